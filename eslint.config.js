@@ -1,0 +1,59 @@
+import js from "@eslint/js";
+import { defineConfig } from "eslint/config";
+import globals from "globals";
+import tseslint from "typescript-eslint";
+
+/** Imports point one way: cli → experiments → solver, and cli → report. */
+function layer(folder, forbidden, rules = {}) {
+  const patterns = forbidden.map(([regex, message]) => ({ regex, message }));
+  return {
+    files: [`${folder}/**/*.ts`],
+    rules: {
+      "no-restricted-imports": ["error", { patterns }],
+      "no-restricted-syntax": [
+        "error",
+        ...patterns.map(({ regex, message }) => ({
+          selector: `ImportExpression > Literal[value=/${regex.replaceAll("/", "\\u002F")}/]`,
+          message,
+        })),
+      ],
+      ...rules,
+    },
+  };
+}
+
+const above = (...folders) => [`(^|/)(${folders.join("|")})/`, "Imports point one way only."];
+const solverInternals = ["(^|/)solver/(?!index[.]js$)", "Use the solver through its index."];
+const system = [
+  "^(node:|(fs|path|os|process|child_process|worker_threads)(/|$))",
+  "The solver touches no file, terminal or process.",
+];
+const outsideSolver = [above("cli", "experiments", "report"), system];
+
+export default defineConfig(
+  { ignores: ["dist/", "results/"] },
+  js.configs.recommended,
+  { files: ["**/*.js"], languageOptions: { globals: globals.node } },
+  { files: ["test/browser/**/*.js"], languageOptions: { globals: globals.browser } },
+  {
+    files: ["**/*.ts"],
+    extends: [tseslint.configs.recommendedTypeChecked],
+    languageOptions: { parserOptions: { projectService: true } },
+    rules: {
+      "@typescript-eslint/explicit-function-return-type": ["error", { allowExpressions: true }],
+    },
+  },
+  layer("solver", outsideSolver, {
+    "no-restricted-globals": ["error", "process", "console", "Buffer"],
+  }),
+  layer("solver/optimize", [
+    ...outsideSolver,
+    above("mln", "lifting", "trees", "polytope", "methods", "learning"),
+  ]),
+  layer("experiments", [above("cli", "report"), solverInternals]),
+  layer("report", [
+    above("cli", "experiments", "solver"),
+    ["^lifted-trw", "The report never calls the solver."],
+  ]),
+  layer("cli", [solverInternals]),
+);
