@@ -1,0 +1,94 @@
+/** The value under `key`, made and stored on first use. */
+export function getOrCreate<K, V>(map: Map<K, V>, key: K, create: () => V): V {
+  let value = map.get(key);
+  if (value === undefined) map.set(key, (value = create()));
+  return value;
+}
+
+/** The value under a key that the caller knows to be there. */
+export function lookUp<K, V>(map: ReadonlyMap<K, V>, key: K): V {
+  const value = map.get(key);
+  if (value === undefined)
+    throw new Error(`internal error: nothing is stored under ${String(key)}`);
+  return value;
+}
+
+export function groupBy<T, K>(items: Iterable<T>, keyOf: (item: T) => K): Map<K, T[]> {
+  const groups = new Map<K, T[]>();
+  for (const item of items) getOrCreate(groups, keyOf(item), () => []).push(item);
+  return groups;
+}
+
+/** Every way to take one item from each list; the last list varies fastest. */
+export function cartesian<T>(lists: readonly (readonly T[])[]): T[][] {
+  return lists.reduce<T[][]>(
+    (tuples, list) => tuples.flatMap((tuple) => list.map((item) => [...tuple, item])),
+    [[]],
+  );
+}
+
+/** Union–find over 0 … size − 1. The root of a set is its least member. */
+export interface DisjointSets {
+  find(member: number): number;
+  union(a: number, b: number): number;
+}
+
+export function disjointSets(size: number): DisjointSets {
+  const parent = new Int32Array(size);
+  for (let i = 0; i < size; i++) parent[i] = i;
+  const find = (member: number): number => {
+    while (parent[member] !== member) member = parent[member] = parent[parent[member]];
+    return member;
+  };
+  const union = (a: number, b: number): number => {
+    const rootA = find(a);
+    const rootB = find(b);
+    return (parent[rootA] = parent[rootB] = Math.min(rootA, rootB));
+  };
+  return { find, union };
+}
+
+/** A binary heap of integers, least priority first. An item may be pushed more than once. */
+export interface MinHeap {
+  push(item: number, priority: number): void;
+  /** The item of least priority, or −1 when the heap is empty. */
+  pop(): number;
+  clear(): void;
+}
+
+export function minHeap(): MinHeap {
+  const items: number[] = [];
+  const priorities: number[] = [];
+  let size = 0;
+  const place = (i: number, item: number, priority: number): void => {
+    items[i] = item;
+    priorities[i] = priority;
+  };
+  return {
+    push(item, priority) {
+      let i = size++;
+      for (let up = (i - 1) >> 1; i > 0 && priorities[up] > priority; up = (i - 1) >> 1) {
+        place(i, items[up], priorities[up]);
+        i = up;
+      }
+      place(i, item, priority);
+    },
+    pop() {
+      if (size === 0) return -1;
+      const top = items[0];
+      const priority = priorities[--size];
+      let i = 0;
+      for (let down = 1; down < size; down = 2 * i + 1) {
+        if (down + 1 < size && priorities[down + 1] < priorities[down]) down++;
+        if (priorities[down] >= priority) break;
+        place(i, items[down], priorities[down]);
+        i = down;
+      }
+      place(i, items[size], priority);
+      return top;
+    },
+    clear() {
+      size = 0;
+    },
+  };
+}

@@ -1,0 +1,55 @@
+/** A text with the name under which messages cite it. */
+export interface Source {
+  readonly file: string;
+  readonly text: string;
+}
+
+export interface Position {
+  readonly source: Source;
+  readonly offset: number;
+}
+
+/** Something is wrong with a model, its data or an option. The message is meant for the user. */
+export class InputError extends Error {
+  override name = "InputError";
+
+  constructor(message: string, at?: Position) {
+    super(at ? `${cite(at)}: ${message}\n${excerpt(at)}` : message);
+  }
+}
+
+/** The input is sound, but past a limit or outside what the chosen method covers. */
+export class UnsupportedError extends InputError {
+  override name = "UnsupportedError";
+}
+
+/** No world satisfies the hard formulas and the evidence, so log Z is −∞. */
+export class UnsatisfiableError extends InputError {
+  override name = "UnsatisfiableError";
+}
+
+/** `file:line:column`, counted from 1. */
+export function cite({ source, offset }: Position): string {
+  const lines = source.text.slice(0, offset).split("\n");
+  return `${source.file}:${lines.length}:${lines[lines.length - 1].length + 1}`;
+}
+
+/** The line around a position, with a caret below it. */
+function excerpt({ source: { text }, offset }: Position): string {
+  const before = text.slice(Math.max(0, offset - 80), offset).replace(/^[^]*\n/, "");
+  const after = text.slice(offset, offset + 80).replace(/\n[^]*$/, "");
+  return `  ${(before + after).replace(/\p{Cc}/gu, " ")}\n  ${" ".repeat(before.length)}^`;
+}
+
+/** The end of a message about a name that is none of the known ones. */
+export function choices(known: Iterable<string>): string {
+  const names = [...known];
+  if (names.length === 0) return "there are none";
+  return `expected one of ${names.slice(0, 16).join(", ")}${names.length > 16 ? ", …" : ""}`;
+}
+
+/** "1 atom", "1,024 atoms", "3.0e+18 atoms". */
+export function counted(count: number, noun: string): string {
+  const number = count < 1e15 ? Math.round(count).toLocaleString("en-US") : count.toExponential(1);
+  return `${number} ${noun}${count === 1 ? "" : "s"}`;
+}

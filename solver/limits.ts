@@ -1,0 +1,36 @@
+/** Every limit past which the solver refuses. docs/limits.md explains them. */
+export const LIMITS = {
+  /** Characters in a model, with all that it includes. */
+  modelSize: 4 * 2 ** 20,
+  /** Characters in evidence or an edge list, and bytes in any file. */
+  fileSize: 32 * 2 ** 20,
+  includes: 1000,
+  /** Depth of brackets, negations, quantifiers and chained `=>` or `<=>`. */
+  nesting: 100,
+  /** Distinct variables and constants in one formula. */
+  formulaTerms: 256,
+  /** Formulas, after `+`, `*` and clause splitting. */
+  formulas: 20_000,
+  /** Members of a range such as `{1,...,20}`, summed over a model. */
+  rangeMembers: 1_000_000,
+  domainSize: 1e12,
+  weight: 1e12,
+  /** Atoms in one ground formula, after evidence and quantifiers. */
+  scopeAtoms: 16,
+  /** Orbits of atoms, and orbits of ground formulas. */
+  orbits: 150_000,
+  /** Elementary steps spent on lifting. */
+  liftingSteps: 3e7,
+  /** Non-zero coefficients in the tables of a polytope. */
+  coefficients: 4e6,
+  /** Multiplications in one Newton step. */
+  newtonStepCost: 3e9,
+  /** Atoms in one table of the pair bound. */
+  pairAtoms: 10,
+  /** Entries in all tables of the pair bound. */
+  pairEntries: 100_000,
+  /** Elementary steps in exact inference. */
+  exactSteps: 4e9,
+  /** Elementary steps spent on counting a formula's true groundings in data. */
+  countingSteps: 2e8,
+} as const;

@@ -1,0 +1,137 @@
+import { disjointSets, getOrCreate, lookUp } from "../collections.js";
+import { InputError, UnsupportedError } from "../errors.js";
+import { LIMITS } from "../limits.js";
+import type { Connective, Expression, Model, Quantifier, Term } from "./syntax.js";
+
+/** A formula with numbers for names: predicates and types index the model, terms index `slots`. */
+export interface ResolvedFormula {
+  readonly slots: readonly Slot[];
+  readonly root: Node;
+}
+
+export interface Slot {
+  readonly role: "free" | "bound" | "constant";
+  readonly name: string;
+  readonly type: number;
+}
+
+export type Node =
+  | { readonly kind: "atom"; readonly predicate: number; readonly args: readonly number[] }
+  | { readonly kind: "equal"; readonly args: readonly number[] }
+  | { readonly kind: "not"; readonly body: Node }
+  | { readonly kind: Connective; readonly parts: readonly Node[] }
+  | { readonly kind: Quantifier; readonly slot: number; readonly body: Node };
+
+type Declarations = Pick<Model, "types" | "predicates">;
+
+/** Binds the variables of a formula and infers the type of every term. */
+export function resolve(expression: Expression, model: Declarations): ResolvedFormula {
+  const terms: { role: Slot["role"]; term: Term; type?: string }[] = [];
+  const unbound = new Map<string, number>();
+  const equalities: (readonly number[])[] = [];
+  const predicates = indexByName(model.predicates);
+
+  function addSlot(role: Slot["role"], term: Term): number {
+    if (terms.length === LIMITS.formulaTerms) {
+      const message = `this formula passes the limit of ${LIMITS.formulaTerms} variables and constants`;
+      throw new UnsupportedError(`${message}; split it into several`, term.at);
+    }
+    return terms.push({ role, term }) - 1;
+  }
+
+  function slotOf(term: Term, bound: ReadonlyMap<string, number>, type?: string): number {
+    const key = `${term.kind} ${term.name}`;
+    // One name can be a constant of two types, so a compared constant waits for its partner's type.
+    const constant = (): number =>
+      type === undefined
+        ? addSlot("constant", term)
+        : getOrCreate(unbound, `${type} ${key}`, () => addSlot("constant", term));
+    const slot =
+      term.kind === "constant"
+        ? constant()
+        : (bound.get(term.name) ?? getOrCreate(unbound, key, () => addSlot("free", term)));
+    if (term.perConstant && terms[slot].role === "bound") {
+      throw new InputError(`a quantified variable cannot take "+"`, term.at);
+    }
+    const known = (terms[slot].type ??= type);
+    if (type !== undefined && known !== type) {
+      throw new InputError(`${term.name} has the type ${type} here, but ${known} earlier`, term.at);
+    }
+    return slot;
+  }
+
+  function visit(node: Expression, bound: ReadonlyMap<string, number>): Node {
+    switch (node.kind) {
+      case "atom": {
+        const predicate = lookUp(predicates, node.predicate);
+        const { types } = model.predicates[predicate];
+        const args = node.args.map((term, i) => slotOf(term, bound, types[i]));
+        return { kind: "atom", predicate, args };
+      }
+      case "equal": {
+        const args = node.args.map((term) => slotOf(term, bound));
+        equalities.push(args);
+        return { kind: "equal", args };
+      }
+      case "not":
+        return { kind: "not", body: visit(node.body, bound) };
+      case "exists":
+      case "forall": {
+        const slots = node.variables.map((term) => addSlot("bound", term));
+        const inner = new Map(bound);
+        node.variables.forEach(({ name }, i) => inner.set(name, slots[i]));
+        const { kind } = node;
+        return slots.reduceRight<Node>(
+          (body, slot) => ({ kind, slot, body }),
+          visit(node.body, inner),
+        );
+      }
+      default:
+        return { kind: node.kind, parts: node.parts.map((part) => visit(part, bound)) };
+    }
+  }
+
+  const root = visit(expression, new Map());
+  const compared = disjointSets(terms.length);
+  for (const [a, b] of equalities) compared.union(a, b);
+  const slots = terms.map(({ role, term, type }, slot) => {
+    const partner = terms.find(
+      (other, i) => other.type && compared.find(i) === compared.find(slot),
+    );
+    if (type && partner?.type !== type) {
+      const other = `${partner?.term.name}, which has the type ${partner?.type}`;
+      throw new InputError(
+        `${term.name} has the type ${type}, but is compared with ${other}`,
+        term.at,
+      );
+    }
+    return { role, name: term.name, type: typeIndex(term, partner?.type, model) };
+  });
+  return { slots, root };
+}
+
+function typeIndex(term: Term, name: string | undefined, { types }: Declarations): number {
+  if (name === undefined && types.length !== 1) {
+    throw new InputError(`${term.name} appears in no atom, so its type is unknown`, term.at);
+  }
+  const index = name === undefined ? 0 : lookUp(indexByName(types), name);
+  if (term.kind === "variable" && types[index].members.includes(term.name)) {
+    const both = `${term.name} is a member of ${types[index].name}, but reads as a variable`;
+    throw new InputError(`${both}; write "${term.name}" in quotes or rename the variable`, term.at);
+  }
+  return index;
+}
+
+const indexes = new WeakMap<object, ReadonlyMap<string, number>>();
+
+export function indexByName(items: readonly { name: string }[]): ReadonlyMap<string, number> {
+  let index = indexes.get(items);
+  if (!index) indexes.set(items, (index = new Map(items.map(({ name }, i) => [name, i]))));
+  return index;
+}
+
+/** The atoms and equalities of a formula, from left to right. */
+export function leafNodes(node: Node): Extract<Node, { args: unknown }>[] {
+  if ("args" in node) return [node];
+  return "parts" in node ? node.parts.flatMap(leafNodes) : leafNodes(node.body);
+}

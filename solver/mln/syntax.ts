@@ -1,0 +1,97 @@
+import type { Position } from "../errors.js";
+
+/** A Markov logic model as it was written. */
+export interface Model {
+  readonly types: readonly TypeDeclaration[];
+  readonly predicates: readonly Predicate[];
+  readonly formulas: readonly Formula[];
+}
+
+/** `person = 100 {Anna}`. A type that only predicates mention has no size and no members. */
+export interface TypeDeclaration {
+  readonly name: string;
+  readonly size?: number;
+  readonly members: readonly string[];
+}
+
+export interface Predicate {
+  readonly name: string;
+  readonly types: readonly string[];
+  /** Positions marked `!`: given the other arguments, exactly one choice of these is true. */
+  readonly exactlyOne: readonly number[];
+  readonly at: Position;
+}
+
+export interface Formula {
+  readonly weight: Weight | "hard" | "missing";
+  readonly body: Expression;
+  /** The formula as written, on one line and without its weight. */
+  readonly text: string;
+  readonly at: Position;
+}
+
+/** coefficient × parameter, or the coefficient alone. */
+export interface Weight {
+  readonly coefficient: number;
+  readonly parameter?: string;
+}
+
+export type Connective = "and" | "or" | "implies" | "iff";
+export type Quantifier = "exists" | "forall";
+
+export type Expression =
+  | AtomExpression
+  | { readonly kind: "equal"; readonly args: readonly Term[] }
+  | { readonly kind: "not"; readonly body: Expression }
+  | { readonly kind: Connective; readonly parts: readonly Expression[] }
+  | { readonly kind: Quantifier; readonly variables: readonly Term[]; readonly body: Expression };
+
+export interface AtomExpression {
+  readonly kind: "atom";
+  readonly predicate: string;
+  readonly args: readonly Term[];
+  /** Written `*P(x)`: the formula stands once with each sign. */
+  readonly bothSigns: boolean;
+}
+
+export interface Term {
+  readonly kind: "variable" | "constant";
+  readonly name: string;
+  /** Written `+x`: the formula has one weight per constant. */
+  readonly perConstant: boolean;
+  readonly at: Position;
+}
+
+export interface GroundAtom {
+  readonly predicate: string;
+  readonly args: readonly string[];
+  readonly at: Position;
+}
+
+/** `P(A)` is true, `!P(A)` false, and `?P(A)` unknown even in a closed world. */
+export interface Fact extends GroundAtom {
+  readonly value: "true" | "false" | "unknown";
+}
+
+export interface Evidence {
+  readonly facts: readonly Fact[];
+}
+
+export function subexpressions(expression: Expression): readonly Expression[] {
+  if ("parts" in expression) return expression.parts;
+  return "body" in expression ? [expression.body] : [];
+}
+
+/** The atoms and equalities of an expression, from left to right. */
+export function leaves(expression: Expression): Extract<Expression, { args: unknown }>[] {
+  return "args" in expression ? [expression] : subexpressions(expression).flatMap(leaves);
+}
+
+/** The same expression with `change` applied to each direct part. */
+export function mapParts(
+  expression: Expression,
+  change: (part: Expression) => Expression,
+): Expression {
+  if ("parts" in expression) return { ...expression, parts: expression.parts.map(change) };
+  return "body" in expression ? { ...expression, body: change(expression.body) } : expression;
+}
