@@ -1,0 +1,169 @@
+import { getOrCreate } from "../collections.js";
+import { counted, UnsatisfiableError, UnsupportedError } from "../errors.js";
+import { LIMITS } from "../limits.js";
+import { printAtom } from "../mln/print.js";
+import { leafNodes } from "../mln/resolve.js";
+import { project, range } from "../numeric.js";
+import { blockOf, memberOf } from "./atoms.js";
+import { canonicalForm, configurationOrbits, type SetOrbit } from "./canonical.js";
+import type { Feature } from "./features.js";
+import { type Grounding, simplify, truthTable, type TruthTable, UNSET } from "./ground-formula.js";
+import { TRUE, UNKNOWN } from "./observations.js";
+import { walkPatterns } from "./patterns.js";
+import { blocksByType, type Theory } from "./theory.js";
+
+/** An orbit of scopes, with all the ground formulas that live on it. */
+export interface Factor extends SetOrbit {
+  /** By feature: how many groundings are true if every scope of the orbit has a configuration. */
+  readonly counts: ReadonlyMap<number, readonly number[]>;
+  /** The configurations that hard formulas leave; absent if no hard formula has this scope. */
+  readonly allowed?: readonly boolean[];
+}
+
+export interface Factors {
+  readonly factors: readonly Factor[];
+  /** By feature: the groundings that are true in every world. */
+  readonly alwaysTrue: readonly number[];
+}
+
+interface Draft extends SetOrbit {
+  counts: Map<number, number[]>;
+  allowed?: boolean[];
+}
+
+/** What one canonical form costs, in steps of simplifying a formula. */
+const STEPS_PER_SCOPE_ATOM = 25;
+
+/** Groups all ground formulas by the orbit of their scope, with one visit per equality pattern. */
+export function liftFormulas(theory: Theory): Factors {
+  const drafts = new Map<string, Draft>();
+  const alwaysTrue = theory.features.map(() => 0);
+  const byType = blocksByType(theory);
+  let steps = 0;
+
+  theory.features.forEach((feature, index) => {
+    const spend = (more: number): void => {
+      if ((steps += more) > LIMITS.liftingSteps || drafts.size > LIMITS.orbits)
+        throw tooLarge(feature);
+    };
+    const values = feature.slots.map(({ role, type, name }) =>
+      role === "constant" ? (theory.named(type, name) ?? UNSET) : UNSET,
+    );
+    const grounding = { theory, feature, blocksByType: byType, values, spend };
+    const free = range(values.length).filter((slot) => feature.slots[slot].role === "free");
+    const types = free.map((slot) => feature.slots[slot].type);
+    const completions = range(free.length + 1).map((bound) =>
+      types.slice(bound).reduce((product, type) => product * theory.domains[type].size, 1),
+    );
+
+    walkPatterns(
+      theory.blocks,
+      types.map((type) => byType[type]),
+      (prefix, count) => {
+        for (let i = 0; i < free.length; i++)
+          values[free[i]] = i < prefix.length ? prefix[i] : UNSET;
+        let proposition = simplify(feature.root, grounding);
+        if (typeof proposition !== "boolean") {
+          if (prefix.length < free.length) return true;
+          const table = truthTable(proposition, grounding);
+          if (table.scope.length > 0) {
+            spend(STEPS_PER_SCOPE_ATOM * table.scope.length);
+            addGroundings(drafts, theory, index, table, count);
+            return false;
+          }
+          proposition = table.truth[0] === 1;
+        }
+        if (proposition) alwaysTrue[index] += count * completions[prefix.length];
+        else if (feature.hard) throw violation(grounding);
+        return false;
+      },
+    );
+  });
+  return { factors: [...drafts.values()].map(symmetrize), alwaysTrue };
+}
+
+function addGroundings(
+  drafts: Map<string, Draft>,
+  theory: Theory,
+  feature: number,
+  { scope, truth }: TruthTable,
+  count: number,
+): void {
+  const { key, atoms, size, symmetries, positions } = canonicalForm(theory.blocks, scope);
+  const draft = getOrCreate(drafts, key, (): Draft => ({
+    key,
+    atoms,
+    size,
+    symmetries,
+    counts: new Map(),
+  }));
+  const holds = truth.map((_, config) => truth[project(config, positions)] === 1);
+  if (theory.features[feature].hard) {
+    draft.allowed = holds.map((value, config) => value && (draft.allowed?.[config] ?? true));
+  } else {
+    const counts = getOrCreate(draft.counts, feature, () => truth.map(() => 0));
+    holds.forEach((value, config) => (counts[config] += value ? count : 0));
+  }
+}
+
+/** A pattern was filed under one of its scope's symmetric positions; this spreads it over all. */
+function symmetrize(draft: Draft): Factor {
+  if (draft.symmetries.length === 0) return draft;
+  const orbits = configurationOrbits(draft);
+  const average = (values: readonly number[]): number[] => {
+    const [totals, sizes] = [orbits.map(() => 0), orbits.map(() => 0)];
+    orbits.forEach((orbit, config) => {
+      totals[orbit] += values[config];
+      sizes[orbit]++;
+    });
+    return orbits.map((orbit) => totals[orbit] / sizes[orbit]);
+  };
+  return {
+    ...draft,
+    counts: new Map([...draft.counts].map(([feature, counts]) => [feature, average(counts)])),
+    allowed: draft.allowed && average(draft.allowed.map(Number)).map((share) => share === 1),
+  };
+}
+
+function tooLarge({ formula }: Feature): UnsupportedError {
+  return new UnsupportedError(
+    `at this formula the problem passes the limit on its size (${counted(LIMITS.orbits, "orbit")} or ${counted(LIMITS.liftingSteps, "step")} of lifting); try a lifted method, fewer variables or named individuals, or --query to close the evidence predicates`,
+    formula.at,
+  );
+}
+
+/** Names a hard formula that is false in every world, and the observed atoms that make it so. */
+function violation({ theory, feature, values }: Grounding): UnsatisfiableError {
+  const { blocks, model } = theory;
+  const nameOf = (slot: number): string => {
+    const x = values[slot];
+    const name = x === UNSET ? undefined : blocks[blockOf(blocks, x)].names[memberOf(blocks, x)];
+    return name ?? feature.slots[slot].name.replace("#", "");
+  };
+  const observed = leafNodes(feature.root).flatMap((leaf) => {
+    if (leaf.kind !== "atom") return [];
+    const text = printAtom(model.predicates[leaf.predicate].name, leaf.args.map(nameOf));
+    const open = leaf.args.filter((slot) => values[slot] === UNSET);
+    if (open.length > 0) {
+      const quantified = open.every((slot) => feature.slots[slot].role === "bound");
+      return quantified && hasEvidence(theory, leaf.predicate) ? [`all of ${text}`] : [];
+    }
+    const value = theory.valueOf({
+      predicate: leaf.predicate,
+      args: leaf.args.map((slot) => values[slot]),
+    });
+    return value === UNKNOWN ? [] : [value === TRUE ? text : `!${text}`];
+  });
+  const { text, at } = feature.formula;
+  return new UnsatisfiableError(
+    observed.length > 0
+      ? `the evidence ${[...new Set(observed)].join(", ")} breaks the hard formula ${text}`
+      : `the model is unsatisfiable: the hard formula ${text} has a grounding that no world satisfies`,
+    at,
+  );
+}
+
+function hasEvidence({ observations }: Theory, predicate: number): boolean {
+  const { defaults, exceptions } = observations;
+  return defaults[predicate] !== UNKNOWN || exceptions.some((fact) => fact.predicate === predicate);
+}

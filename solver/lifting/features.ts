@@ -1,0 +1,56 @@
+import { splitIntoClauses, withoutOuterForall } from "../mln/clauses.js";
+import { printExpression } from "../mln/print.js";
+import { resolve, type ResolvedFormula } from "../mln/resolve.js";
+import type { Expression, Formula, Model, Predicate, Term } from "../mln/syntax.js";
+import { expandEach, expandSigns } from "../mln/templates.js";
+
+/** One feature of the log-linear model, or one hard constraint. */
+export interface Feature extends ResolvedFormula {
+  readonly formula: Formula;
+  readonly hard: boolean;
+}
+
+export function featuresOf(model: Model, splitClauses: boolean): Feature[] {
+  const signed = expandEach(model.formulas, expandSigns);
+  const formulas = splitClauses ? expandEach(signed, splitIntoClauses) : signed;
+  return [...formulas, ...model.predicates.flatMap(exactlyOneFormulas)].map((formula) => {
+    const hard = formula.weight === "hard";
+    // A hard "FORALL x F" allows the same worlds as a hard F, whose scopes do not grow with n.
+    const body = hard ? withoutOuterForall(formula.body) : formula.body;
+    return { ...resolve(body, model), formula, hard };
+  });
+}
+
+/** `P(a, b!)` as two hard formulas: at least one b for each a, and at most one. */
+function exactlyOneFormulas({ name, types, exactlyOne, at }: Predicate): Formula[] {
+  if (exactlyOne.length === 0) return [];
+  // "#" keeps these variables apart from every name that a model can spell.
+  const variable = (name: string): Term => ({
+    kind: "variable",
+    name: `${name}#`,
+    perConstant: false,
+    at,
+  });
+  const atom = (marked: string): Expression => ({
+    kind: "atom",
+    predicate: name,
+    args: types.map((_, i) => variable(exactlyOne.includes(i) ? marked + i : `x${i}`)),
+    bothSigns: false,
+  });
+  const variables = (marked: string): Term[] => exactlyOne.map((i) => variable(marked + i));
+  const same = exactlyOne.map((i): Expression => ({
+    kind: "equal",
+    args: [variable(`y${i}`), variable(`z${i}`)],
+  }));
+  const atLeastOne: Expression = { kind: "exists", variables: variables("y"), body: atom("y") };
+  const atMostOne: Expression = {
+    kind: "implies",
+    parts: [
+      { kind: "and", parts: [atom("y"), atom("z")] },
+      { kind: "and", parts: same },
+    ],
+  };
+  return [atLeastOne, atMostOne].map((body) => {
+    return { weight: "hard", body, text: printExpression(body).replaceAll("#", ""), at };
+  });
+}

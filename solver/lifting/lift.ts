@@ -1,0 +1,91 @@
+import { lookUp } from "../collections.js";
+import { cite, UnsatisfiableError } from "../errors.js";
+import { indexByName } from "../mln/resolve.js";
+import { choicesPerIndividual, individualsOf } from "./atoms.js";
+import { type Factor, type Factors, liftFormulas } from "./factors.js";
+import { type LiftedGraph, liftedGraph } from "./graph.js";
+import { UNKNOWN } from "./observations.js";
+import type { Theory } from "./theory.js";
+
+/** All that the methods need to know of a model. None of it depends on the weights. */
+export interface LiftedModel extends Factors {
+  readonly theory: Theory;
+  readonly graph: LiftedGraph;
+  /** Unobserved atoms in no scope. Each adds ln 2 to log Z. */
+  readonly freeAtoms: number;
+}
+
+export function lift(theory: Theory): LiftedModel {
+  const { factors, alwaysTrue } = liftFormulas(theory);
+  const graph = liftedGraph(theory.blocks, factors);
+  return { theory, factors, alwaysTrue, graph, freeAtoms: countFreeAtoms(theory, graph) };
+}
+
+/** In whole numbers, since this is a small difference of counts that can pass 2^53. */
+function countFreeAtoms(
+  { model, domains, observations }: Theory,
+  { blocks, nodes }: LiftedGraph,
+): number {
+  const product = (factors: readonly number[]): bigint =>
+    factors.reduce((all, n) => all * BigInt(n), 1n);
+  let count = 0n;
+  model.predicates.forEach(({ types }, predicate) => {
+    if (observations.defaults[predicate] !== UNKNOWN) return;
+    count += product(types.map((type) => domains[lookUp(indexByName(model.types), type)].size));
+  });
+  for (const { predicate, value } of observations.exceptions) {
+    count += BigInt(value === UNKNOWN) - BigInt(observations.defaults[predicate] === UNKNOWN);
+  }
+  for (const { atoms } of nodes)
+    count -= product(choicesPerIndividual(blocks, individualsOf(atoms)));
+  return Number(count);
+}
+
+/** The part of log Z that no inference is needed for. */
+export function constantScore(
+  { alwaysTrue, freeAtoms }: LiftedModel,
+  weights: readonly number[],
+): number {
+  return alwaysTrue.reduce(
+    (total, count, feature) => total + count * weights[feature],
+    freeAtoms * Math.LN2,
+  );
+}
+
+/** θ̄: the score of a whole orbit in each configuration, −∞ where a hard formula forbids it. */
+export function scoreTable(
+  { atoms, counts, allowed }: Factor,
+  weights: readonly number[],
+): number[] {
+  const scores: number[] = [];
+  for (let config = 0; config < 1 << atoms.length; config++) {
+    scores.push(allowed?.[config] === false ? -Infinity : 0);
+  }
+  for (const [feature, table] of counts) {
+    for (let config = 0; config < scores.length; config++)
+      scores[config] += weights[feature] * table[config];
+  }
+  return scores;
+}
+
+/** Adds to each feature's total the true groundings that a belief over one factor expects. */
+export function addExpectedCounts(
+  totals: number[],
+  { counts }: Factor,
+  belief: (config: number) => number,
+): void {
+  for (const [feature, table] of counts) {
+    for (let config = 0; config < table.length; config++)
+      totals[feature] += table[config] * belief(config);
+  }
+}
+
+export function unsatisfiable({ features, observations }: Theory): UnsatisfiableError {
+  const hard = [...new Set(features.filter(({ hard }) => hard).map(({ formula }) => formula))];
+  const lines = hard.slice(0, 8).map(({ at, text }) => `\n  ${cite(at)}: ${text}`);
+  const given =
+    observations.exceptions.length > 0 || observations.defaults.some((value) => value !== UNKNOWN);
+  return new UnsatisfiableError(
+    `the model is unsatisfiable: no world satisfies ${given ? "the evidence and " : ""}all the hard formulas${lines.join("")}${hard.length > 8 ? "\n  …" : ""}`,
+  );
+}

@@ -1,0 +1,54 @@
+import { cite, InputError } from "../errors.js";
+import { printAtom } from "../mln/print.js";
+import type { Fact, Model } from "../mln/syntax.js";
+import { signatures } from "./domains.js";
+
+export const FALSE = 0;
+export const TRUE = 1;
+export const UNKNOWN = 2;
+export type Truth = typeof FALSE | typeof TRUE | typeof UNKNOWN;
+
+/** Evidence as a default value for each predicate, and the atoms that differ from it. */
+export interface Observations {
+  readonly defaults: readonly Truth[];
+  readonly exceptions: readonly Observation[];
+}
+
+export interface Observation {
+  readonly predicate: number;
+  readonly types: readonly number[];
+  readonly args: readonly string[];
+  readonly value: Truth;
+}
+
+const VALUES = { false: FALSE, true: TRUE, unknown: UNKNOWN } as const;
+
+/** The atoms of a closed-world predicate are false unless a fact says otherwise. */
+export function observe(
+  model: Model,
+  facts: readonly Fact[],
+  isClosed: (predicate: string) => boolean,
+): Observations {
+  const defaults = model.predicates.map(({ name }) => (isClosed(name) ? FALSE : UNKNOWN));
+  const signatureOf = signatures(model);
+  const seen = new Map<string, Fact>();
+  const exceptions: Observation[] = [];
+  for (const fact of facts) {
+    const { predicate, types } = signatureOf(fact);
+    const key = [predicate, ...fact.args].join("\n");
+    const earlier = seen.get(key);
+    if (earlier && earlier.value !== fact.value) {
+      const atom = printAtom(fact.predicate, fact.args);
+      throw new InputError(
+        `${atom} is ${fact.value} here, but ${earlier.value} at ${cite(earlier.at)}`,
+        fact.at,
+      );
+    }
+    seen.set(key, fact);
+    const value = VALUES[fact.value];
+    if (!earlier && value !== defaults[predicate]) {
+      exceptions.push({ predicate, types, args: fact.args, value });
+    }
+  }
+  return { defaults, exceptions };
+}
