@@ -1,0 +1,21 @@
+export { InputError, type Source, UnsatisfiableError, UnsupportedError } from "./errors.js";
+export {
+  checkModel,
+  infer,
+  type InferOptions,
+  prepare,
+  type Result,
+  type Solver,
+} from "./infer.js";
+export type { DomainOption } from "./lifting/domains.js";
+export type { ModelOptions } from "./lifting/theory.js";
+export { LIMITS } from "./limits.js";
+export type { Kind } from "./methods/method.js";
+export { METHOD_NAMES, type MethodName } from "./methods/table.js";
+export { decodeText } from "./mln/decode.js";
+export { parseEvidence } from "./mln/parse-evidence.js";
+export { parseModel, type ParseOptions } from "./mln/parse-model.js";
+export { printModel } from "./mln/print.js";
+export type { Evidence, Model } from "./mln/syntax.js";
+export { parameterNames, type Params } from "./mln/weights.js";
+export { type MethodOptions, OPTIMIZER_NAMES, type OptimizerName, RHO_NAMES } from "./options.js";

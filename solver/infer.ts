@@ -1,0 +1,115 @@
+import { lift, type LiftedModel } from "./lifting/lift.js";
+import { listAtoms } from "./lifting/listing.js";
+import { UNKNOWN } from "./lifting/observations.js";
+import { instantiate, type ModelOptions, type Theory } from "./lifting/theory.js";
+import type { Kind } from "./methods/method.js";
+import { type MethodName, METHODS } from "./methods/table.js";
+import type { Model } from "./mln/syntax.js";
+import {
+  checkParams,
+  parameterNames,
+  type Params,
+  requireWeights,
+  weightOf,
+} from "./mln/weights.js";
+import {
+  checkOptionNames,
+  METHOD_OPTIONS,
+  methodName,
+  type MethodOptions,
+  MODEL_OPTIONS,
+  toSettings,
+} from "./options.js";
+
+export interface InferOptions extends ModelOptions, MethodOptions {
+  /** Values of the named parameters. For `prepare`, those that a call leaves out. */
+  readonly params?: Params;
+}
+
+export interface Result {
+  readonly method: MethodName;
+  readonly kind: Kind;
+  /** For an upper bound: objective + gap, which is at least the true log Z even if not converged. */
+  readonly logZ: number;
+  /** How far above the method's own optimum an upper bound can be. 0 for the other kinds. */
+  readonly gap: number;
+  readonly converged: boolean;
+  readonly iterations: number;
+  readonly ms: number;
+  readonly marginals: Readonly<Record<string, number>>;
+}
+
+/** Solves a prepared model for one setting of its parameters. */
+export type Solver = (params?: Params) => Result;
+
+/** Bounds or computes log Z and the marginals. `ms` includes lifting. */
+export async function infer(model: Model, options: InferOptions = {}): Promise<Result> {
+  checkModel(model, options.params);
+  await toSettings(options);
+  const start = performance.now();
+  const result = (await prepare(model, options))();
+  return { ...result, ms: performance.now() - start };
+}
+
+/** Lifts once. Calls of the solver share no state, so an answer never depends on those before it. */
+export async function prepare(model: Model, options: InferOptions = {}): Promise<Solver> {
+  checkOptionNames(options, [...MODEL_OPTIONS, ...METHOD_OPTIONS, "params"]);
+  const method = methodName(options);
+  const settings = await toSettings(options);
+  requireWeights(model);
+  const names = parameterNames(model);
+  const defaults = { ...options.params };
+  const lifted = lift(instantiate(model, options));
+  const readMarginals = marginalReader(lifted);
+  const solve = METHODS[method].prepare(lifted, settings);
+
+  return (given = {}) => {
+    const start = performance.now();
+    const params = { ...defaults, ...given };
+    checkParams(names, params);
+    const { logZ, gap, converged, iterations, marginals } = solve(
+      featureWeights(lifted.theory, params),
+    );
+    const listed = readMarginals(marginals);
+    const { kind } = METHODS[method];
+    return {
+      method,
+      kind,
+      logZ,
+      gap,
+      converged,
+      iterations,
+      ms: performance.now() - start,
+      marginals: listed,
+    };
+  };
+}
+
+/** Throws unless every formula has a weight under these parameters, and every parameter a formula. */
+export function checkModel(model: Model, params: Params = {}): void {
+  requireWeights(model);
+  checkParams(parameterNames(model), params);
+  for (const formula of model.formulas) weightOf(formula, params);
+}
+
+export function featureWeights({ features }: Theory, params: Params): number[] {
+  return features.map(({ formula }) => weightOf(formula, params));
+}
+
+/** An observed atom has its value, and an atom in no scope is a fair coin. */
+function marginalReader({
+  theory,
+  graph,
+}: LiftedModel): (marginals: ArrayLike<number>) => Record<string, number> {
+  const listed = [...listAtoms(theory)].map(([key, atom]) => {
+    const value = theory.valueOf(atom);
+    return { key, node: graph.nodeOf(atom), fixed: value === UNKNOWN ? 0.5 : value };
+  });
+  return (marginals) =>
+    Object.fromEntries(
+      listed.map(({ key, node, fixed }) => [
+        key,
+        node === undefined ? fixed : Math.min(1, marginals[node]),
+      ]),
+    );
+}

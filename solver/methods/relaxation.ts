@@ -1,0 +1,92 @@
+import type { LiftedGraph } from "../lifting/graph.js";
+import {
+  addExpectedCounts,
+  constantScore,
+  type LiftedModel,
+  scoreTable,
+  unsatisfiable,
+} from "../lifting/lift.js";
+import { maximum } from "../numeric.js";
+import { satisfyCuts } from "../optimize/interior.js";
+import type { Objective, Polytope, Separator, Solution } from "../optimize/program.js";
+import {
+  localPolytope,
+  probability,
+  type Scope,
+  type Table,
+  type Tables,
+} from "../polytope/tables.js";
+import type { Inference } from "./method.js";
+
+export type CutFamily = (graph: LiftedGraph, tables: Tables) => Separator;
+
+/** An outer bound on the marginal polytope, over which TRW and the pair bound both maximise. */
+export interface Relaxation {
+  readonly polytope: Polytope;
+  readonly tableOf: Tables["tableOf"];
+  /** ⟨τ̄, θ̄⟩ plus the entropy with these weights on the entries. */
+  readonly objective: (weights: readonly number[], entropy: Float64Array) => Objective;
+  readonly toInference: (solution: Solution) => Inference;
+}
+
+/** Tables for the model's scopes, for the nodes and edges of `graph`, and for any further scopes. */
+export function relax(
+  lifted: LiftedModel,
+  graph: LiftedGraph,
+  families: readonly CutFamily[],
+  further: readonly Scope[] = [],
+): Relaxation {
+  const { theory, factors } = lifted;
+  const tables = localPolytope(theory.blocks, [
+    ...graph.nodes,
+    ...graph.edges,
+    ...factors,
+    ...further,
+  ]);
+  if (!tables) throw unsatisfiable(theory);
+  const { variables, entries, inner, tableOf } = tables;
+  const separators = families.map((family) => family(graph, tables));
+  const local = { variables, entries, inner, separators, feasible: inner };
+  // Without hard formulas the inner point is the uniform distribution, which satisfies every cut.
+  const feasible = factors.some(({ allowed }) => allowed) ? satisfyCuts(local) : inner;
+  if (!feasible) throw unsatisfiable(theory);
+  const factorTables = factors.map(tableOf);
+  const nodeTables = lifted.graph.nodes.map(tableOf);
+
+  function objective(weights: readonly number[], entropy: Float64Array): Objective {
+    const linear = new Float64Array(entries.length);
+    let constant = constantScore(lifted, weights);
+    let constantMagnitude = constantScore(lifted, weights.map(Math.abs));
+    factors.forEach((factor, f) => {
+      // With each table's best score moved to the constant, huge costs meet only tiny entries.
+      const table = factorTables[f];
+      const scores = scoreTable(factor, weights).map((score, config) =>
+        table[config] < 0 ? -Infinity : score,
+      );
+      const best = maximum(scores);
+      table.forEach((entry, config) => entry < 0 || (linear[entry] += scores[config] - best));
+      constant += best;
+      constantMagnitude += Math.abs(best);
+    });
+    return { constant, constantMagnitude, linear, entropy };
+  }
+
+  function toInference({ bound, gap, converged, iterations, entries: p }: Solution): Inference {
+    const expectedCounts = (): number[] => {
+      const totals = [...lifted.alwaysTrue];
+      factors.forEach((factor, f) =>
+        addExpectedCounts(totals, factor, (config) => probability(factorTables[f], p, config)),
+      );
+      return totals;
+    };
+    const marginals = nodeTables.map((table) => (table[0] < 0 ? 1 : probability(table, p, 1)));
+    return { logZ: bound, gap, converged, iterations, marginals, expectedCounts };
+  }
+
+  return { polytope: { ...local, feasible }, tableOf, objective, toInference };
+}
+
+/** Adds weight · H(table) to an entropy given as a weight per entry. */
+export function addEntropy(entropy: Float64Array, table: Table, weight: number): void {
+  for (const entry of table) if (entry >= 0) entropy[entry] += weight;
+}

@@ -1,0 +1,72 @@
+import { roundingAllowance } from "../numeric.js";
+import type { Cut, Objective, Polytope } from "./program.js";
+
+/** f(p), with ∇f(p) written to `gradient`. */
+export function linearize(
+  { constant, linear, entropy }: Objective,
+  p: Float64Array,
+  gradient: Float64Array,
+): number {
+  let value = constant;
+  for (let r = 0; r < linear.length; r++) {
+    const slope =
+      entropy[r] === 0 ? linear[r] : linear[r] - entropy[r] * Math.log(Math.max(p[r], 1e-300));
+    value += slope * p[r];
+    gradient[r] = slope - entropy[r];
+  }
+  return value;
+}
+
+export interface Certificate {
+  readonly bound: number;
+  /** The part of the bound that covers rounding. No iteration can remove it. */
+  readonly allowance: number;
+}
+
+/** Turns a point, its gradient, and any duals at all (entries first, then cuts) into a bound. */
+export type Certifier = (
+  p: Float64Array,
+  gradient: Float64Array,
+  duals: Float64Array,
+  cuts: readonly Cut[],
+) => Certificate;
+
+/**
+ * Weak duality, which both optimisers report through. As f is concave, every feasible q = A x + b has
+ *
+ *     f(q) ≤ f(p) + g·(q − p) = constant + Σ entropy·p + g·q.
+ *
+ * For any y, g·q ≤ y·q + Σ (g − y)⁺ because 0 ≤ q ≤ 1. Adding z·cuts(q) ≥ 0 with z ≥ 0 leaves an affine
+ * function of x, whose maximum over the unit box is read off its signs. Poor duals loosen this bound,
+ * but cannot break it.
+ */
+export function certifier({ variables, entries }: Polytope, objective: Objective): Certifier {
+  const y = new Float64Array(entries.length);
+  const residual = new Float64Array(variables);
+  return (p, gradient, duals, cuts) => {
+    let bound = objective.constant;
+    let magnitude = objective.constantMagnitude;
+    for (let r = 0; r < y.length; r++) {
+      y[r] = duals[r];
+      bound += objective.entropy[r] * p[r] + Math.max(0, gradient[r] - y[r]);
+      magnitude += Math.abs(objective.entropy[r]) + Math.abs(gradient[r]) * p[r];
+    }
+    for (let c = 0; c < cuts.length; c++) {
+      const { indices, values, constant } = cuts[c];
+      const z = Math.max(0, duals[y.length + c]);
+      for (let i = 0; i < indices.length; i++) y[indices[i]] += z * values[i];
+      bound += z * constant;
+      magnitude += z;
+    }
+    residual.fill(0);
+    for (let r = 0; r < y.length; r++) {
+      const { indices, values, constant } = entries[r];
+      for (let i = 0; i < indices.length; i++) residual[indices[i]] += y[r] * values[i];
+      bound += y[r] * constant;
+      magnitude += Math.abs(y[r]);
+    }
+    for (let j = 0; j < variables; j++) bound += Math.max(0, residual[j]);
+    const allowance = roundingAllowance(magnitude + Math.abs(bound));
+    return { bound: Number.isNaN(bound) ? Infinity : bound + allowance, allowance };
+  };
+}

@@ -1,0 +1,92 @@
+import { certifier, linearize } from "./certificate.js";
+import { DenseEquations } from "./dense-equations.js";
+import type { NormalEquations } from "./normal-equations.js";
+import { PrimalDual } from "./primal-dual.js";
+import { type Objective, type Polytope, separate, type Solution } from "./program.js";
+import { SparseEquations } from "./sparse-equations.js";
+
+/** The wanted gap, relative to max(1, |f|). */
+const TOLERANCE = 1e-9;
+const MAX_ITERATIONS = 500;
+/** Iterations without a better bound or a new cut after which rounding has won. */
+const PATIENCE = 15;
+/** The most variables for which a dense tableau is always, and ever, worth its cost. */
+const FEW_VARIABLES = 64;
+const MANY_VARIABLES = 1100;
+
+/**
+ * Maximises a concave objective by a primal–dual interior-point method, adding cuts as it goes.
+ * It also stops once it has proved the maximum to be below `stopBelow`.
+ */
+export function newton(
+  polytope: Polytope,
+  objective: Objective,
+  maxIterations = MAX_ITERATIONS,
+  stopBelow = -Infinity,
+): Solution {
+  const { variables, entries } = polytope;
+  const run = (equations: NormalEquations, budget: number): Solution =>
+    followPath(polytope, objective, equations, budget, stopBelow);
+  const hasDenseRows = (): boolean => entries.some(({ indices }) => 4 * indices.length > variables);
+  if (variables <= FEW_VARIABLES || (variables <= MANY_VARIABLES && hasDenseRows())) {
+    return run(new DenseEquations(polytope), maxIterations);
+  }
+  const first = run(new SparseEquations(polytope), maxIterations);
+  const left = maxIterations - first.iterations;
+  if (first.converged || first.bound < stopBelow || left === 0 || variables > MANY_VARIABLES)
+    return first;
+  const second = run(new DenseEquations(polytope), left);
+  return {
+    ...(second.converged || second.bound < first.bound ? second : first),
+    iterations: first.iterations + second.iterations,
+  };
+}
+
+function followPath(
+  polytope: Polytope,
+  objective: Objective,
+  equations: NormalEquations,
+  maxIterations: number,
+  stopBelow: number,
+): Solution {
+  const certify = certifier(polytope, objective);
+  const state = new PrimalDual(polytope, objective, equations);
+  const knownCuts = new Set<string>();
+  let bound = Infinity;
+  let best = {
+    value: linearize(objective, polytope.feasible, state.gradient),
+    entries: polytope.feasible,
+  };
+  let iterations = 0;
+  let attainable: number;
+
+  for (let idle = 0; ; iterations++) {
+    const value = state.linearize();
+    const wanted = TOLERANCE * Math.max(1, Math.abs(value));
+    const cuts = separate(polytope, state.p, state.negligibleViolation(wanted), knownCuts);
+    const certificate = certify(state.p, state.gradient, state.duals(), state.cuts);
+    attainable = wanted + 4 * certificate.allowance;
+    const progress =
+      certificate.bound < bound - wanted / 100 ||
+      (cuts.length > 0 && bound - best.value > attainable);
+    idle = progress ? 0 : idle + 1;
+    bound = Math.min(bound, certificate.bound);
+
+    const excess = state.infeasibility();
+    const feasible = cuts.length === 0 && excess <= attainable;
+    const converged = feasible && Math.abs(bound - value) + excess <= attainable;
+    if (converged || (feasible && value > best.value))
+      best = { value: value - excess, entries: state.entries() };
+    if (
+      iterations === maxIterations ||
+      idle > PATIENCE ||
+      bound < stopBelow ||
+      (converged && state.resolved())
+    )
+      break;
+    state.addCuts(cuts);
+    if (!state.step(Math.abs(certificate.bound - value))) break;
+  }
+  const gap = Math.max(0, bound - best.value);
+  return { bound, gap, converged: gap <= attainable, iterations, entries: best.entries };
+}

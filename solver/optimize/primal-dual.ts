@@ -1,0 +1,193 @@
+import { linearize } from "./certificate.js";
+import type { NormalEquations } from "./normal-equations.js";
+import { type Cut, evaluate, type Objective, type Polytope } from "./program.js";
+
+/** No step takes a slack or a multiplier further than this towards zero. */
+const TO_BOUNDARY = 0.995;
+
+const VECTORS = [
+  "p",
+  "z",
+  "shortfall",
+  "weight",
+  "gradient",
+  "diagonal",
+  "size",
+  "push",
+  "shift",
+  "rhs",
+  "dp",
+  "dz",
+  "y",
+] as const;
+type Vectors = Record<(typeof VECTORS)[number], Float64Array>;
+
+/**
+ * The iterate of the interior-point method: a slack p > 0 and a multiplier z > 0 for each row, first
+ * the entries and then the cuts. It follows the path Aᵀ(∇f + z) = 0, p·z = μ as μ falls.
+ *
+ * Slacks are variables of their own, so an entry of 10⁻²⁰ keeps its digits. Entries always stay
+ * consistent, which keeps f concave. A cut enters violated: its slack exceeds its true value by a
+ * shortfall, which later steps remove.
+ */
+export class PrimalDual {
+  readonly cuts: Cut[] = [];
+  #mu = 1e-3;
+  #freshCuts = false;
+  readonly #objective: Objective;
+  readonly #equations: NormalEquations;
+  readonly #entries: number;
+  #rows: number;
+  #v: Vectors;
+  /** The steepest slope of f along an entry: the scale of the multipliers. */
+  #slope = 1;
+  readonly #smallestWeight: number;
+
+  constructor({ inner }: Polytope, objective: Objective, equations: NormalEquations) {
+    this.#objective = objective;
+    this.#equations = equations;
+    this.#entries = this.#rows = inner.length;
+    this.#v = allocate(inner.length + 16);
+    const { p, z, weight, gradient } = this.#v;
+    p.set(inner);
+    weight.set(objective.entropy);
+    this.linearize();
+    let smallest = Infinity;
+    for (let r = 0; r < inner.length; r++) {
+      this.#mu = Math.max(this.#mu, Math.abs(gradient[r]) * p[r]);
+      if (weight[r] !== 0) smallest = Math.min(smallest, Math.abs(weight[r]));
+    }
+    this.#smallestWeight = Math.max(1, smallest);
+    for (let r = 0; r < inner.length; r++) z[r] = this.#mu / p[r];
+  }
+
+  get p(): Float64Array {
+    return this.#v.p;
+  }
+
+  get gradient(): Float64Array {
+    return this.#v.gradient;
+  }
+
+  entries(): Float64Array {
+    return this.#v.p.slice(0, this.#entries);
+  }
+
+  /** Updates the gradient, and returns the objective. */
+  linearize(): number {
+    const { p, gradient, weight } = this.#v;
+    const value = linearize(this.#objective, p, gradient);
+    let slope = 1;
+    for (let r = 0; r < this.#entries; r++)
+      slope = Math.max(slope, Math.abs(gradient[r]), Math.abs(weight[r]));
+    this.#slope = slope;
+    return value;
+  }
+
+  duals(): Float64Array {
+    const { y, z, gradient } = this.#v;
+    for (let r = 0; r < this.#rows; r++) y[r] = gradient[r] + z[r];
+    this.#equations.balance(y);
+    return y;
+  }
+
+  /** A violation of a cut that is lost in rounding, or too small to move the objective by `wanted`. */
+  negligibleViolation(wanted: number): number {
+    return Math.min(1e-9, Math.max(1e-14, (0.1 * wanted) / this.#slope));
+  }
+
+  /** What the objective gains from the cuts that the entries still violate, to first order. */
+  infeasibility(): number {
+    const { p, z, shortfall } = this.#v;
+    let total = 0;
+    for (let r = this.#entries; r < this.#rows; r++)
+      total += z[r] * Math.max(0, shortfall[r] - p[r]);
+    return total;
+  }
+
+  /** Whether the barrier is too weak to bend the marginals of even the smallest orbit. */
+  resolved(): boolean {
+    return this.#mu <= 1e-7 * this.#smallestWeight;
+  }
+
+  addCuts(cuts: readonly Cut[]): void {
+    if (cuts.length === 0) return;
+    if (this.#rows + cuts.length > this.#v.p.length) {
+      const larger = allocate(2 * (this.#rows + cuts.length));
+      for (const name of VECTORS) larger[name].set(this.#v[name]);
+      this.#v = larger;
+    }
+    const { p, z, shortfall } = this.#v;
+    for (const cut of cuts) {
+      const r = this.#rows++;
+      const slack = evaluate(cut, p);
+      p[r] = Math.max(Math.abs(slack), this.#mu / this.#slope);
+      shortfall[r] = p[r] - slack;
+      z[r] = this.#mu / p[r];
+      this.cuts.push(cut);
+    }
+    this.#equations.addCuts(cuts);
+    this.#freshCuts = true;
+  }
+
+  /** One step of Mehrotra's predictor–corrector method. Returns false if rounding has broken it. */
+  step(gap: number): boolean {
+    const { p, z, weight, diagonal, size, push, dp, dz, shortfall, shift } = this.#v;
+    const rows = this.#rows;
+    for (let r = 0; r < rows; r++) {
+      diagonal[r] = (weight[r] + z[r]) / p[r];
+      size[r] = (Math.abs(weight[r]) + z[r]) / p[r];
+    }
+    this.#equations.factorize(diagonal, size);
+
+    // The predictor aims at μ = 0. The further it gets, the lower the corrector aims.
+    push.fill(0);
+    const reach = this.#direction(0);
+    let predicted = 0;
+    for (let r = 0; r < rows; r++) predicted += (p[r] + reach * dp[r]) * (z[r] + reach * dz[r]);
+    // μ waits for new cuts and for the certified gap. Far below them, steps jam at the boundary.
+    const centring = Math.max((predicted / rows / this.#mu) ** 3, this.#freshCuts ? 0.5 : 1e-4);
+    const target = Math.min(this.#mu, Math.max(centring * this.#mu, (0.01 * gap) / rows));
+    for (let r = 0; r < rows; r++) push[r] = target - reach * reach * dp[r] * dz[r];
+    const alpha = this.#direction(target);
+    if (!(alpha > 0)) return false;
+
+    let total = 0;
+    for (let r = 0; r < rows; r++) {
+      p[r] += alpha * dp[r];
+      z[r] += alpha * dz[r];
+      shortfall[r] -= alpha * shift[r];
+      total += p[r] * z[r];
+    }
+    this.#mu = total / rows;
+    this.#freshCuts = false;
+    return Number.isFinite(total);
+  }
+
+  /**
+   * Newton's direction towards p·z = push, and the longest safe step along it. Cuts keep a shortfall
+   * in proportion to μ: two cuts can form an equality, whose multipliers would otherwise diverge.
+   */
+  #direction(target: number): number {
+    const { p, z, gradient, diagonal, push, shortfall, shift, rhs, dp, dz } = this.#v;
+    const rows = this.#rows;
+    for (let r = 0; r < rows; r++) {
+      shift[r] = Math.max(0, shortfall[r] - target / (10 * this.#slope + z[r] / 2));
+      rhs[r] = gradient[r] + push[r] / p[r] + diagonal[r] * shift[r];
+    }
+    this.#equations.project(rhs, dp);
+    let steepest = TO_BOUNDARY;
+    for (let r = 0; r < rows; r++) {
+      dp[r] -= shift[r];
+      dz[r] = (push[r] - z[r] * dp[r]) / p[r] - z[r];
+      steepest = Math.max(steepest, -dp[r] / p[r], -dz[r] / z[r]);
+    }
+    return TO_BOUNDARY / steepest;
+  }
+}
+
+function allocate(length: number): Vectors {
+  const buffer = new Float64Array(length * VECTORS.length);
+  const vectors = VECTORS.map((name, i) => [name, buffer.subarray(i * length, (i + 1) * length)]);
+  return Object.fromEntries(vectors) as Vectors;
+}

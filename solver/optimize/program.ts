@@ -1,0 +1,109 @@
+/** constant + Σ values[i] · v[indices[i]], over variables or over table entries. */
+export interface LinearForm {
+  readonly indices: readonly number[];
+  readonly values: readonly number[];
+  readonly constant: number;
+}
+
+/** An inequality "form ≥ 0" over entries. Equal cuts have equal keys. */
+export interface Cut extends LinearForm {
+  readonly key: string;
+}
+
+/** A family of cuts, too large to list. */
+export interface Separator {
+  /** Some of the cuts that these entries violate by more than the tolerance, if there are any. */
+  (entries: Float64Array, tolerance: number): Cut[];
+}
+
+/** The set { p = A x + b ≥ 0, cuts(p) ≥ 0 }, on which all variables x and entries p lie in [0, 1]. */
+export interface Polytope {
+  readonly variables: number;
+  /** The rows of A and b. */
+  readonly entries: readonly LinearForm[];
+  readonly separators: readonly Separator[];
+  /** The entries at a point where all are positive. It may violate cuts. */
+  readonly inner: Float64Array;
+  /** The entries at a point where all are positive and the cuts hold. */
+  readonly feasible: Float64Array;
+}
+
+/**
+ * f(p) = constant + Σ linear · p − Σ entropy · p ln p. Some entropy weights are negative, but f must
+ * be concave on the polytope.
+ */
+export interface Objective {
+  readonly constant: number;
+  readonly linear: Float64Array;
+  readonly entropy: Float64Array;
+  /** The total size of the terms that were summed into the constant, for its rounding error. */
+  readonly constantMagnitude: number;
+}
+
+export interface Solution {
+  /** At least the maximum of f, wherever the optimiser stopped. */
+  readonly bound: number;
+  /** The bound less the objective at a feasible point. */
+  readonly gap: number;
+  readonly converged: boolean;
+  readonly iterations: number;
+  readonly entries: Float64Array;
+}
+
+export type Optimizer = (
+  polytope: Polytope,
+  objective: Objective,
+  maxIterations?: number,
+) => Solution;
+
+export function evaluate({ indices, values, constant }: LinearForm, at: ArrayLike<number>): number {
+  let total = constant;
+  for (let i = 0; i < indices.length; i++) total += values[i] * at[indices[i]];
+  return total;
+}
+
+/** Collects terms into a form, and drops those that cancel. */
+export function collect(terms: Iterable<readonly [number, number]>, constant = 0): LinearForm {
+  const totals = new Map<number, number>();
+  for (const [index, value] of terms) totals.set(index, cancel(totals.get(index) ?? 0, value));
+  const indices = [...totals.keys()].filter((index) => totals.get(index) !== 0);
+  return { indices, values: indices.map((index) => totals.get(index) ?? 0), constant };
+}
+
+/** a + b, or exactly 0 where all that is left is rounding. */
+export function cancel(a: number, b: number): number {
+  const total = a + b;
+  return Math.abs(total) < 1e-12 * Math.abs(a) ? 0 : total;
+}
+
+/** The form with each index replaced by a form of its own, where `inner` gives one. */
+export function substitute(
+  outer: LinearForm,
+  inner: (index: number) => LinearForm | undefined,
+): LinearForm {
+  const terms: [number, number][] = [];
+  let { constant } = outer;
+  outer.indices.forEach((index, i) => {
+    const form = inner(index) ?? { indices: [index], values: [1], constant: 0 };
+    constant = cancel(constant, outer.values[i] * form.constant);
+    form.indices.forEach((j, k) => terms.push([j, outer.values[i] * form.values[k]]));
+  });
+  return collect(terms, constant);
+}
+
+/** The cuts that the separators find and `known` lacks, which then has them. */
+export function separate(
+  { separators }: Polytope,
+  entries: Float64Array,
+  tolerance: number,
+  known: Set<string>,
+): Cut[] {
+  const found: Cut[] = [];
+  for (const separator of separators) {
+    for (const cut of separator(entries, tolerance)) {
+      if (!known.has(cut.key)) found.push(cut);
+      known.add(cut.key);
+    }
+  }
+  return found;
+}

@@ -1,0 +1,72 @@
+import { choices, InputError } from "./errors.js";
+import type { ModelOptions } from "./lifting/theory.js";
+import type { Settings } from "./methods/method.js";
+import { METHOD_NAMES, type MethodName } from "./methods/table.js";
+import { frankWolfe } from "./optimize/frank-wolfe.js";
+import { loadGlpk } from "./optimize/glpk.js";
+import { newton } from "./optimize/newton.js";
+
+export const OPTIMIZER_NAMES = ["newton", "frank-wolfe"] as const;
+export const RHO_NAMES = ["uniform", "optimize"] as const;
+export type OptimizerName = (typeof OPTIMIZER_NAMES)[number];
+
+/** A method ignores the options that it has no use for. */
+export interface MethodOptions {
+  /** `ltrw-ce` by default. */
+  readonly method?: MethodName;
+  /** `newton` by default. */
+  readonly optimizer?: OptimizerName;
+  readonly maxIterations?: number;
+  /** `uniform` by default. */
+  readonly rho?: (typeof RHO_NAMES)[number];
+  /** For `lbp`: the share of the old message that is kept, 0.9 by default. */
+  readonly damping?: number;
+}
+
+export const MODEL_OPTIONS = [
+  "domain",
+  "evidence",
+  "query",
+  "splitClauses",
+] satisfies (keyof ModelOptions)[];
+export const METHOD_OPTIONS = [
+  "method",
+  "optimizer",
+  "maxIterations",
+  "rho",
+  "damping",
+] satisfies (keyof MethodOptions)[];
+
+/** A misspelt option would otherwise give the answer to another question. */
+export function checkOptionNames(options: object, known: readonly string[]): void {
+  for (const name of Object.keys(options)) oneOf("option", name, known);
+}
+
+export function methodName({ method = "ltrw-ce" }: MethodOptions): MethodName {
+  return oneOf("method", method, METHOD_NAMES);
+}
+
+export async function toSettings(options: MethodOptions): Promise<Settings> {
+  const { optimizer = "newton", maxIterations, rho = "uniform", damping = 0.9 } = options;
+  if (maxIterations !== undefined && !(Number.isInteger(maxIterations) && maxIterations >= 0)) {
+    throw new InputError(
+      `the maximum number of iterations must be a whole number, 0 or more, but is ${maxIterations}`,
+    );
+  }
+  if (!(damping >= 0 && damping < 1)) {
+    throw new InputError(`damping must be at least 0 and below 1, but is ${damping}`);
+  }
+  const useNewton = oneOf("optimizer", optimizer, OPTIMIZER_NAMES) === "newton";
+  return {
+    optimizer: useNewton ? newton : frankWolfe(await loadGlpk()),
+    maxIterations,
+    rho: oneOf("rho", rho, RHO_NAMES),
+    damping,
+    effort: 1,
+  };
+}
+
+function oneOf<T extends string>(what: string, value: T, known: readonly T[]): T {
+  if (known.includes(value)) return value;
+  throw new InputError(`unknown ${what} ${value}; ${choices(known)}`);
+}

@@ -1,0 +1,167 @@
+// Random Markov logic models, and their log Z by brute force. Nothing here uses the solver.
+
+export function seeded(seed) {
+  let state = (seed * 2654435761 + 1) >>> 0;
+  const random = () => {
+    state = (Math.imul(state ^ (state >>> 15), 2246822519) + 374761393) >>> 0;
+    return ((state ^ (state >>> 13)) >>> 0) / 2 ** 32;
+  };
+  random.below = (n) => Math.floor(random() * n);
+  random.pick = (items) => items[random.below(items.length)];
+  return random;
+}
+
+const tuples = (lists) =>
+  lists.reduce((all, list) => all.flatMap((tuple) => list.map((item) => [...tuple, item])), [[]]);
+const atomText = (name, args) => (args.length > 0 ? `${name}(${args.join(",")})` : name);
+
+/**
+ * Options are chances (hard, evidence, constants, quantifiers, twoTypes), limits (atoms, variables,
+ * arity), and the spread of the weights.
+ */
+export function randomModel(seed, options = {}) {
+  const {
+    hard = 0.15,
+    evidence = 0.3,
+    constants = 0.05,
+    quantifiers = 0.05,
+    twoTypes = 0.3,
+  } = options;
+  const { atoms: maxAtoms = 12, variables = 3, arity = 2, spread = 2 } = options;
+  const random = seeded(seed);
+  let members, predicates, atoms;
+  do {
+    const types = random() < twoTypes ? ["a", "b"] : ["a"];
+    const list = (type) =>
+      Array.from(
+        { length: random.pick([1, 2, 2, 3, 3, 3, 4, 5]) },
+        (_, i) => type.toUpperCase() + i,
+      );
+    members = Object.fromEntries(types.map((type) => [type, list(type)]));
+    predicates = Array.from({ length: 1 + random.below(3) }, (_, i) => ({
+      name: "PQR"[i],
+      types: Array.from({ length: Math.min(arity, random.pick([0, 1, 1, 1, 1, 2, 2, 2, 3])) }, () =>
+        random.pick(types),
+      ),
+    }));
+    atoms = predicates.flatMap(({ name, types }) =>
+      tuples(types.map((type) => members[type])).map((args) => atomText(name, args)),
+    );
+  } while (atoms.length > maxAtoms);
+
+  function formula() {
+    const used = {};
+    const term = (type) => {
+      const fitting = Object.keys(used).filter((name) => used[name] === type);
+      const room = Object.keys(used).length < variables;
+      if (random() < constants || (!room && fitting.length === 0)) return members[type][0];
+      if (fitting.length > 0 && (!room || random() < 0.45)) return random.pick(fitting);
+      const name = "xyzw"[Object.keys(used).length];
+      used[name] = type;
+      return name;
+    };
+    const tree = (leaves) => {
+      if (random() < 0.25) return ["!", tree(leaves)];
+      if (leaves > 1) {
+        const left = 1 + random.below(leaves - 1);
+        return [random.pick(["^", "v", "=>", "<=>"]), tree(left), tree(leaves - left)];
+      }
+      const { name, types } = random.pick(predicates);
+      return ["atom", name, types.map(term)];
+    };
+    const isHard = random() < hard;
+    let body = tree(isHard ? 2 + random.below(2) : 1 + random.below(3));
+    if (used.y && used.x === used.y && random() < 0.4)
+      body = [isHard ? "=>" : "^", ["!=", "x", "y"], body];
+    const free = { ...used };
+    if (used.y && random() < quantifiers) {
+      body = [random.pick(["EXIST", "FORALL"]), "y", used.y, body];
+      delete free.y;
+    }
+    return {
+      body,
+      free,
+      weight: isHard ? "hard" : Number(((2 * random() - 1) * spread).toFixed(3)),
+    };
+  }
+  const formulas = Array.from({ length: 1 + random.below(4) }, formula);
+  const facts = new Map();
+  if (random() < evidence)
+    for (let i = random.below(3); i >= 0; i--) facts.set(random.pick(atoms), random() < 0.5);
+
+  const text = [
+    ...Object.entries(members).map(([type, names]) => `${type} = {${names.join(", ")}}`),
+    ...predicates.map(({ name, types }) => atomText(name, types)),
+    ...formulas.map(({ body, weight }) =>
+      weight === "hard" ? `${print(body)}.` : `${weight} ${print(body)}`,
+    ),
+  ].join("\n");
+  const evidenceText = [...facts].map(([atom, value]) => (value ? atom : `!${atom}`)).join("\n");
+  return { text, evidence: evidenceText, members, atoms, formulas, facts };
+}
+
+function print([op, a, b, c]) {
+  if (op === "atom") return atomText(a, b);
+  if (op === "!") return `!${print(a)}`;
+  if (op === "!=") return `(${a} != ${b})`;
+  if (op === "EXIST" || op === "FORALL") return `(${op} ${a} ${print(c)})`;
+  return `(${print(a)} ${op} ${print(b)})`;
+}
+
+/** log Z and every ground atom's marginal, by visiting every world. */
+export function bruteForce({ members, atoms, formulas, facts }) {
+  function compile([op, a, b, c], env) {
+    if (op === "atom") {
+      const bit =
+        1 <<
+        atoms.indexOf(
+          atomText(
+            a,
+            b.map((term) => env[term] ?? term),
+          ),
+        );
+      return (world) => (world & bit) !== 0;
+    }
+    if (op === "!=") return () => env[a] !== env[b];
+    if (op === "EXIST" || op === "FORALL") {
+      const parts = members[b].map((member) => compile(c, { ...env, [a]: member }));
+      return (world) => parts[op === "EXIST" ? "some" : "every"]((part) => part(world));
+    }
+    const left = compile(a, env);
+    if (op === "!") return (world) => !left(world);
+    const right = compile(b, env);
+    if (op === "^") return (world) => left(world) && right(world);
+    if (op === "v") return (world) => left(world) || right(world);
+    if (op === "=>") return (world) => !left(world) || right(world);
+    return (world) => left(world) === right(world);
+  }
+  const groundings = formulas.flatMap(({ body, free, weight }) =>
+    tuples(Object.values(free).map((type) => members[type])).map((values) => {
+      const env = Object.fromEntries(Object.keys(free).map((name, i) => [name, values[i]]));
+      return { weight, holds: compile(body, env) };
+    }),
+  );
+  for (const [atom, value] of facts) {
+    groundings.push({
+      weight: "hard",
+      holds: (world) => ((world >> atoms.indexOf(atom)) & 1) === Number(value),
+    });
+  }
+  const scores = Array.from({ length: 2 ** atoms.length }, (_, world) => {
+    let score = 0;
+    for (const { weight, holds } of groundings) {
+      if (weight !== "hard") score += holds(world) ? weight : 0;
+      else if (!holds(world)) return -Infinity;
+    }
+    return score;
+  });
+  const top = scores.reduce((a, b) => Math.max(a, b));
+  if (top === -Infinity) return { logZ: -Infinity };
+  const mass = (keep) =>
+    scores.reduce((all, score, world) => all + (keep(world) ? Math.exp(score - top) : 0), 0);
+  const total = mass(() => true);
+  const marginals = Object.fromEntries(
+    atoms.map((atom, i) => [atom, mass((world) => (world >> i) & 1) / total]),
+  );
+  return { logZ: top + Math.log(total), marginals };
+}
