@@ -1,6 +1,14 @@
-export { InputError, type Source, UnsatisfiableError, UnsupportedError } from "./errors.js";
+export {
+  InputError,
+  type Position,
+  type Source,
+  UnsatisfiableError,
+  UnsupportedError,
+} from "./errors.js";
 export {
   checkModel,
+  checkOptions,
+  domainSizes,
   infer,
   type InferOptions,
   prepare,
@@ -11,7 +19,7 @@ export type { DomainOption } from "./lifting/domains.js";
 export type { ModelOptions } from "./lifting/theory.js";
 export { LIMITS } from "./limits.js";
 export type { Kind } from "./methods/method.js";
-export { METHOD_NAMES, type MethodName } from "./methods/table.js";
+export { METHOD_NAMES, type MethodName, usesOption } from "./methods/table.js";
 export { decodeText } from "./mln/decode.js";
 export { parseEvidence } from "./mln/parse-evidence.js";
 export { parseModel, type ParseOptions } from "./mln/parse-model.js";

@@ -1,5 +1,6 @@
+import { type DomainOption, sizeDomains } from "./lifting/domains.js";
 import { lift, type LiftedModel } from "./lifting/lift.js";
-import { listAtoms } from "./lifting/listing.js";
+import { checkQuery, listAtoms } from "./lifting/listing.js";
 import { UNKNOWN } from "./lifting/observations.js";
 import { instantiate, type ModelOptions, type Theory } from "./lifting/theory.js";
 import type { Kind } from "./methods/method.js";
@@ -90,6 +91,24 @@ export function checkModel(model: Model, params: Params = {}): void {
   requireWeights(model);
   checkParams(parameterNames(model), params);
   for (const formula of model.formulas) weightOf(formula, params);
+}
+
+/** Throws unless the evidence and the query fit the model, under each of the domains. */
+export function checkOptions(
+  model: Model,
+  options: ModelOptions,
+  domains: readonly (DomainOption | undefined)[],
+): void {
+  const theory = instantiate(model, { ...options, domain: domains[0] });
+  const names = theory.domains.map((domain) => domain.names);
+  for (const domain of domains) sizeDomains(model, names, domain);
+  checkQuery(theory);
+}
+
+/** The size of each type, once the options and the evidence are taken in. */
+export function domainSizes(model: Model, options: ModelOptions = {}): Record<string, number> {
+  const { domains } = instantiate(model, options);
+  return Object.fromEntries(model.types.map(({ name }, type) => [name, domains[type].size]));
 }
 
 export function featureWeights({ features }: Theory, params: Params): number[] {

@@ -14,18 +14,23 @@ import { blocksByType, type Theory } from "./theory.js";
 /** The atoms whose marginals a result lists, by key: the queried ones, or else all predicates. */
 export function listAtoms(theory: Theory): Map<string, Atom> {
   const { model, query } = theory;
-  const predicates = new Map(model.predicates.map((predicate) => [predicate.name, predicate]));
+  checkQuery(theory);
   const listed = new Map<string, Atom>();
   const strangers = model.types.map(() => new Set<string>());
   for (const item of query ??
     model.predicates.map(({ name, at }) => ({ predicate: name, args: [], at }))) {
-    findPredicate(predicates, item.predicate, undefined, item.at);
     if (item.args.length > 0) {
       const key = printAtom(item.predicate, item.args.map(label), ",");
       listed.set(key, queriedAtom(theory, item, strangers));
     } else listOrbits(theory, lookUp(indexByName(model.predicates), item.predicate), listed);
   }
   return listed;
+}
+
+export function checkQuery({ model, query = [] }: Theory): void {
+  const predicates = new Map(model.predicates.map((predicate) => [predicate.name, predicate]));
+  for (const { predicate, args, at } of query)
+    findPredicate(predicates, predicate, args.length || undefined, at);
 }
 
 /** One atom per orbit, and for a predicate of one argument also one per mentioned individual. */

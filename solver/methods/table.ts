@@ -24,3 +24,8 @@ export const METHODS = {
 export type MethodName = keyof typeof METHODS;
 
 export const METHOD_NAMES = Object.keys(METHODS) as MethodName[];
+
+export function usesOption(method: MethodName, option: Method["takes"][number]): boolean {
+  const { takes }: Method = METHODS[method];
+  return takes.includes(option);
+}

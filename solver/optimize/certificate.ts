@@ -1,13 +1,13 @@
 import { roundingAllowance } from "../numeric.js";
-import type { Cut, Objective, Polytope } from "./program.js";
+import type { Cut, Objective, Polytope, Solution } from "./program.js";
 
-/** f(p), with ∇f(p) written to `gradient`. */
+/** Returns f(p) without its constant, which could drown the digits that steer a step, and writes ∇f. */
 export function linearize(
-  { constant, linear, entropy }: Objective,
+  { linear, entropy }: Objective,
   p: Float64Array,
   gradient: Float64Array,
 ): number {
-  let value = constant;
+  let value = 0;
   for (let r = 0; r < linear.length; r++) {
     const slope =
       entropy[r] === 0 ? linear[r] : linear[r] - entropy[r] * Math.log(Math.max(p[r], 1e-300));
@@ -17,7 +17,22 @@ export function linearize(
   return value;
 }
 
+/** Puts the constant back into a solution that was found without it. */
+export function withConstant(
+  solution: Solution,
+  { constant, constantMagnitude }: Objective,
+): Solution {
+  const allowance =
+    constant === 0 ? 0 : roundingAllowance(constantMagnitude + Math.abs(solution.bound));
+  return {
+    ...solution,
+    bound: solution.bound + constant + allowance,
+    gap: solution.gap + allowance,
+  };
+}
+
 export interface Certificate {
+  /** On f without its constant. */
   readonly bound: number;
   /** The part of the bound that covers rounding. No iteration can remove it. */
   readonly allowance: number;
@@ -44,8 +59,8 @@ export function certifier({ variables, entries }: Polytope, objective: Objective
   const y = new Float64Array(entries.length);
   const residual = new Float64Array(variables);
   return (p, gradient, duals, cuts) => {
-    let bound = objective.constant;
-    let magnitude = objective.constantMagnitude;
+    let bound = 0;
+    let magnitude = 0;
     for (let r = 0; r < y.length; r++) {
       y[r] = duals[r];
       bound += objective.entropy[r] * p[r] + Math.max(0, gradient[r] - y[r]);

@@ -1,5 +1,5 @@
 import { entropyTerm } from "../numeric.js";
-import { certifier, linearize } from "./certificate.js";
+import { certifier, linearize, withConstant } from "./certificate.js";
 import { type Glpk, LinearProgram } from "./glpk.js";
 import { goldenSection } from "./golden-section.js";
 import {
@@ -35,7 +35,11 @@ export function frankWolfe(glpk: Glpk): Optimizer {
         bound = Math.min(bound, certify(p, gradient, duals, cuts).bound);
         const gap = Math.max(0, bound - value);
         if (gap < GAP || iterations === maxIterations || !vertex) {
-          return { bound, gap, converged: gap < GAP, iterations, entries: p };
+          const solution = withConstant(
+            { bound, gap, converged: false, iterations, entries: p },
+            objective,
+          );
+          return { ...solution, converged: solution.gap < GAP };
         }
         const step = goldenSection(alongSegment(objective, p, vertex), STEP_TOLERANCE);
         for (let r = 0; r < p.length; r++) p[r] = (1 - step) * p[r] + step * vertex[r];

@@ -1,3 +1,4 @@
+import { getOrCreate } from "../collections.js";
 import { UnsupportedError } from "../errors.js";
 import { range } from "../numeric.js";
 import { solveEqualities } from "./equalities.js";
@@ -23,7 +24,7 @@ export function findInterior(
 ): Interior | undefined {
   let point = guess;
   let entries = forms;
-  let origins = range(forms.length);
+  let placeOf = range(forms.length);
   for (let equations = zeros; ;) {
     if (equations.length > 0) {
       const reduction = solveEqualities(
@@ -31,23 +32,31 @@ export function findInterior(
         equations.map((r) => entries[r]),
       );
       if (!reduction) return undefined;
-      const reduced = entries.map(reduction.reduce);
-      const alive = range(reduced.length).filter(
-        (r) => reduced[r].indices.length > 0 || Math.abs(reduced[r].constant) > ZERO,
-      );
+      const { distinct, places } = mergeEqual(entries.map(reduction.reduce));
       point = reduction.kept.map((j) => point[j]);
-      entries = alive.map((r) => reduced[r]);
-      origins = alive.map((r) => origins[r]);
+      entries = distinct;
+      placeOf = placeOf.map((place) => (place < 0 ? place : places[place]));
     }
     const inner = mostCentral(point, entries);
     if (inner.some((value) => value < -ZERO)) return undefined;
     equations = range(inner.length).filter((r) => inner[r] <= ZERO);
-    if (equations.length === 0) {
-      const placeOf = forms.map(() => -1);
-      origins.forEach((origin, r) => (placeOf[origin] = r));
-      return { variables: point.length, entries, inner, placeOf };
-    }
+    if (equations.length === 0) return { variables: point.length, entries, inner, placeOf };
   }
+}
+
+/**
+ * Drops the forms that are zero, and keeps one of those that are equal. Large entropy weights of
+ * opposite sign then cancel once, exactly, and not in every step of the optimiser.
+ */
+function mergeEqual(forms: readonly LinearForm[]): { distinct: LinearForm[]; places: number[] } {
+  const distinct: LinearForm[] = [];
+  const known = new Map<string, number>();
+  const places = forms.map((form) => {
+    if (form.indices.length === 0 && Math.abs(form.constant) <= ZERO) return -1;
+    const terms = form.indices.map((j, i) => `${form.values[i]} ${j}`).sort();
+    return getOrCreate(known, [form.constant, ...terms].join(), () => distinct.push(form) - 1);
+  });
+  return { distinct, places };
 }
 
 /**

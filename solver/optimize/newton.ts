@@ -1,4 +1,4 @@
-import { certifier, linearize } from "./certificate.js";
+import { certifier, linearize, withConstant } from "./certificate.js";
 import { DenseEquations } from "./dense-equations.js";
 import type { NormalEquations } from "./normal-equations.js";
 import { PrimalDual } from "./primal-dual.js";
@@ -62,7 +62,8 @@ function followPath(
 
   for (let idle = 0; ; iterations++) {
     const value = state.linearize();
-    const wanted = TOLERANCE * Math.max(1, Math.abs(value));
+    const wanted =
+      TOLERANCE * Math.max(1, Math.min(Math.abs(value), Math.abs(value + objective.constant)));
     const cuts = separate(polytope, state.p, state.negligibleViolation(wanted), knownCuts);
     const certificate = certify(state.p, state.gradient, state.duals(), state.cuts);
     attainable = wanted + 4 * certificate.allowance;
@@ -80,13 +81,16 @@ function followPath(
     if (
       iterations === maxIterations ||
       idle > PATIENCE ||
-      bound < stopBelow ||
+      bound + objective.constant < stopBelow ||
       (converged && state.resolved())
     )
       break;
     state.addCuts(cuts);
-    if (!state.step(Math.abs(certificate.bound - value))) break;
+    if (!state.step(Math.abs(certificate.bound - value) - certificate.allowance)) break;
   }
   const gap = Math.max(0, bound - best.value);
-  return { bound, gap, converged: gap <= attainable, iterations, entries: best.entries };
+  return withConstant(
+    { bound, gap, converged: gap <= attainable, iterations, entries: best.entries },
+    objective,
+  );
 }

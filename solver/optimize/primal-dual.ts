@@ -11,6 +11,7 @@ const VECTORS = [
   "shortfall",
   "weight",
   "gradient",
+  "foreseen",
   "diagonal",
   "size",
   "push",
@@ -48,10 +49,11 @@ export class PrimalDual {
     this.#equations = equations;
     this.#entries = this.#rows = inner.length;
     this.#v = allocate(inner.length + 16);
-    const { p, z, weight, gradient } = this.#v;
+    const { p, z, weight, gradient, foreseen } = this.#v;
     p.set(inner);
     weight.set(objective.entropy);
     this.linearize();
+    foreseen.set(gradient);
     let smallest = Infinity;
     for (let r = 0; r < inner.length; r++) {
       this.#mu = Math.max(this.#mu, Math.abs(gradient[r]) * p[r]);
@@ -84,9 +86,10 @@ export class PrimalDual {
     return value;
   }
 
+  /** ∇f + z, with the gradient that the last step foresaw: that is the sum which it balanced. */
   duals(): Float64Array {
-    const { y, z, gradient } = this.#v;
-    for (let r = 0; r < this.#rows; r++) y[r] = gradient[r] + z[r];
+    const { y, z, foreseen } = this.#v;
+    for (let r = 0; r < this.#rows; r++) y[r] = foreseen[r] + z[r];
     this.#equations.balance(y);
     return y;
   }
@@ -132,7 +135,7 @@ export class PrimalDual {
 
   /** One step of Mehrotra's predictor–corrector method. Returns false if rounding has broken it. */
   step(gap: number): boolean {
-    const { p, z, weight, diagonal, size, push, dp, dz, shortfall, shift } = this.#v;
+    const { p, z, weight, diagonal, size, push, dp, dz } = this.#v;
     const rows = this.#rows;
     for (let r = 0; r < rows; r++) {
       diagonal[r] = (weight[r] + z[r]) / p[r];
@@ -140,28 +143,36 @@ export class PrimalDual {
     }
     this.#equations.factorize(diagonal, size);
 
+    // μ waits for new cuts and for the certified gap. Far below them, steps jam at the boundary.
+    const floor = Math.max(this.#mu * (this.#freshCuts ? 0.5 : 1e-4), (0.01 * gap) / rows);
+    this.#freshCuts = false;
+    if (floor >= this.#mu) {
+      push.fill(this.#mu);
+      return this.#advance(this.#direction(this.#mu));
+    }
+
     // The predictor aims at μ = 0. The further it gets, the lower the corrector aims.
     push.fill(0);
     const reach = this.#direction(0);
     let predicted = 0;
     for (let r = 0; r < rows; r++) predicted += (p[r] + reach * dp[r]) * (z[r] + reach * dz[r]);
-    // μ waits for new cuts and for the certified gap. Far below them, steps jam at the boundary.
-    const centring = Math.max((predicted / rows / this.#mu) ** 3, this.#freshCuts ? 0.5 : 1e-4);
-    const target = Math.min(this.#mu, Math.max(centring * this.#mu, (0.01 * gap) / rows));
+    const target = Math.max(floor, this.#mu * Math.min(1, predicted / rows / this.#mu) ** 3);
     for (let r = 0; r < rows; r++) push[r] = target - reach * reach * dp[r] * dz[r];
-    const alpha = this.#direction(target);
-    if (!(alpha > 0)) return false;
+    return this.#advance(this.#direction(target));
+  }
 
+  #advance(alpha: number): boolean {
+    const { p, z, weight, gradient, foreseen, dp, dz, shortfall, shift } = this.#v;
     let total = 0;
-    for (let r = 0; r < rows; r++) {
+    for (let r = 0; r < this.#rows; r++) {
+      foreseen[r] = gradient[r] - (weight[r] * alpha * dp[r]) / p[r];
       p[r] += alpha * dp[r];
       z[r] += alpha * dz[r];
       shortfall[r] -= alpha * shift[r];
       total += p[r] * z[r];
     }
-    this.#mu = total / rows;
-    this.#freshCuts = false;
-    return Number.isFinite(total);
+    this.#mu = total / this.#rows;
+    return alpha > 0 && Number.isFinite(total);
   }
 
   /**
@@ -171,8 +182,9 @@ export class PrimalDual {
   #direction(target: number): number {
     const { p, z, gradient, diagonal, push, shortfall, shift, rhs, dp, dz } = this.#v;
     const rows = this.#rows;
+    const level = Math.max(target, 0.1 * this.#mu);
     for (let r = 0; r < rows; r++) {
-      shift[r] = Math.max(0, shortfall[r] - target / (10 * this.#slope + z[r] / 2));
+      shift[r] = Math.max(0, shortfall[r] - level / (10 * this.#slope + z[r] / 2));
       rhs[r] = gradient[r] + push[r] / p[r] + diagonal[r] * shift[r];
     }
     this.#equations.project(rhs, dp);
