@@ -1,0 +1,124 @@
+import type { Argv } from "yargs";
+import { locate, readEvidence, readModel } from "../experiments/files.js";
+import {
+  type DomainOption,
+  type Evidence,
+  InputError,
+  METHOD_NAMES,
+  type MethodOptions,
+  type Model,
+  type ModelOptions,
+  OPTIMIZER_NAMES,
+  type Params,
+  RHO_NAMES,
+} from "../solver/index.js";
+
+/** Flags as typed. Every flag with a value may be repeated, so each is a list of texts. */
+export type Flags = Readonly<Record<string, unknown>>;
+
+export function texts(flags: Flags, name: string): string[] {
+  return [flags[name] ?? []].flat().map(String);
+}
+
+/** The value of a flag that can have only one. The last wins, so `npm run … -- --out` overrides. */
+export function text(flags: Flags, name: string): string | undefined {
+  return texts(flags, name).at(-1);
+}
+
+export function toNumber(typed: string, what: string): number {
+  const plain = typed.trim().replaceAll("−", "-");
+  if (/^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i.test(plain)) return Number(plain);
+  throw new InputError(`${what} must be a number, but is "${typed}"`);
+}
+
+export function number(flags: Flags, name: string): number | undefined {
+  const typed = text(flags, name);
+  return typed === undefined ? undefined : toNumber(typed, `--${name}`);
+}
+
+export function oneOf<T extends string>(what: string, typed: string, known: readonly T[]): T {
+  const found = known.find((name) => name === typed);
+  if (found) return found;
+  throw new InputError(`unknown ${what} ${typed}; expected one of ${known.join(", ")}`);
+}
+
+/** The `--param NAME=VALUE` flags, with each value read by `parse`. */
+export function params<T>(
+  flags: Flags,
+  parse: (typed: string, what: string) => T,
+): Record<string, T> {
+  const pairs = texts(flags, "param").map((typed): [string, T] => {
+    const [, name, value] = /^([^=]+)=(.*)$/.exec(typed) ?? [];
+    if (!name)
+      throw new InputError(`--param takes NAME=VALUE, as in --param W=-1, but is "${typed}"`);
+    return [name.trim(), parse(value, `the parameter ${name}`)];
+  });
+  return Object.fromEntries(pairs);
+}
+
+/** `10` or `person=10`, as a type and a size. `*` is the type of a bare size. */
+export function domainSize(typed: string): [string, number] {
+  const [, type = "*", size = typed] = /^(.+)=(.*)$/.exec(typed) ?? [];
+  return [type.trim(), toNumber(size, "a domain size")];
+}
+
+export function valued(describe: string): { type: "string"; requiresArg: true; describe: string } {
+  return { type: "string", requiresArg: true, describe };
+}
+
+export function declareModelFlags(yargs: Argv): Argv {
+  return yargs
+    .positional("model", {
+      type: "string",
+      describe: "An .mln file, or the name of a bundled model",
+    })
+    .options({
+      domain: valued("A domain size: N, or type=N (repeatable)"),
+      param: valued("A parameter's value: NAME=V (repeatable)"),
+      "split-clauses": {
+        type: "boolean",
+        describe: "Divide each weight among its formula's clauses, as Alchemy does",
+      },
+      json: { type: "boolean", describe: "Print the result as JSON" },
+    });
+}
+
+export const EVIDENCE_FLAGS = {
+  evidence: valued("A .db file (repeatable)"),
+  query: valued("Predicates and ground atoms to list; closes the other predicates with evidence"),
+};
+
+export const METHOD_FLAGS = {
+  method: valued(`${METHOD_NAMES.join(", ")} [ltrw-ce]`),
+  optimizer: valued(`${OPTIMIZER_NAMES.join(" or ")} [newton]`),
+  "max-iterations": valued("Stop after this many iterations; an upper bound still holds"),
+  rho: valued(`Edge appearances: ${RHO_NAMES.join(" or ")} [uniform]`),
+};
+
+export function modelOf(flags: Flags): Model {
+  return readModel(locate("model", String(flags.model)));
+}
+
+export function joinEvidence(parts: readonly Evidence[]): Evidence {
+  return { facts: parts.flatMap(({ facts }) => facts) };
+}
+
+export function modelOptions(flags: Flags): ModelOptions & { params: Params } {
+  const domain: DomainOption = Object.fromEntries(texts(flags, "domain").map(domainSize));
+  return {
+    domain,
+    params: params(flags, toNumber),
+    splitClauses: flags["split-clauses"] === true,
+    evidence: joinEvidence(texts(flags, "evidence").map((file) => readEvidence(file))),
+    query: texts(flags, "query"),
+  };
+}
+
+export function methodOptions(flags: Flags): MethodOptions {
+  return {
+    method: oneOf("method", text(flags, "method") ?? "ltrw-ce", METHOD_NAMES),
+    optimizer: oneOf("optimizer", text(flags, "optimizer") ?? "newton", OPTIMIZER_NAMES),
+    rho: oneOf("rho", text(flags, "rho") ?? "uniform", RHO_NAMES),
+    maxIterations: number(flags, "max-iterations"),
+  };
+}

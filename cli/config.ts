@@ -1,0 +1,65 @@
+import { z } from "zod";
+import { sweepSchema } from "../experiments/config.js";
+import { readText } from "../experiments/files.js";
+import { presentationSchema } from "../report/presentation.js";
+import { InputError } from "../solver/index.js";
+import { parseJson } from "./json.js";
+
+/** A config file: what to compute, and what to show of it. */
+const configSchema = z.strictObject({
+  $schema: z.string().optional(),
+  ...presentationSchema.shape,
+  ...sweepSchema.shape,
+});
+
+export type Config = z.infer<typeof configSchema>;
+
+export function configJsonSchema(): object {
+  return z.toJSONSchema(configSchema, { io: "input" });
+}
+
+export function readConfig(file: string): Config {
+  const { value, positionOf } = parseJson(readText(file), file);
+  const parsed = configSchema.safeParse(value, { reportInput: true });
+  if (parsed.success) return parsed.data;
+  const { issues } = parsed.error;
+  // A misspelt key also leaves the right one missing, and is the more useful of the two to hear.
+  const { path, message } = explain(
+    issues.find(({ code }) => code === "unrecognized_keys") ?? issues[0],
+  );
+  const place = z.core.toDotPath(path);
+  throw new InputError(place ? `${place}: ${message}` : message, positionOf(path));
+}
+
+function explain(issue: z.core.$ZodIssue): { path: PropertyKey[]; message: string } {
+  const { path, input } = issue;
+  if (issue.code === "unrecognized_keys") {
+    return {
+      path: [...path, issue.keys[0]],
+      message: "unknown key; see docs/experiments.md for the keys of a config",
+    };
+  }
+  if (issue.code === "invalid_union") {
+    // Of the forms that a value may take, speak of the one whose type it has.
+    const isObject = typeof input === "object" && input !== null;
+    const wrongType = ({ code, path }: z.core.$ZodIssue): boolean =>
+      path.length === 0 && (code === "invalid_type" || (code === "invalid_value" && isObject));
+    const closest = issue.errors.find((issues) => !issues.some(wrongType)) ?? issue.errors[0];
+    const inner = explain({
+      input,
+      ...(closest.find(({ code }) => code === "unrecognized_keys") ?? closest[0]),
+    } as z.core.$ZodIssue);
+    return { path: [...path, ...inner.path], message: inner.message };
+  }
+  if (issue.code === "invalid_value") {
+    return {
+      path,
+      message: `unknown value ${JSON.stringify(input)}; expected one of ${issue.values.join(", ")}`,
+    };
+  }
+  return {
+    path,
+    message:
+      input === undefined ? "this key is required" : issue.message.replace(/^Invalid input: /, ""),
+  };
+}

@@ -1,0 +1,57 @@
+import type { Plan } from "../experiments/cells.js";
+import { columnsOf } from "../experiments/columns.js";
+import type { Values } from "../experiments/config.js";
+import { locate } from "../experiments/files.js";
+import { makePlan, type Overrides } from "../experiments/plan.js";
+import { namedColumns, type Presentation, presentationSchema } from "../report/presentation.js";
+import { InputError, METHOD_NAMES, OPTIMIZER_NAMES } from "../solver/index.js";
+import { domainSize, type Flags, oneOf, params, text, texts, toNumber } from "./arguments.js";
+import { readConfig } from "./config.js";
+
+/** What `run` and `merge` both start from. */
+export interface Experiment {
+  readonly plan: Plan;
+  readonly presentation: Presentation;
+  readonly out: string;
+}
+
+export function loadExperiment(flags: Flags): Experiment {
+  const file = locate("experiment", String(flags.config));
+  const config = readConfig(file);
+  const plan = makePlan(file, config, overridesOf(flags));
+  const presentation = presentationSchema.parse(config);
+  const columns = columnsOf(plan);
+  for (const [place, column] of namedColumns(presentation)) {
+    if (columns.includes(column)) continue;
+    throw new InputError(
+      `${file}: ${place}: unknown column ${column}; expected one of ${columns.join(", ")}`,
+    );
+  }
+  return { plan, presentation, out: text(flags, "out") ?? "results" };
+}
+
+function overridesOf(flags: Flags): Overrides {
+  const list = <T>(name: string, parse: (typed: string) => T): T[] | undefined => {
+    const items = texts(flags, name).flatMap((typed) => typed.split(","));
+    return items.length > 0 ? items.map((item) => parse(item.trim())) : undefined;
+  };
+  return {
+    domains: list("domain", (typed) => {
+      const [type, size] = domainSize(typed);
+      return type === "*" ? size : { [type]: size };
+    }),
+    methods: list("method", (typed) => oneOf("method", typed, METHOD_NAMES)),
+    optimizers: list("optimizer", (typed) => oneOf("optimizer", typed, OPTIMIZER_NAMES)),
+    params: params(flags, toValues),
+  };
+}
+
+/** `-1`, `-1,0,1`, or `FROM:TO:COUNT`. */
+function toValues(typed: string, what: string): Values {
+  if (!typed.includes(":")) return typed.split(",").map((item) => toNumber(item, what));
+  const [from, to, count, ...more] = typed.split(":").map((item) => toNumber(item, what));
+  if (more.length === 0 && Number.isInteger(count) && count >= 2) return { from, to, count };
+  throw new InputError(
+    `a range for ${what} is FROM:TO:COUNT with a whole count of 2 or more, but is "${typed}"`,
+  );
+}

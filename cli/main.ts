@@ -1,0 +1,72 @@
+#!/usr/bin/env node
+import yargs, { type Argv } from "yargs";
+import { hideBin } from "yargs/helpers";
+import { isSystemError, packageVersion, reasonFor } from "../experiments/files.js";
+import { InputError } from "../solver/index.js";
+import { declareModelFlags, EVIDENCE_FLAGS, METHOD_FLAGS, valued } from "./arguments.js";
+import { inferCommand } from "./infer.js";
+import { tell } from "./output.js";
+
+function declareExperimentFlags(command: Argv): Argv {
+  return command
+    .positional("config", {
+      type: "string",
+      describe: "A JSON config, or the name of a bundled experiment",
+    })
+    .options({
+      out: valued("The folder for results [results]"),
+      domain: valued("Domain sizes in place of the config's: 10,50,1000"),
+      method: valued("Methods in place of the config's: ltrw-l,ltrw-ce"),
+      optimizer: valued("Optimisers in place of the config's: newton,frank-wolfe"),
+      param: valued("A parameter's values: W=-1, W=-1,0,1 or W=FROM:TO:COUNT (repeatable)"),
+    });
+}
+
+// Commands that draw or validate configs load their libraries only when they run.
+const program = yargs(hideBin(process.argv))
+  .scriptName("ltrw")
+  .parserConfiguration({
+    "camel-case-expansion": false,
+    "dot-notation": false,
+    "parse-numbers": false,
+  })
+  .command(
+    "infer <model>",
+    "Bound or compute log Z and the marginals",
+    (command) =>
+      declareModelFlags(command).options({
+        ...EVIDENCE_FLAGS,
+        ...METHOD_FLAGS,
+        damping: valued("For lbp: the share of the old message that is kept [0.9]"),
+      }),
+    inferCommand,
+  )
+  .command(
+    "run <config>",
+    "Run an experiment, and write its CSV file and figures",
+    declareExperimentFlags,
+    async (flags) => (await import("./run.js")).runCommand(flags),
+  )
+  .demandCommand(1, "name a command")
+  .strict()
+  .version(packageVersion())
+  .alias("help", "h")
+  .wrap(Math.min(110, process.stdout.columns ?? 110))
+  .fail((message: string | null, error) => {
+    throw message === null ? error : new InputError(`${message}; see ltrw --help`);
+  });
+
+// A reader such as `head` may close the pipe before the output ends.
+process.stdout.on("error", (error: NodeJS.ErrnoException) => {
+  if (error.code !== "EPIPE") throw error;
+});
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  if (error instanceof InputError) tell(error.message);
+  else if (isSystemError(error))
+    tell(`cannot write ${error.path ?? "the results"}: ${reasonFor(error)}`);
+  else tell(error instanceof Error ? `internal error: ${error.stack}` : String(error));
+  process.exitCode = error instanceof InputError ? 2 : 1;
+}

@@ -1,0 +1,45 @@
+import { SingleBar } from "cli-progress";
+import { tell } from "./output.js";
+
+export interface Progress {
+  advance(): void;
+  stop(): void;
+}
+
+const SECONDS_BETWEEN_LINES = 10;
+
+/** A bar with the time remaining on a terminal, and a few plain lines in a log. */
+export function showProgress(name: string, total: number, alreadyDone: number): Progress {
+  if (process.stderr.isTTY) {
+    const format = "{bar} {value}/{total} cells, {eta_formatted} left";
+    const bar = new SingleBar({
+      format,
+      stream: process.stderr,
+      etaBuffer: 200,
+      etaAsynchronousUpdate: true,
+      linewrap: true,
+      barsize: 30,
+    });
+    tell(name);
+    bar.start(total, alreadyDone);
+    return { advance: () => bar.increment(), stop: () => bar.stop() };
+  }
+  let done = alreadyDone;
+  let lastLine = { time: Date.now(), done };
+  const line = (): void => tell(`${name}: ${done}/${total} cells`);
+  line();
+  return {
+    advance() {
+      done++;
+      // At most a hundred lines, however long the run.
+      if (
+        Date.now() - lastLine.time < 1000 * SECONDS_BETWEEN_LINES ||
+        done - lastLine.done < total / 100
+      )
+        return;
+      lastLine = { time: Date.now(), done };
+      line();
+    },
+    stop: () => undefined,
+  };
+}

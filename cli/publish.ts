@@ -1,0 +1,91 @@
+import { readFileSync, rmSync } from "node:fs";
+import { basename, join } from "node:path";
+import { z } from "zod";
+import { type Outcome, STATUSES } from "../experiments/columns.js";
+import { csvPieces } from "../experiments/csv.js";
+import { describeMachine } from "../experiments/machine.js";
+import { Staging } from "../experiments/staging.js";
+import { exhibitsOf } from "../report/exhibits.js";
+import type { Experiment } from "./experiment.js";
+import { align, print, tell } from "./output.js";
+
+/** Writes an experiment's CSV file, figures and record, all or none, and prints its tables. */
+export async function publish(
+  { plan, presentation, out }: Experiment,
+  outcomeOf: (index: number) => Outcome,
+  scratch?: string,
+): Promise<void> {
+  const { name } = plan;
+  const tally = new Tally();
+  const staging = new Staging(out, scratch);
+  try {
+    const csv = staging.write(
+      `${name}.csv`,
+      csvPieces(plan, (index) => tally.add(outcomeOf(index))),
+    );
+    const { panels, tables, notes } = await exhibitsOf(name, csv, presentation);
+    const figureFiles: string[] = [];
+    for (const panel of panels) {
+      const { render } = await import("../report/render.js");
+      for (const [ending, content] of Object.entries(await render(panel))) {
+        figureFiles.push(basename(staging.write(`${panel.name}.${ending}`, content)));
+      }
+    }
+    const outdated = earlierFigures(out, name).filter((file) => !figureFiles.includes(file));
+    const record = {
+      format: 1,
+      date: new Date().toISOString().slice(0, 10),
+      machine: describeMachine(),
+      presentation,
+      figureFiles,
+    };
+    staging.write(`${name}.meta.json`, `${JSON.stringify(record, null, 2)}\n`);
+    staging.commit();
+    for (const file of outdated) rmSync(join(out, file), { force: true });
+
+    for (const { title, cells, note } of tables)
+      print(`${title}\n${align(cells, true)}\n${note ? `${note}\n` : ""}`);
+    notes.forEach((note) => tell(note));
+    tell(
+      `Wrote ${join(out, `${name}.csv`)} and ${panels.length} ${panels.length === 1 ? "figure" : "figures"}`,
+    );
+    tally.report(name);
+  } finally {
+    staging.dispose();
+  }
+}
+
+/** The figures of the last run, which would otherwise stand beside data that they do not show. */
+function earlierFigures(out: string, name: string): string[] {
+  try {
+    const record: unknown = JSON.parse(readFileSync(join(out, `${name}.meta.json`), "utf8"));
+    const { figureFiles } = z.object({ figureFiles: z.array(z.string()) }).parse(record);
+    return figureFiles.filter(
+      (file) =>
+        file === basename(file) && file.startsWith(name) && /\.(svg|png|vl\.json)$/.test(file),
+    );
+  } catch {
+    return [];
+  }
+}
+
+/** Counts cells by status. */
+export class Tally {
+  readonly #counts = new Map(STATUSES.map((status) => [status, 0]));
+  #firstError: string | undefined;
+
+  add(outcome: Outcome): Outcome {
+    this.#counts.set(outcome.status, (this.#counts.get(outcome.status) ?? 0) + 1);
+    if (outcome.status === "error") this.#firstError ??= String(outcome.message);
+    return outcome;
+  }
+
+  /** Prints the counts, and makes the command fail if any cell is an error. */
+  report(name: string): void {
+    if (this.#firstError !== undefined) {
+      tell(`First error: ${this.#firstError}`);
+      process.exitCode = 1;
+    }
+    tell(`${name}: ${[...this.#counts].map(([status, count]) => `${count} ${status}`).join(", ")}`);
+  }
+}

@@ -1,0 +1,69 @@
+import { z } from "zod";
+import { LIMITS, METHOD_NAMES, OPTIMIZER_NAMES, RHO_NAMES } from "../solver/index.js";
+
+const size = z.int().min(1).max(LIMITS.domainSize);
+
+const domains = z
+  .array(z.union([size, z.record(z.string(), size)]))
+  .min(1)
+  .describe("Domain sizes: a number, or sizes by type. By default, those that the model declares.");
+
+const range = z
+  .strictObject({ from: z.number(), to: z.number(), count: z.int().min(2) })
+  .describe("Evenly spaced values, with both ends.");
+
+const values = z.union([z.number(), z.array(z.number()).min(1), range]);
+
+const params = z
+  .record(z.string(), values)
+  .describe("Values of the named parameters; every combination is run.");
+
+const model = z.strictObject({
+  file: z.string().describe("A path from this config's folder, or the name of a bundled model."),
+  name: z.string().min(1).optional().describe("Its name in the CSV file; by default the file's."),
+  domains: domains.optional(),
+  params: params.optional(),
+  evidence: z.string().optional().describe("A .db file."),
+  query: z.array(z.string()).min(1).optional(),
+  splitClauses: z.boolean().optional(),
+});
+
+const methodName = z.enum(METHOD_NAMES);
+
+const method = z.strictObject({
+  method: methodName,
+  rho: z.enum(RHO_NAMES).optional(),
+});
+
+/** The part of a config that says what to compute. */
+export const sweepSchema = z.strictObject({
+  models: z.array(z.union([z.string(), model])).min(1),
+  domains: domains.optional(),
+  params: params.optional(),
+  methods: z
+    .array(z.union([methodName, method]))
+    .min(1)
+    .default(["ltrw-ce"]),
+  optimizers: z.array(z.enum(OPTIMIZER_NAMES)).min(1).default(["newton"]),
+  maxIterations: z.int().min(0).optional(),
+  damping: z.number().min(0).lt(1).optional(),
+  marginals: z.array(z.string()).default([]).describe("Marginals to record, such as Smokes(x)."),
+  timeLimit: z
+    .number()
+    .positive()
+    .max(2e6)
+    .default(600)
+    .describe("Seconds after which a cell is stopped."),
+  memoryLimit: z.int().min(16).default(4096).describe("Megabytes of heap for each worker."),
+  timing: z
+    .strictObject({
+      lifting: z.boolean().default(true).describe("Whether each timed run lifts the model anew."),
+      seconds: z.number().positive().default(0.5).describe("How long to sample each cell."),
+    })
+    .optional()
+    .describe("Makes this a timing experiment: repeated runs, one cell at a time."),
+});
+
+export type Sweep = z.infer<typeof sweepSchema>;
+export type ModelEntry = z.infer<typeof model>;
+export type Values = z.infer<typeof values>;

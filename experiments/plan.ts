@@ -1,0 +1,148 @@
+import { createHash } from "node:crypto";
+import {
+  checkModel,
+  checkOptions,
+  type DomainOption,
+  InputError,
+  type Model,
+  type ModelOptions,
+  parameterNames,
+  usesOption,
+} from "../solver/index.js";
+import {
+  type Axis,
+  cellCount,
+  MAX_CELLS,
+  type Plan,
+  type Subject,
+  type Variant,
+  valueAt,
+} from "./cells.js";
+import { RESERVED_COLUMNS } from "./columns.js";
+import type { ModelEntry, Sweep, Values } from "./config.js";
+import { beside, locate, readEvidence, readModel, readText, stem } from "./files.js";
+
+/** What the command line puts in place of the config's own lists. */
+export interface Overrides {
+  readonly domains?: readonly DomainOption[];
+  readonly methods?: Sweep["methods"];
+  readonly optimizers?: Sweep["optimizers"];
+  readonly params?: Readonly<Record<string, Values>>;
+}
+
+/** Reads and checks all that a config names, so that bad input shows before any cell runs. */
+export function makePlan(file: string, sweep: Sweep, overrides: Overrides = {}): Plan {
+  const hash = createHash("sha256").update(JSON.stringify([sweep, overrides]));
+  const read = (path: string): string => {
+    const text = readText(path);
+    hash.update(`${text.length}:${text}`);
+    return text;
+  };
+
+  function toSubject(entry: ModelEntry): Subject {
+    const model = readModel(locate("model", entry.file, beside(file, entry.file)), read);
+    const evidence =
+      entry.evidence === undefined ? undefined : readEvidence(beside(file, entry.evidence), read);
+    const options = { evidence, query: entry.query, splitClauses: entry.splitClauses };
+    const shared = Object.entries({ ...sweep.params, ...overrides.params }).filter(([name]) =>
+      parameterNames(model).includes(name),
+    );
+    const params = { ...Object.fromEntries(shared), ...entry.params };
+    for (const [name] of shared) params[name] = overrides.params?.[name] ?? params[name];
+    const axes = Object.entries(params).map(([name, values]) => toAxis(name, values));
+    const domains = overrides.domains ?? entry.domains ?? sweep.domains ?? [undefined];
+    return { name: entry.name ?? stem(entry.file), model, options, domains, axes };
+  }
+
+  const subjects = sweep.models.map((entry) =>
+    toSubject(typeof entry === "string" ? { file: entry } : entry),
+  );
+  const { maxIterations, damping, marginals, timeLimit, memoryLimit, timing } = sweep;
+  const variants = toVariants(
+    overrides.methods ?? sweep.methods,
+    overrides.optimizers ?? sweep.optimizers,
+  );
+  const parameters = [...new Set(subjects.flatMap(({ axes }) => axes.map(({ name }) => name)))];
+  const plan = {
+    name: stem(file),
+    inputs: hash.digest("hex"),
+    subjects,
+    variants,
+    parameters,
+    maxIterations,
+    damping,
+    marginals,
+    timeLimit,
+    memoryLimit,
+    timing,
+  };
+
+  if (cellCount(plan) > MAX_CELLS) {
+    const [count, limit] = [cellCount(plan), MAX_CELLS].map((n) => n.toLocaleString("en-US"));
+    throw new InputError(
+      `${file}: it has ${count} cells, past the limit of ${limit}; use coarser ranges or several configs`,
+    );
+  }
+  checkNames(file, plan, Object.keys({ ...sweep.params, ...overrides.params }));
+  for (const { model, options, domains, axes } of subjects)
+    checkSubject(model, options, domains, axes);
+  return plan;
+}
+
+function toAxis(name: string, values: Values): Axis {
+  if (typeof values === "number") return { name, count: 1, values: [values] };
+  return Array.isArray(values)
+    ? { name, count: values.length, values }
+    : { name, count: values.count, values };
+}
+
+/** A method that has no use for an optimiser or for ρ runs once, not once for each. */
+function toVariants(methods: Sweep["methods"], optimizers: Sweep["optimizers"]): Variant[] {
+  const variants = methods.flatMap((entry): Variant[] => {
+    const { method, rho = "uniform" } = typeof entry === "string" ? { method: entry } : entry;
+    const base = { method, rho: usesOption(method, "rho") ? rho : undefined };
+    return usesOption(method, "optimizer")
+      ? optimizers.map((optimizer) => ({ ...base, optimizer }))
+      : [base];
+  });
+  return [...new Map(variants.map((variant) => [JSON.stringify(variant), variant])).values()];
+}
+
+function checkNames(
+  file: string,
+  { subjects, parameters, marginals }: Plan,
+  given: readonly string[],
+): void {
+  const fail = (message: string): never => {
+    throw new InputError(`${file}: ${message}`);
+  };
+  const known = [...new Set(subjects.flatMap(({ model }) => parameterNames(model)))];
+  for (const name of given) {
+    if (!known.includes(name))
+      fail(`unknown parameter ${name}; the models have ${known.join(", ") || "none"}`);
+  }
+  for (const name of [...parameters, ...marginals]) {
+    if (RESERVED_COLUMNS.includes(name))
+      fail(`${name} is also a column of the CSV file; rename it in the model`);
+  }
+  const predicates = subjects.flatMap(({ model }) => model.predicates.map(({ name }) => name));
+  for (const key of marginals) {
+    if (!predicates.includes(key.split("(")[0]))
+      fail(`marginals: no model has the predicate of ${key}`);
+  }
+}
+
+function checkSubject(
+  model: Model,
+  options: ModelOptions,
+  domains: Subject["domains"],
+  axes: readonly Axis[],
+): void {
+  for (const end of [0, 1]) {
+    checkModel(
+      model,
+      Object.fromEntries(axes.map((axis) => [axis.name, valueAt(axis, end * (axis.count - 1))])),
+    );
+  }
+  checkOptions(model, options, domains);
+}

@@ -1,0 +1,10 @@
+import { parentPort, workerData } from "node:worker_threads";
+import type { Plan } from "./cells.js";
+import { cellRunner } from "./measure.js";
+
+// Says when it is ready, then answers each cell index with that cell's outcome.
+const run = cellRunner(workerData as Plan);
+parentPort?.on("message", (index: number) => {
+  void run(index).then((outcome) => parentPort?.postMessage(outcome));
+});
+parentPort?.postMessage("ready");

@@ -1,0 +1,268 @@
+import type { Config, TopLevelSpec } from "vega-lite";
+import type { Panel, Point } from "./panels.js";
+import type { Figure } from "./presentation.js";
+import { inLegendOrder, styleOf } from "./styles.js";
+
+type Layers = Extract<TopLevelSpec, { layer: unknown }>["layer"];
+type Position = NonNullable<
+  NonNullable<Extract<Layers[number], { mark: unknown }>["encoding"]>["x"]
+>;
+
+const CONFIG: Config = {
+  font: "DejaVu Sans, Verdana, sans-serif",
+  aria: false,
+  background: "white",
+  view: { stroke: "#cccccc" },
+  axis: { labelFontSize: 11, titleFontSize: 12, titleFontWeight: "normal", gridColor: "#ececec" },
+  legend: {
+    labelFontSize: 11,
+    titleFontSize: 11,
+    labelLimit: 260,
+    titleLimit: 320,
+    orient: "bottom",
+  },
+  title: {
+    fontSize: 13,
+    anchor: "start",
+    frame: "group",
+    subtitleFontSize: 10,
+    subtitleColor: "#555555",
+  },
+};
+
+const CROSS = "M-1,-0.8L-0.8,-1L0,-0.2L0.8,-1L1,-0.8L0.2,0L1,0.8L0.8,1L0,0.2L-0.8,1L-1,0.8L-0.2,0Z";
+const SHAPES = [
+  "circle",
+  "triangle-up",
+  "square",
+  "diamond",
+  "triangle-down",
+  "cross",
+  "triangle-right",
+  "triangle-left",
+];
+const UNCONVERGED = "not converged";
+
+/** A panel as a Vega-Lite spec with its data. With `tooltips`, each point tells its values. */
+export function toSpec({ title, note, figure, points }: Panel, tooltips = false): TopLevelSpec {
+  const values = points.map((point) => ({
+    x: point.x,
+    y: Number(point.y.toPrecision(10)),
+    ...(figure.color
+      ? { value: Number(point.value.toPrecision(10)) }
+      : { method: styleOf(point.method).label }),
+    ...(point.variant ? { variant: point.variant } : {}),
+    ...(point.converged ? {} : { status: UNCONVERGED }),
+    ...(tooltips ? { tip: tipOf(figure, point) } : {}),
+  }));
+  return {
+    $schema: "https://vega.github.io/schema/vega-lite/v6.json",
+    title: { text: title, ...(note ? { subtitle: note } : {}) },
+    width: 380,
+    height: figure.color ? 320 : 250,
+    config: CONFIG,
+    data: { values },
+    layer: figure.color ? heatMap(figure, points, tooltips) : curves(figure, points, tooltips),
+  };
+}
+
+function tipOf(figure: Figure, { x, y, value, method, variant, converged }: Point): string {
+  const line = (name: string, number: number): string =>
+    `${name}: ${Number(number.toPrecision(9))}`;
+  return [
+    [styleOf(method).label, variant, converged ? "" : UNCONVERGED].filter(Boolean).join(", "),
+    line(figure.xLabel ?? figure.x, x),
+    line(figure.yLabel ?? figure.y, y),
+    ...(figure.color ? [line(figure.colorLabel ?? figure.color, value)] : []),
+  ].join("\n");
+}
+
+function curves(figure: Figure, points: readonly Point[], tooltips: boolean): Layers {
+  const styles = inLegendOrder(points.map(({ method }) => method)).map(styleOf);
+  const domain = styles.map(({ label }) => label);
+  const variants = [...new Set(points.map(({ variant }) => variant))].filter(Boolean);
+  const markers = variants.map((name, i) => [name, SHAPES[i % SHAPES.length]]);
+  if (points.some(({ converged }) => !converged)) markers.push([UNCONVERGED, CROSS]);
+
+  const x = axis(
+    "x",
+    figure.xLabel ?? figure.x,
+    figure.xScale,
+    points.map((point) => point.x),
+  );
+  const y = axis(
+    "y",
+    figure.yLabel ?? figure.y,
+    figure.yScale,
+    points.map((point) => point.y),
+  );
+  const legend = {
+    title: null,
+    orient: "right",
+    symbolType: "stroke",
+    symbolSize: 900,
+    symbolStrokeWidth: 2.5,
+    clipHeight: 14,
+  } as const;
+  const byMethod = <T>(
+    range: T[],
+  ): { field: "method"; type: "nominal"; scale: { domain: string[]; range: T[] } } => ({
+    field: "method",
+    type: "nominal",
+    scale: { domain, range },
+  });
+  const color = byMethod(styles.map((style) => style.color));
+  // A second scale for the same field would pull these into the legend of the lines.
+  const is = (label: string): { field: string; equal: string } => ({
+    field: "method",
+    equal: label,
+  });
+  const fill = {
+    condition: styles.map(({ label, color }) => ({ test: is(label), value: color })),
+    value: "black",
+  };
+  const shape = {
+    type: "nominal",
+    scale: { domain: markers.map(([name]) => name), range: markers.map(([, symbol]) => symbol) },
+    legend: {
+      title: null,
+      orient: "right",
+      symbolFillColor: "#333333",
+      symbolStrokeWidth: 0,
+      symbolOpacity: 1,
+    },
+  } as const;
+  const few = new Set(points.map((point) => point.x)).size <= 12;
+
+  const layers: Layers = [
+    {
+      mark: "line",
+      encoding: {
+        x,
+        y,
+        detail: { field: "variant", type: "nominal" },
+        color: { ...color, legend },
+        strokeDash: { ...byMethod(styles.map(({ dash }) => [...dash])), legend },
+        strokeWidth: {
+          condition: styles.map(({ label, width }) => ({ test: is(label), value: width })),
+          value: 2,
+        },
+      },
+    },
+  ];
+  if (few || variants.length > 0) {
+    const encoding = {
+      x,
+      y,
+      fill,
+      ...(variants.length > 0 ? { shape: { ...shape, field: "variant" } } : {}),
+    };
+    layers.push({
+      mark: { type: "point", filled: true, opacity: 1, size: few ? 70 : 22 },
+      encoding,
+    });
+  }
+  if (markers.length > variants.length)
+    layers.push(unconverged({ x, y, shape: { ...shape, field: "status" } }));
+  if (tooltips)
+    layers.push({
+      mark: { type: "circle", size: 160, opacity: 0 },
+      encoding: { x, y, tooltip: { field: "tip" } },
+    });
+  return layers;
+}
+
+function unconverged(
+  encoding: Extract<Layers[number], { mark: unknown }>["encoding"],
+): Layers[number] {
+  return {
+    transform: [{ filter: { field: "status", equal: UNCONVERGED } }],
+    mark: { type: "point", filled: true, color: "#222222", opacity: 1, size: 40 },
+    encoding,
+  };
+}
+
+function axis(
+  field: "x" | "y",
+  title: string,
+  type: Figure["xScale"],
+  values: readonly number[],
+): Position {
+  const base = { field, type: "quantitative", title } as const;
+  const [low, high] = [
+    values.reduce((a, b) => Math.min(a, b)),
+    values.reduce((a, b) => Math.max(a, b)),
+  ];
+  if (type === "linear")
+    return { ...base, scale: { zero: false, nice: field === "y" }, axis: { tickCount: 6 } };
+  const decade = (value: number): number =>
+    Math.log10(Math.max(Math.abs(value), type === "log" ? 0 : 1));
+  const labelExpr =
+    "datum.value == 0 ? '0' : format(datum.value, abs(datum.value) >= 1e5 || abs(datum.value) < 1e-3 ? '.0e' : ',')";
+  if (type === "log") {
+    const wide = decade(high) - decade(low) > 2;
+    const own = [...new Set(values)];
+    const decades = wide
+      ? { values: powers(Math.floor(decade(low)), Math.ceil(decade(high))) }
+      : {};
+    const ticks = field === "x" && own.length <= 8 ? { values: own } : decades;
+    return {
+      ...base,
+      scale: { type, nice: field === "y" },
+      axis: { ...ticks, labelExpr, labelOverlap: "greedy" },
+    };
+  }
+  const side = (end: number): number[] => (end > 0 ? powers(0, Math.ceil(decade(end))) : []);
+  const ticks = [
+    ...side(-low)
+      .map((tick) => -tick)
+      .reverse(),
+    0,
+    ...side(high),
+  ];
+  return {
+    ...base,
+    scale: { type, domain: [ticks[0], ticks[ticks.length - 1]] },
+    axis: { values: ticks, labelExpr },
+  };
+}
+
+/** Powers of ten, thinned to at most about a dozen. */
+function powers(from: number, to: number): number[] {
+  const step = Math.ceil((to - from + 1) / 12);
+  return Array.from({ length: Math.floor((to - from) / step) + 1 }, (_, i) =>
+    Number(`1e${from + i * step}`),
+  );
+}
+
+function heatMap(figure: Figure, points: readonly Point[], tooltips: boolean): Layers {
+  const band = (field: "x" | "y", title: string): Position => {
+    const all = [...new Set(points.map((point) => point[field]))].sort((a, b) => a - b);
+    const values = all.filter((_, i) => i % Math.ceil(all.length / 6) === 0);
+    const sort = field === "y" ? "descending" : "ascending";
+    return { field, type: "ordinal", title, sort, axis: { values, labelAngle: 0, format: "~g" } };
+  };
+  const [x, y] = [band("x", figure.xLabel ?? figure.x), band("y", figure.yLabel ?? figure.y)];
+  const legend = {
+    title: figure.colorLabel ?? figure.color,
+    gradientLength: 380,
+    titleFontWeight: "normal",
+    tickCount: 5,
+  } as const;
+  const color = {
+    field: "value",
+    type: "quantitative",
+    scale: { scheme: "viridis", zero: false },
+    legend,
+  } as const;
+  const shape = {
+    field: "status",
+    type: "nominal",
+    scale: { range: [CROSS] as string[] },
+    legend: { title: null },
+  } as const;
+  return [
+    { mark: "rect", encoding: { x, y, color, ...(tooltips ? { tooltip: { field: "tip" } } : {}) } },
+    ...(points.some(({ converged }) => !converged) ? [unconverged({ x, y, shape })] : []),
+  ];
+}

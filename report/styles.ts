@@ -1,0 +1,59 @@
+import type { Row } from "./results.js";
+
+export interface MethodStyle {
+  readonly label: string;
+  readonly color: string;
+  readonly dash: readonly number[];
+  readonly width: number;
+}
+
+/**
+ * One look per method, in legend order. The colours are those of Okabe and Ito, which colour-blind
+ * readers can tell apart, and the dashes differ as well, for print in grey.
+ */
+const STYLES = new Map<string, MethodStyle>([
+  ["trw-l", { label: "TRW-L", color: "#666666", dash: [12, 3], width: 2 }],
+  ["trw-c", { label: "TRW-C", color: "#999999", dash: [12, 3, 4, 3], width: 2 }],
+  ["ltrw-l", { label: "LTRW-L", color: "#E69F00", dash: [8, 4], width: 2 }],
+  ["ltrw-c", { label: "LTRW-C", color: "#56B4E9", dash: [8, 3, 2, 3], width: 2 }],
+  ["ltrw-le", { label: "LTRW-LE", color: "#009E73", dash: [2, 3], width: 3.5 }],
+  ["ltrw-ce", { label: "LTRW-CE", color: "#0072B2", dash: [1, 0], width: 2 }],
+]);
+
+export function styleOf(method: string): MethodStyle {
+  return STYLES.get(method) ?? { label: method, color: "#444444", dash: [4, 4], width: 2 };
+}
+
+export function inLegendOrder(methods: readonly string[]): string[] {
+  return [...new Set([...STYLES.keys(), ...methods])].filter((method) => methods.includes(method));
+}
+
+const NAMES = new Map([
+  ["newton", "Newton"],
+  ["frank-wolfe", "Frank-Wolfe"],
+  ["uniform", "uniform ρ"],
+  ["optimize", "optimised ρ"],
+]);
+
+/** A row's values in some columns, in words. */
+export function describe(row: Row, columns: readonly string[]): string {
+  const word = (column: string): string => {
+    if (column === "method") return styleOf(row.method).label;
+    if (column === "optimizer" || column === "rho") return NAMES.get(row[column]) ?? row[column];
+    return column === "model" ? row.model : `${column} = ${row[column]}`;
+  };
+  return columns
+    .filter((column) => row[column])
+    .map(word)
+    .join(", ");
+}
+
+/** Three significant digits, or the whole number where that has more. */
+export function formatNumber(value: number): string {
+  if (value !== 0 && (Math.abs(value) < 1e-3 || Math.abs(value) >= 1e9))
+    return value.toExponential(1);
+  return value.toLocaleString(
+    "en-US",
+    Math.abs(value) < 1000 ? { maximumSignificantDigits: 3 } : { maximumFractionDigits: 0 },
+  );
+}
