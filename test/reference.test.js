@@ -6,18 +6,16 @@ import { bundled, reference } from "./support/reference.js";
 
 const trwRows = reference.filter(({ options }) => options.method.startsWith("ltrw"));
 
-async function matches(rows, count) {
-  assert.is(rows.length, count);
-  for (const { label, model, options, logZ, tolerance, marginals } of rows) {
+test("Newton matches every TRW reference value", async () => {
+  assert.is(trwRows.length, 132);
+  for (const { label, model, options, logZ, tolerance, marginals } of trwRows) {
     const result = await infer(model, options);
     assert.ok(result.converged, label);
     close(result.logZ, logZ, tolerance, label);
     for (const [key, p] of Object.entries(marginals))
       close(result.marginals[key], p, 1e-4, `${label} ${key}`);
   }
-}
-
-test("Newton matches every TRW reference value", () => matches(trwRows, 132));
+});
 
 test("both optimisers bracket the optimum wherever they stop", async () => {
   const stops = [

@@ -1,5 +1,7 @@
 import { cycleCuts } from "../polytope/cycle-cuts.js";
 import { exchangeableCuts } from "../polytope/exchangeable-cuts.js";
+import { beliefPropagation } from "./belief-propagation.js";
+import { exact } from "./exact/exact.js";
 import type { Kind, Prepare } from "./method.js";
 import { groundTrw, liftedTrw } from "./trw.js";
 
@@ -19,6 +21,8 @@ export const METHODS = {
   "ltrw-ce": { ...TRW, prepare: liftedTrw(cycleCuts, exchangeableCuts) },
   "trw-l": { ...TRW, prepare: groundTrw() },
   "trw-c": { ...TRW, prepare: groundTrw(cycleCuts) },
+  lbp: { kind: "estimate", takes: ["maxIterations", "damping"], prepare: beliefPropagation },
+  exact: { kind: "exact", takes: [], prepare: exact },
 } as const satisfies Record<string, Method>;
 
 export type MethodName = keyof typeof METHODS;

@@ -89,8 +89,7 @@ function followPath(
     if (!state.step(Math.abs(certificate.bound - value) - certificate.allowance)) break;
   }
   const gap = Math.max(0, bound - best.value);
-  return withConstant(
-    { bound, gap, converged: gap <= attainable, iterations, entries: best.entries },
-    objective,
-  );
+  const converged =
+    gap <= Math.max(attainable, TOLERANCE * Math.abs(best.value + objective.constant));
+  return withConstant({ bound, gap, converged, iterations, entries: best.entries }, objective);
 }

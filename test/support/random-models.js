@@ -108,8 +108,8 @@ function print([op, a, b, c]) {
   return `(${print(a)} ${op} ${print(b)})`;
 }
 
-/** log Z and every ground atom's marginal, by visiting every world. */
-export function bruteForce({ members, atoms, formulas, facts }) {
+/** Every ground formula, as a weight and a test of a world whose bit i is atom i. */
+function groundFormulas({ members, atoms, formulas }) {
   function compile([op, a, b, c], env) {
     if (op === "atom") {
       const bit =
@@ -135,12 +135,37 @@ export function bruteForce({ members, atoms, formulas, facts }) {
     if (op === "=>") return (world) => !left(world) || right(world);
     return (world) => left(world) === right(world);
   }
-  const groundings = formulas.flatMap(({ body, free, weight }) =>
+  return formulas.flatMap(({ body, free, weight }) =>
     tuples(Object.values(free).map((type) => members[type])).map((values) => {
       const env = Object.fromEntries(Object.keys(free).map((name, i) => [name, values[i]]));
       return { weight, holds: compile(body, env) };
     }),
   );
+}
+
+/** One table of scores for each distinct scope, in a model without hard formulas or evidence. */
+export function groundFactors(model) {
+  const worlds = Array.from({ length: 2 ** model.atoms.length }, (_, world) => world);
+  const factors = new Map();
+  for (const { weight, holds } of groundFormulas(model)) {
+    const scope = [...model.atoms.keys()].filter((i) =>
+      worlds.some((world) => holds(world) !== holds(world ^ (1 << i))),
+    );
+    const { scores } = factors.get(scope.join()) ?? { scores: Array(2 ** scope.length).fill(0) };
+    const worldOf = (config) =>
+      scope.reduce((world, atom, i) => world | (((config >> i) & 1) << atom), 0);
+    factors.set(scope.join(), {
+      scope,
+      scores: scores.map((score, config) => score + (holds(worldOf(config)) ? weight : 0)),
+    });
+  }
+  return [...factors.values()];
+}
+
+/** log Z and every ground atom's marginal, by visiting every world. */
+export function bruteForce(model) {
+  const { atoms, facts } = model;
+  const groundings = groundFormulas(model);
   for (const [atom, value] of facts) {
     groundings.push({
       weight: "hard",

@@ -1,0 +1,34 @@
+import type { Factor } from "../lifting/factors.js";
+import type { LiftedGraph } from "../lifting/graph.js";
+import { addExpectedCounts } from "../lifting/lift.js";
+
+/** For each factor, the probability of each configuration, averaged over its orbit. */
+export type Beliefs = ReadonlyMap<Factor, ArrayLike<number>>;
+
+/** The node orbit of each atom of a factor. */
+export function nodesOf({ nodeOf }: LiftedGraph, { atoms }: Factor): number[] {
+  return atoms.map((atom) => nodeOf(atom) ?? -1);
+}
+
+/** Reads the marginal of each node orbit off a factor that holds it. */
+export function writeMarginals(
+  marginals: Float64Array,
+  graph: LiftedGraph,
+  beliefs: Beliefs,
+): void {
+  for (const [factor, belief] of beliefs) {
+    nodesOf(graph, factor).forEach((node, position) => {
+      const mass = [0, 0];
+      for (let config = 0; config < belief.length; config++)
+        mass[(config >> position) & 1] += belief[config];
+      marginals[node] = mass[1] / (mass[0] + mass[1]);
+    });
+  }
+}
+
+export function expectedCountsUnder(alwaysTrue: readonly number[], beliefs: Beliefs): number[] {
+  const totals = [...alwaysTrue];
+  for (const [factor, belief] of beliefs)
+    addExpectedCounts(totals, factor, (config) => belief[config]);
+  return totals;
+}
