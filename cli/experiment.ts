@@ -15,8 +15,13 @@ export interface Experiment {
   readonly out: string;
 }
 
-export function loadExperiment(flags: Flags): Experiment {
-  const file = locate("experiment", String(flags.config));
+/** Checks all the configs that are named before any of them runs. */
+export function loadExperiments(flags: Flags): Experiment[] {
+  return texts(flags, "config").map((name) => loadExperiment(name, flags));
+}
+
+export function loadExperiment(name: string, flags: Flags = {}): Experiment {
+  const file = locate("experiment", name);
   const config = readConfig(file);
   const plan = makePlan(file, config, overridesOf(flags));
   const presentation = presentationSchema.parse(config);

@@ -42,10 +42,19 @@ const program = yargs(hideBin(process.argv))
     inferCommand,
   )
   .command(
-    "run <config>",
+    "run <config..>",
     "Run an experiment, and write its CSV file and figures",
-    declareExperimentFlags,
+    (command) =>
+      declareExperimentFlags(command).options({
+        report: { type: "boolean", describe: "Build index.html afterwards" },
+      }),
     async (flags) => (await import("./run.js")).runCommand(flags),
+  )
+  .command(
+    "report [dir]",
+    "Build index.html from the CSV files in a folder",
+    (command) => command.positional("dir", { type: "string", default: "results" }),
+    async ({ dir }) => (await import("./report.js")).writeReport(dir),
   )
   .demandCommand(1, "name a command")
   .strict()

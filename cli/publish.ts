@@ -1,6 +1,5 @@
-import { readFileSync, rmSync } from "node:fs";
+import { rmSync } from "node:fs";
 import { basename, join } from "node:path";
-import { z } from "zod";
 import { type Outcome, STATUSES } from "../experiments/columns.js";
 import { csvPieces } from "../experiments/csv.js";
 import { describeMachine } from "../experiments/machine.js";
@@ -8,6 +7,7 @@ import { Staging } from "../experiments/staging.js";
 import { exhibitsOf } from "../report/exhibits.js";
 import type { Experiment } from "./experiment.js";
 import { align, print, tell } from "./output.js";
+import { readRecord, recordName, type RunRecord } from "./record.js";
 
 /** Writes an experiment's CSV file, figures and record, all or none, and prints its tables. */
 export async function publish(
@@ -31,15 +31,22 @@ export async function publish(
         figureFiles.push(basename(staging.write(`${panel.name}.${ending}`, content)));
       }
     }
-    const outdated = earlierFigures(out, name).filter((file) => !figureFiles.includes(file));
-    const record = {
+    // An earlier figure would otherwise stand beside data that it does not show.
+    const outdated = (readRecord(out, name)?.figureFiles ?? []).filter(
+      (file) =>
+        file === basename(file) &&
+        /\.(svg|png|vl\.json)$/.test(file) &&
+        !figureFiles.includes(file),
+    );
+    const date = new Date().toISOString().slice(0, 10);
+    const record: RunRecord = {
       format: 1,
-      date: new Date().toISOString().slice(0, 10),
+      date,
       machine: describeMachine(),
       presentation,
       figureFiles,
     };
-    staging.write(`${name}.meta.json`, `${JSON.stringify(record, null, 2)}\n`);
+    staging.write(recordName(name), `${JSON.stringify(record, null, 2)}\n`);
     staging.commit();
     for (const file of outdated) rmSync(join(out, file), { force: true });
 
@@ -52,20 +59,6 @@ export async function publish(
     tally.report(name);
   } finally {
     staging.dispose();
-  }
-}
-
-/** The figures of the last run, which would otherwise stand beside data that they do not show. */
-function earlierFigures(out: string, name: string): string[] {
-  try {
-    const record: unknown = JSON.parse(readFileSync(join(out, `${name}.meta.json`), "utf8"));
-    const { figureFiles } = z.object({ figureFiles: z.array(z.string()) }).parse(record);
-    return figureFiles.filter(
-      (file) =>
-        file === basename(file) && file.startsWith(name) && /\.(svg|png|vl\.json)$/.test(file),
-    );
-  } catch {
-    return [];
   }
 }
 

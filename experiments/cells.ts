@@ -5,6 +5,7 @@ import type {
   Model,
   ModelOptions,
   Params,
+  Statistics,
 } from "../solver/index.js";
 import type { Sweep } from "./config.js";
 
@@ -30,6 +31,8 @@ export interface Subject {
   readonly options: ModelOptions;
   readonly domains: readonly (DomainOption | undefined)[];
   readonly axes: readonly Axis[];
+  /** The data whose likelihood each cell reports. */
+  readonly observed?: Statistics;
 }
 
 export interface Axis {

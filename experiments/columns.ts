@@ -16,14 +16,16 @@ const IDENTITY = ["model", "domain", "method", "optimizer"];
 const RESULT = ["status", "log_z", "gap", "iterations", "ms", "kind", "rho"];
 const TIMING = ["ms_mad", "ms_min", "ms_max", "samples", "rss_mb"];
 
-export const RESERVED_COLUMNS = [...IDENTITY, ...RESULT, ...TIMING, "message"];
+export const RESERVED_COLUMNS = [...IDENTITY, ...RESULT, ...TIMING, "log_likelihood", "message"];
 
-export function columnsOf({ parameters, marginals, timing }: Plan): string[] {
+export function columnsOf({ subjects, parameters, marginals, timing }: Plan): string[] {
+  const likelihood = subjects.some(({ observed }) => observed) ? ["log_likelihood"] : [];
   return [
     ...IDENTITY,
     ...parameters,
     ...RESULT,
     ...(timing ? TIMING : []),
+    ...likelihood,
     ...marginals,
     "message",
   ];

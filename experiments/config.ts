@@ -12,11 +12,13 @@ const range = z
   .strictObject({ from: z.number(), to: z.number(), count: z.int().min(2) })
   .describe("Evenly spaced values, with both ends.");
 
-const values = z.union([z.number(), z.array(z.number()).min(1), range]);
+const values = z.union([z.number(), z.array(z.number()).min(1), range, z.literal("fit")]);
 
 const params = z
   .record(z.string(), values)
-  .describe("Values of the named parameters; every combination is run.");
+  .describe(
+    'Values of the named parameters; every combination is run. "fit" fits one to the data, in closed form.',
+  );
 
 const model = z.strictObject({
   file: z.string().describe("A path from this config's folder, or the name of a bundled model."),
@@ -26,6 +28,12 @@ const model = z.strictObject({
   evidence: z.string().optional().describe("A .db file."),
   query: z.array(z.string()).min(1).optional(),
   splitClauses: z.boolean().optional(),
+  data: z
+    .strictObject({ domain: size, counts: z.record(z.string(), z.number()) })
+    .optional()
+    .describe(
+      "Adds the column log_likelihood. A count is what its parameter multiplies in the score.",
+    ),
 });
 
 const methodName = z.enum(METHOD_NAMES);

@@ -1,6 +1,7 @@
 import {
   infer,
   type InferOptions,
+  logLikelihood,
   prepare,
   type Result,
   type Solver,
@@ -56,7 +57,7 @@ export function cellRunner(plan: Plan): (index: number) => Promise<Outcome> {
     }));
 }
 
-function toOutcome(plan: Plan, { subject }: Cell, result: Result): Outcome {
+function toOutcome(plan: Plan, { subject, params }: Cell, result: Result): Outcome {
   const { kind, logZ, gap, converged, iterations, ms, marginals } = result;
   const asked = plan.marginals.filter((key) =>
     subject.model.predicates.some(({ name }) => name === key.split("(")[0]),
@@ -70,6 +71,7 @@ function toOutcome(plan: Plan, { subject }: Cell, result: Result): Outcome {
     iterations,
     ms: roundTime(ms),
     kind,
+    log_likelihood: subject.observed && logLikelihood(subject.observed, params, logZ),
     message: missing.length > 0 ? `the result lists no marginal ${missing.join(", ")}` : undefined,
   };
 }

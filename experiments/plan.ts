@@ -21,6 +21,7 @@ import {
 import { RESERVED_COLUMNS } from "./columns.js";
 import type { ModelEntry, Sweep, Values } from "./config.js";
 import { beside, locate, readEvidence, readModel, readText, stem } from "./files.js";
+import { fitted, observedIn } from "./likelihood.js";
 
 /** What the command line puts in place of the config's own lists. */
 export interface Overrides {
@@ -49,9 +50,15 @@ export function makePlan(file: string, sweep: Sweep, overrides: Overrides = {}):
     );
     const params = { ...Object.fromEntries(shared), ...entry.params };
     for (const [name] of shared) params[name] = overrides.params?.[name] ?? params[name];
-    const axes = Object.entries(params).map(([name, values]) => toAxis(name, values));
-    const domains = overrides.domains ?? entry.domains ?? sweep.domains ?? [undefined];
-    return { name: entry.name ?? stem(entry.file), model, options, domains, axes };
+    const asked = overrides.domains ?? entry.domains ?? sweep.domains ?? [undefined];
+    if (entry.data && evidence)
+      throw new InputError(`${file}: a model takes "data" or "evidence", not both`);
+    const observed = entry.data && observedIn(file, entry.data, model, asked);
+    const axes = Object.entries(params).map(([name, values]) =>
+      toAxis(name, values === "fit" ? fitted(file, name, model, options, observed) : values),
+    );
+    const domains = observed ? [observed.domain] : asked;
+    return { name: entry.name ?? stem(entry.file), model, options, domains, axes, observed };
   }
 
   const subjects = sweep.models.map((entry) =>
@@ -89,7 +96,7 @@ export function makePlan(file: string, sweep: Sweep, overrides: Overrides = {}):
   return plan;
 }
 
-function toAxis(name: string, values: Values): Axis {
+function toAxis(name: string, values: Exclude<Values, "fit">): Axis {
   if (typeof values === "number") return { name, count: 1, values: [values] };
   return Array.isArray(values)
     ? { name, count: values.length, values }

@@ -10,7 +10,7 @@ import {
   type Row,
   varying,
 } from "./results.js";
-import { describe } from "./styles.js";
+import { describe, formatNumber } from "./styles.js";
 
 /** One drawing: a figure of the config, or one of those that its `each` stands for. */
 export interface Panel {
@@ -29,6 +29,8 @@ export interface Point {
   readonly y: number;
   /** The plotted quantity: y again, or the colour of a heat map. */
   readonly value: number;
+  /** That quantity within the figure's `min` and `max`. */
+  readonly drawn: number;
   readonly method: string;
   /** What tells this point's curve from others of its method. */
   readonly variant: string;
@@ -76,7 +78,7 @@ function plot(
   rows: readonly Row[],
   results: Results,
 ): Pick<Panel, "points" | "note"> {
-  const { minus, color, absolute } = figure;
+  const { minus, color, absolute, min = -Infinity, max = Infinity } = figure;
   const column = color ?? figure.y;
   const baselineOf =
     minus && (minus === "best" ? bestFinder(results) : partnerFinder(results, minus));
@@ -92,15 +94,27 @@ function plot(
     if (baseline === row && (minus !== "best" || row.kind === "exact")) return [];
     const difference = numberIn(row, column) - (baselineOf ? numberIn(baseline, column) : 0);
     const value = absolute ? Math.abs(difference) : difference;
-    const [x, y] = [numberIn(row, figure.x), color ? numberIn(row, figure.y) : value];
+    const drawn = Math.min(max, Math.max(min, value));
+    const [x, y] = [numberIn(row, figure.x), color ? numberIn(row, figure.y) : drawn];
     const solved = row.status === "ok" || row.status === "not-converged";
     if (!solved) return omit(`${describe(row, ["method"])} ${row.status}`);
     if (!Number.isFinite(x + y + value)) return omit("without a value");
     if ((figure.xScale === "log" && x <= 0) || (figure.yScale === "log" && y <= 0))
       return omit("at or below zero");
     const converged = row.status === "ok" && baseline?.status !== "not-converged";
-    return [{ x, y, value, method: row.method, variant: describe(row, variantColumns), converged }];
+    return [
+      { x, y, value, drawn, method: row.method, variant: describe(row, variantColumns), converged },
+    ];
   });
   const reasons = [...omitted].map(([reason, count]) => `${reason} (${count})`);
-  return { points, note: reasons.length > 0 ? `Not shown: ${reasons.join(", ")}` : "" };
+  const ends = [min, max].filter((end) =>
+    points.some(({ value, drawn }) => drawn === end && value !== end),
+  );
+  const notes = [
+    ...(reasons.length > 0 ? [`Not shown: ${reasons.join(", ")}`] : []),
+    ...ends.map(
+      (end) => `Values ${end === min ? "below" : "above"} ${formatNumber(end)} are drawn at it`,
+    ),
+  ];
+  return { points, note: notes.join(". ") };
 }

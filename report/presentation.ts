@@ -3,8 +3,15 @@ import { z } from "zod";
 const cell = z.union([z.string(), z.number()]);
 
 const where = z
-  .record(z.string(), z.union([cell, z.array(cell)]))
-  .describe("For each column, the value or values to keep.");
+  .record(
+    z.string(),
+    z.union([
+      cell,
+      z.array(cell),
+      z.strictObject({ min: z.number().optional(), max: z.number().optional() }),
+    ]),
+  )
+  .describe("For each column, the value, values or range to keep.");
 
 const scale = z.enum(["linear", "log", "symlog"]).default("linear");
 
@@ -31,6 +38,8 @@ const figure = z.strictObject({
       'The row to subtract at each point. "best" is exact if there is one, else the least upper bound.',
     ),
   absolute: z.boolean().optional(),
+  min: z.number().optional().describe("Lower values are drawn at this one."),
+  max: z.number().optional().describe("Higher values are drawn at this one."),
   xLabel: z.string().optional(),
   yLabel: z.string().optional(),
   colorLabel: z.string().optional(),

@@ -69,11 +69,12 @@ export function numberIn(row: Row | undefined, column: string): number {
 
 export function matches(row: Row, where: Where = {}): boolean {
   return Object.entries(where).every(([column, wanted]) =>
-    [wanted]
-      .flat()
-      .some((value) =>
-        typeof value === "number" ? numberIn(row, column) === value : row[column] === value,
-      ),
+    [wanted].flat().some((value) => {
+      if (typeof value === "string") return row[column] === value;
+      const { min = -Infinity, max = Infinity } =
+        typeof value === "number" ? { min: value, max: value } : value;
+      return numberIn(row, column) >= min && numberIn(row, column) <= max;
+    }),
   );
 }
 

@@ -19,7 +19,8 @@ const CONFIG: Config = {
     titleFontSize: 11,
     labelLimit: 260,
     titleLimit: 320,
-    orient: "bottom",
+    orient: "right",
+    gradientLength: 380,
   },
   title: {
     fontSize: 13,
@@ -49,7 +50,7 @@ export function toSpec({ title, note, figure, points }: Panel, tooltips = false)
     x: point.x,
     y: Number(point.y.toPrecision(10)),
     ...(figure.color
-      ? { value: Number(point.value.toPrecision(10)) }
+      ? { value: Number(point.drawn.toPrecision(10)) }
       : { method: styleOf(point.method).label }),
     ...(point.variant ? { variant: point.variant } : {}),
     ...(point.converged ? {} : { status: UNCONVERGED }),
@@ -72,7 +73,7 @@ function tipOf(figure: Figure, { x, y, value, method, variant, converged }: Poin
   return [
     [styleOf(method).label, variant, converged ? "" : UNCONVERGED].filter(Boolean).join(", "),
     line(figure.xLabel ?? figure.x, x),
-    line(figure.yLabel ?? figure.y, y),
+    line(figure.yLabel ?? figure.y, figure.color ? y : value),
     ...(figure.color ? [line(figure.colorLabel ?? figure.color, value)] : []),
   ].join("\n");
 }
@@ -98,7 +99,6 @@ function curves(figure: Figure, points: readonly Point[], tooltips: boolean): La
   );
   const legend = {
     title: null,
-    orient: "right",
     symbolType: "stroke",
     symbolSize: 900,
     symbolStrokeWidth: 2.5,
@@ -126,7 +126,6 @@ function curves(figure: Figure, points: readonly Point[], tooltips: boolean): La
     scale: { domain: markers.map(([name]) => name), range: markers.map(([, symbol]) => symbol) },
     legend: {
       title: null,
-      orient: "right",
       symbolFillColor: "#333333",
       symbolStrokeWidth: 0,
       symbolOpacity: 1,
@@ -245,7 +244,7 @@ function heatMap(figure: Figure, points: readonly Point[], tooltips: boolean): L
   const [x, y] = [band("x", figure.xLabel ?? figure.x), band("y", figure.yLabel ?? figure.y)];
   const legend = {
     title: figure.colorLabel ?? figure.color,
-    gradientLength: 380,
+    orient: "bottom",
     titleFontWeight: "normal",
     tickCount: 5,
   } as const;

@@ -12,12 +12,14 @@ export interface MethodStyle {
  * readers can tell apart, and the dashes differ as well, for print in grey.
  */
 const STYLES = new Map<string, MethodStyle>([
-  ["trw-l", { label: "TRW-L", color: "#666666", dash: [12, 3], width: 2 }],
+  ["trw-l", { label: "TRW-L", color: "#666666", dash: [12, 6], width: 2 }],
   ["trw-c", { label: "TRW-C", color: "#999999", dash: [12, 3, 4, 3], width: 2 }],
   ["ltrw-l", { label: "LTRW-L", color: "#E69F00", dash: [8, 4], width: 2 }],
   ["ltrw-c", { label: "LTRW-C", color: "#56B4E9", dash: [8, 3, 2, 3], width: 2 }],
   ["ltrw-le", { label: "LTRW-LE", color: "#009E73", dash: [2, 3], width: 3.5 }],
-  ["ltrw-ce", { label: "LTRW-CE", color: "#0072B2", dash: [1, 0], width: 2 }],
+  ["ltrw-ce", { label: "LTRW-CE", color: "#0072B2", dash: [18, 2], width: 2 }],
+  ["lbp", { label: "LBP", color: "#D55E00", dash: [4, 2], width: 1.5 }],
+  ["exact", { label: "Exact", color: "#000000", dash: [1, 0], width: 0.8 }],
 ]);
 
 export function styleOf(method: string): MethodStyle {

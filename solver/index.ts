@@ -15,6 +15,14 @@ export {
   type Result,
   type Solver,
 } from "./infer.js";
+export { fitInClosedForm } from "./learning/closed-form.js";
+export {
+  type Data,
+  logLikelihood,
+  type Statistics,
+  summarize,
+  type Summary,
+} from "./learning/data.js";
 export type { DomainOption } from "./lifting/domains.js";
 export type { ModelOptions } from "./lifting/theory.js";
 export { LIMITS } from "./limits.js";

@@ -32,5 +32,5 @@ export const LIMITS = {
   /** Elementary steps in exact inference. */
   exactSteps: 4e9,
   /** Elementary steps spent on counting a formula's true groundings in data. */
-  countingSteps: 2e8,
+  countingSteps: 2e7,
 } as const;

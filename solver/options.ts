@@ -46,8 +46,20 @@ export function methodName({ method = "ltrw-ce" }: MethodOptions): MethodName {
   return oneOf("method", method, METHOD_NAMES);
 }
 
+export const NEWTON_SETTINGS: Settings = {
+  optimizer: newton,
+  rho: "uniform",
+  damping: 0.9,
+  effort: 1,
+};
+
 export async function toSettings(options: MethodOptions): Promise<Settings> {
-  const { optimizer = "newton", maxIterations, rho = "uniform", damping = 0.9 } = options;
+  const {
+    optimizer = "newton",
+    maxIterations,
+    rho = NEWTON_SETTINGS.rho,
+    damping = NEWTON_SETTINGS.damping,
+  } = options;
   if (maxIterations !== undefined && !(Number.isInteger(maxIterations) && maxIterations >= 0)) {
     throw new InputError(
       `the maximum number of iterations must be a whole number, 0 or more, but is ${maxIterations}`,

@@ -120,10 +120,7 @@ test("a bad config is refused before any cell runs", async () => {
     [{ ...sweep, figures: [{ name: "../up", x: "W", y: "log_z" }] }, /figures\[0\].name/],
   ];
   for (const [config, message] of cases) {
-    await refuses(
-      () => loadExperiment({ config: join(folder({ "c.json": config }), "c.json") }),
-      message,
-    );
+    await refuses(() => loadExperiment(join(folder({ "c.json": config }), "c.json")), message);
   }
 });
 
@@ -137,7 +134,7 @@ test("a range hits its round values exactly", () => {
 
 test("the bundled configs are valid, and their JSON Schema is current", () => {
   for (const config of bundled("experiment").keys())
-    assert.ok(cellCount(loadExperiment({ config }).plan) > 0);
+    assert.ok(cellCount(loadExperiment(config).plan) > 0);
   assert.equal(
     JSON.parse(readFile(ROOT, "configs/schema.json")),
     JSON.parse(JSON.stringify(configJsonSchema())),

@@ -34,14 +34,18 @@ export interface Theory {
   readonly valueOf: (atom: Atom) => Truth;
 }
 
-export function instantiate(model: Model, options: ModelOptions): Theory {
+/** With `closeAll`, the evidence is one whole world, as training data is. */
+export function instantiate(model: Model, options: ModelOptions, closeAll = false): Theory {
   const { evidence = { facts: [] } } = options;
   const { facts } = typeof evidence === "string" ? parseEvidence(evidence) : evidence;
   const queries = [options.query ?? []].flat();
   const query = queries.length > 0 ? queries.flatMap((text) => parseQuery(text)) : undefined;
   const withEvidence = new Set(facts.map(({ predicate }) => predicate));
   const isClosed = (name: string): boolean =>
-    query !== undefined && withEvidence.has(name) && query.every((atom) => atom.predicate !== name);
+    closeAll ||
+    (query !== undefined &&
+      withEvidence.has(name) &&
+      query.every((atom) => atom.predicate !== name));
 
   const features = featuresOf(model, options.splitClauses ?? false);
   const domains = sizeDomains(model, namedMembers(model, features, facts), options.domain);

@@ -1,0 +1,57 @@
+import {
+  type DomainOption,
+  fitInClosedForm,
+  InputError,
+  type Model,
+  type ModelOptions,
+  parameterNames,
+  type Statistics,
+} from "../solver/index.js";
+import type { ModelEntry } from "./config.js";
+
+/** The data of a likelihood experiment, with the one domain that it lives on. */
+export interface Observed extends Statistics {
+  readonly domain: DomainOption | undefined;
+}
+
+/** `file` is the config, which messages cite. */
+export function observedIn(
+  file: string,
+  data: NonNullable<ModelEntry["data"]>,
+  model: Model,
+  domains: readonly (DomainOption | undefined)[],
+): Observed {
+  const fail = (message: string): never => {
+    throw new InputError(`${file}: data: ${message}`);
+  };
+  if (domains.length > 1) fail("data has one domain, but several are given");
+  const names = parameterNames(model);
+  if (names.toSorted().join() !== Object.keys(data.counts).sort().join()) {
+    fail(`counts needs one number for each of ${names.join(", ")}`);
+  }
+  if (
+    model.formulas.some(
+      ({ weight }) => typeof weight === "object" && weight.parameter === undefined,
+    )
+  ) {
+    fail(
+      "counts do not cover formulas with a numeric weight; name that weight, or give a data file",
+    );
+  }
+  return { counts: data.counts, constant: 0, domain: domains[0] ?? data.domain };
+}
+
+export function fitted(
+  file: string,
+  name: string,
+  model: Model,
+  options: ModelOptions,
+  observed: Observed | undefined,
+): number {
+  if (!observed || !parameterNames(model).includes(name)) {
+    throw new InputError(
+      `${file}: to fit ${name}, the model needs that parameter and its entry needs "data"`,
+    );
+  }
+  return fitInClosedForm(model, { ...options, domain: observed.domain }, observed, name);
+}

@@ -1,0 +1,64 @@
+import { readFileSync } from "node:fs";
+import type { Html } from "./html.js";
+
+export const STYLE: Html = {
+  markup: `
+body { margin: 0 auto; max-width: 78rem; padding: 1rem; font: 16px/1.5 system-ui, sans-serif; color: #1a1a1a; background: white; overflow-wrap: anywhere; }
+p { max-width: 48rem; }
+h2 { margin-top: 2.5rem; border-bottom: 1px solid #ccc; }
+a { color: #005a8e; }
+nav a { margin-right: 1rem; display: inline-block; }
+.grid { display: grid; gap: 1.5rem 2rem; grid-template-columns: repeat(auto-fill, minmax(min(100%, 34rem), 1fr)); }
+figure { margin: 0; min-width: 0; }
+figure svg { max-width: 100%; height: auto; }
+.vega-embed { display: block; }
+figcaption, small { color: #555; font-size: 0.85rem; }
+.scroll { overflow-x: auto; margin-bottom: 1.5rem; }
+table { border-collapse: collapse; font-variant-numeric: tabular-nums; overflow-wrap: normal; }
+caption { text-align: left; font-weight: 600; }
+th, td { padding: 0.2rem 0.6rem; border-bottom: 1px solid #ddd; text-align: right; }
+th:first-child { text-align: left; padding-left: 0; }
+tbody th { font-weight: normal; }
+.claims { list-style: none; padding: 0; }
+.claims li { display: flex; flex-wrap: wrap; gap: 0.2rem 1rem; padding: 0.6rem 0; border-bottom: 1px solid #ddd; }
+.claims div { flex: 1 1 20rem; }
+.verdict { flex: 0 0 9.5rem; align-self: start; text-align: center; border-radius: 0.3rem; background: #eee; }
+[data-verdict="reproduced"] { background: #c9ecdf; }
+[data-verdict="partly reproduced"] { background: #fbe8bd; }
+[data-verdict="not reproduced"] { background: #f8d3bd; }
+#vg-tooltip-element { white-space: pre-line; font-size: 13px; }
+`,
+};
+
+/** Draws each spec into its figure. A narrow screen gets a narrower plot, with the legend below. */
+export const DRAW: Html = {
+  markup: `
+for (const data of document.querySelectorAll("figure script")) {
+  const spec = JSON.parse(data.textContent);
+  const room = data.parentElement.clientWidth;
+  if (room < 520) {
+    spec.width = spec.config.legend.gradientLength = room - 90;
+    spec.config.legend.orient = "bottom";
+    spec.config.legend.symbolDirection = "vertical";
+    spec.config.title.frame = "bounds";
+    spec.config.title.fontSize = 11;
+  }
+  vegaEmbed(data.previousElementSibling, spec, { renderer: "svg", actions: false });
+}
+`,
+};
+
+/** Vega's own browser builds, each with its licence, so that the page needs no network. */
+export function libraries(): Html[] {
+  return ["vega", "vega-lite", "vega-embed"].map((name) => {
+    const read = (path: string): string =>
+      readFileSync(new URL(path, import.meta.resolve(name)), "utf8");
+    const code = read(`${name}.min.js`).replace(/^\/\/# sourceMappingURL=.*$/m, "");
+    return {
+      markup: `/* ${name}\n${read("../LICENSE")}*/\n${code}`.replace(
+        /<(\/script|!--)/gi,
+        "\\x3c$1",
+      ),
+    };
+  });
+}

@@ -1,0 +1,23 @@
+/** Markup that is safe to put in a page as it is. */
+export interface Html {
+  readonly markup: string;
+}
+
+type Content = string | Html | undefined | readonly Content[];
+
+/** A template in which every string that is put in stays text. */
+export function markup(parts: TemplateStringsArray, ...contents: Content[]): Html {
+  return { markup: parts.reduce((all, part, i) => all + toMarkup(contents[i - 1]) + part) };
+}
+
+function toMarkup(content: Content): string {
+  if (content === undefined) return "";
+  if (typeof content === "string")
+    return content.replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
+  return "markup" in content ? content.markup : content.map(toMarkup).join("");
+}
+
+/** Data for a script element, which no text in it can close. */
+export function jsonMarkup(value: unknown): Html {
+  return { markup: JSON.stringify(value).replaceAll("<", "\\u003c") };
+}

@@ -1,0 +1,106 @@
+import { DRAW, libraries, STYLE } from "./assets.js";
+import { judgeClaims, type Judgement } from "./claims.js";
+import { exhibitsOf } from "./exhibits.js";
+import { type Html, jsonMarkup, markup } from "./html.js";
+import type { Panel } from "./panels.js";
+import { PAPER_RUNTIME } from "./paper.js";
+import { type Presentation, presentationSchema } from "./presentation.js";
+import { readResults, type Results, varying } from "./results.js";
+import { toSpec } from "./specs.js";
+import type { TextTable } from "./tables.js";
+
+/** One CSV file of a report. Every number on the page comes from such files. */
+export interface Section {
+  readonly name: string;
+  readonly csvFile: string;
+  readonly presentation?: Presentation;
+  /** Where and when it ran. */
+  readonly provenance?: string;
+}
+
+/** One page that works offline, and what could not be shown on it. */
+export async function buildPage(
+  sections: readonly Section[],
+): Promise<{ page: string; notes: string[] }> {
+  const loaded = new Map<string, Results>();
+  const notes: string[] = [];
+  const parts: Html[] = [];
+  for (const [i, section] of sections.entries()) {
+    const results = await readResults(section.csvFile);
+    if (typeof results !== "string") loaded.set(section.name, results);
+    const presentation = section.presentation ?? defaultPresentation(loaded.get(section.name));
+    const {
+      panels,
+      tables,
+      notes: own,
+    } = await exhibitsOf(section.name, section.csvFile, presentation);
+    const problems =
+      typeof results === "string" && panels.length + tables.length === 0 ? [results] : own;
+    notes.push(...problems.map((note) => `${section.name}.csv: ${note}`));
+    const shown = section.name === "runtime" ? [...tables, PAPER_RUNTIME] : tables;
+    parts.push(markup`
+<section id="${`section-${i}`}">
+<h2>${presentation.title ?? section.name}</h2>
+<p>${presentation.description} ${dataLink(section.name)}</p>
+${problems.map((note) => markup`<p><small>${note}</small></p>`)}
+<div class="grid">${shown.map(tableMarkup)}${panels.map((panel) => figureMarkup(panel, section.name))}</div>
+<p><small>${section.provenance}</small></p>
+</section>`);
+  }
+
+  const page = markup`<!doctype html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<link rel="icon" href="data:,">
+<title>Lifted TRW: results</title>
+<style>${STYLE}</style>
+</head>
+<body>
+<h1>Lifted TRW: results</h1>
+<p>The evaluation of <cite>Lifted Tree-Reweighted Variational Inference</cite> (Bui, Huynh and Sontag, UAI 2014), as lifted-trw computes it.</p>
+<h2>The paper's claims</h2>
+<p>Each verdict is computed from the CSV files beside this page, on the paper's methods alone. A claim is reproduced if its test holds in every case, and partly if in at least a quarter of them.</p>
+<ul class="claims">${judgeClaims((name) => loaded.get(name)).map(claimMarkup)}</ul>
+<nav>${sections.map(({ name, presentation }, i) => markup`<a href="${`#section-${i}`}">${presentation?.title ?? name}</a> `)}</nav>
+${parts}
+<noscript>The figures need JavaScript. They also lie beside this page, as SVG and PNG files.</noscript>
+${[...libraries(), DRAW].map((code) => markup`<script>${code}</script>\n`)}
+</body>
+</html>
+`;
+  return { page: page.markup, notes };
+}
+
+/** For a CSV file without a config: log Z along the last column that varies. */
+function defaultPresentation(results: Results | undefined): Presentation {
+  const x = results && (varying(results.rows, results.pointColumns.slice(1)).at(-1) ?? "domain");
+  return presentationSchema.parse({
+    figures: x ? [{ x, y: "log_z", yLabel: "log Z", each: "model" }] : [],
+  });
+}
+
+function dataLink(name: string): Html {
+  return markup`Data: <a href="${`./${encodeURIComponent(name)}.csv`}">${name}.csv</a>`;
+}
+
+function claimMarkup({ claim, test, verdict, finding }: Judgement): Html {
+  return markup`
+<li><strong class="verdict" data-verdict="${verdict}">${verdict}</strong><div><b>${claim}</b> ${finding}<br><small>Test: ${test}</small></div></li>`;
+}
+
+function tableMarkup({ title, cells: [header, ...rows], note }: TextTable): Html {
+  const line = ([first, ...rest]: readonly string[]): Html =>
+    markup`<tr><th scope="row">${first}</th>${rest.map((cell) => markup`<td>${cell}</td>`)}</tr>\n`;
+  return markup`
+<div class="scroll"><table><caption>${title}</caption>
+<thead><tr>${header.map((cell) => markup`<th scope="col">${cell}</th>`)}</tr></thead>
+<tbody>${rows.map(line)}</tbody></table><small>${note}</small></div>`;
+}
+
+function figureMarkup(panel: Panel, experiment: string): Html {
+  return markup`
+<figure><div role="img" aria-label="${panel.title}"></div><script type="application/json">${jsonMarkup(toSpec(panel, true))}</script>
+<figcaption>${panel.figure.caption ?? `${panel.title}.`} ${dataLink(experiment)}</figcaption></figure>`;
+}
