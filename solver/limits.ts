@@ -20,7 +20,9 @@ export const LIMITS = {
   /** Orbits of atoms, and orbits of ground formulas. */
   orbits: 150_000,
   /** Elementary steps spent on lifting. */
-  liftingSteps: 3e7,
+  liftingSteps: 2e7,
+  /** Distinct entries in one table of a polytope. */
+  tableEntries: 2048,
   /** Non-zero coefficients in the tables of a polytope. */
   coefficients: 4e6,
   /** Multiplications in one Newton step. */
@@ -33,4 +35,6 @@ export const LIMITS = {
   exactSteps: 4e9,
   /** Elementary steps spent on counting a formula's true groundings in data. */
   countingSteps: 2e7,
+  /** Weights learned at once. */
+  learnedWeights: 2000,
 } as const;

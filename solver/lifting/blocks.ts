@@ -1,7 +1,6 @@
 import { getOrCreate, groupBy } from "../collections.js";
-import type { GroundAtom, Model } from "../mln/syntax.js";
 import type { Block } from "./atoms.js";
-import { type Domain, signatures } from "./domains.js";
+import type { Domain } from "./domains.js";
 import type { Feature } from "./features.js";
 import type { Observations } from "./observations.js";
 
@@ -10,10 +9,9 @@ import type { Observations } from "./observations.js";
  * says the same about them, for then swapping them changes nothing.
  */
 export function findBlocks(
-  model: Model,
   domains: readonly Domain[],
   features: readonly Feature[],
-  facts: readonly GroundAtom[],
+  inEvidence: readonly { type: number; name: string }[],
   { exceptions }: Observations,
 ): Block[] {
   const profiles = domains.map(() => new Map<string, string[]>());
@@ -23,9 +21,7 @@ export function findBlocks(
   for (const { role, name, type } of features.flatMap(({ slots }) => slots)) {
     if (role === "constant") profileOf(type, name).push(`named ${name}`);
   }
-  const signatureOf = signatures(model);
-  for (const fact of facts)
-    signatureOf(fact).types.forEach((type, i) => profileOf(type, fact.args[i]));
+  for (const { type, name } of inEvidence) profileOf(type, name);
   for (const { predicate, types, args, value } of exceptions) {
     args.forEach((name, i) => {
       const others = args.map((other, j) => (other === name && types[j] === types[i] ? "" : other));

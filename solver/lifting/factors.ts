@@ -1,16 +1,15 @@
 import { getOrCreate } from "../collections.js";
-import { counted, UnsatisfiableError, UnsupportedError } from "../errors.js";
+import { counted, UnsupportedError } from "../errors.js";
 import { LIMITS } from "../limits.js";
-import { printAtom } from "../mln/print.js";
-import { leafNodes } from "../mln/resolve.js";
-import { project, range } from "../numeric.js";
-import { blockOf, memberOf } from "./atoms.js";
+import { project, range, sum } from "../numeric.js";
 import { canonicalForm, configurationOrbits, type SetOrbit } from "./canonical.js";
 import type { Feature } from "./features.js";
-import { type Grounding, simplify, truthTable, type TruthTable, UNSET } from "./ground-formula.js";
-import { TRUE, UNKNOWN } from "./observations.js";
+import { simplify, truthTable, type TruthTable, UNSET } from "./ground-formula.js";
+import { findGuard } from "./guards.js";
 import { walkPatterns } from "./patterns.js";
+import { relationsOf } from "./relations.js";
 import { blocksByType, type Theory } from "./theory.js";
+import { violation } from "./violation.js";
 
 /** An orbit of scopes, with all the ground formulas that live on it. */
 export interface Factor extends SetOrbit {
@@ -39,6 +38,7 @@ export function liftFormulas(theory: Theory): Factors {
   const drafts = new Map<string, Draft>();
   const alwaysTrue = theory.features.map(() => 0);
   const byType = blocksByType(theory);
+  const relations = relationsOf(theory);
   let steps = 0;
 
   theory.features.forEach((feature, index) => {
@@ -56,28 +56,34 @@ export function liftFormulas(theory: Theory): Factors {
       types.slice(bound).reduce((product, type) => product * theory.domains[type].size, 1),
     );
 
-    walkPatterns(
-      theory.blocks,
-      types.map((type) => byType[type]),
-      (prefix, count) => {
-        for (let i = 0; i < free.length; i++)
-          values[free[i]] = i < prefix.length ? prefix[i] : UNSET;
-        let proposition = simplify(feature.root, grounding);
-        if (typeof proposition !== "boolean") {
-          if (prefix.length < free.length) return true;
-          const table = truthTable(proposition, grounding);
-          if (table.scope.length > 0) {
-            spend(STEPS_PER_SCOPE_ATOM * table.scope.length);
-            addGroundings(drafts, theory, index, table, count);
-            return false;
-          }
-          proposition = table.truth[0] === 1;
+    /** The blocks to try for the next variable. Those that a guard rules out are counted at once. */
+    function nextBlocks(bound: number, count: number): readonly number[] {
+      const guard = findGuard(grounding, free[bound], relations);
+      if (!guard) return byType[types[bound]];
+      const skipped =
+        theory.domains[types[bound]].size -
+        sum(guard.blocks.map((block) => theory.blocks[block].size));
+      if (guard.otherwise) alwaysTrue[index] += count * skipped * completions[bound + 1];
+      return guard.blocks;
+    }
+
+    walkPatterns(theory.blocks, (prefix, count) => {
+      for (let i = 0; i < free.length; i++) values[free[i]] = i < prefix.length ? prefix[i] : UNSET;
+      let proposition = simplify(feature.root, grounding);
+      if (typeof proposition !== "boolean") {
+        if (prefix.length < free.length) return nextBlocks(prefix.length, count);
+        const table = truthTable(proposition, grounding);
+        if (table.scope.length > 0) {
+          spend(STEPS_PER_SCOPE_ATOM * table.scope.length);
+          addGroundings(drafts, theory, index, table, count);
+          return [];
         }
-        if (proposition) alwaysTrue[index] += count * completions[prefix.length];
-        else if (feature.hard) throw violation(grounding);
-        return false;
-      },
-    );
+        proposition = table.truth[0] === 1;
+      }
+      if (proposition) alwaysTrue[index] += count * completions[prefix.length];
+      else if (feature.hard) throw violation(grounding);
+      return [];
+    });
   });
   return { factors: [...drafts.values()].map(symmetrize), alwaysTrue };
 }
@@ -130,40 +136,4 @@ function tooLarge({ formula }: Feature): UnsupportedError {
     `at this formula the problem passes the limit on its size (${counted(LIMITS.orbits, "orbit")} or ${counted(LIMITS.liftingSteps, "step")} of lifting); try a lifted method, fewer variables or named individuals, or --query to close the evidence predicates`,
     formula.at,
   );
-}
-
-/** Names a hard formula that is false in every world, and the observed atoms that make it so. */
-function violation({ theory, feature, values }: Grounding): UnsatisfiableError {
-  const { blocks, model } = theory;
-  const nameOf = (slot: number): string => {
-    const x = values[slot];
-    const name = x === UNSET ? undefined : blocks[blockOf(blocks, x)].names[memberOf(blocks, x)];
-    return name ?? feature.slots[slot].name.replace("#", "");
-  };
-  const observed = leafNodes(feature.root).flatMap((leaf) => {
-    if (leaf.kind !== "atom") return [];
-    const text = printAtom(model.predicates[leaf.predicate].name, leaf.args.map(nameOf));
-    const open = leaf.args.filter((slot) => values[slot] === UNSET);
-    if (open.length > 0) {
-      const quantified = open.every((slot) => feature.slots[slot].role === "bound");
-      return quantified && hasEvidence(theory, leaf.predicate) ? [`all of ${text}`] : [];
-    }
-    const value = theory.valueOf({
-      predicate: leaf.predicate,
-      args: leaf.args.map((slot) => values[slot]),
-    });
-    return value === UNKNOWN ? [] : [value === TRUE ? text : `!${text}`];
-  });
-  const { text, at } = feature.formula;
-  return new UnsatisfiableError(
-    observed.length > 0
-      ? `the evidence ${[...new Set(observed)].join(", ")} breaks the hard formula ${text}`
-      : `the model is unsatisfiable: the hard formula ${text} has a grounding that no world satisfies`,
-    at,
-  );
-}
-
-function hasEvidence({ observations }: Theory, predicate: number): boolean {
-  const { defaults, exceptions } = observations;
-  return defaults[predicate] !== UNKNOWN || exceptions.some((fact) => fact.predicate === predicate);
 }

@@ -25,6 +25,8 @@ export interface Grounding {
   readonly blocksByType: readonly (readonly number[])[];
   /** An individual for each slot of the feature. */
   readonly values: Individual[];
+  /** An atom of the formula to take as false, whatever its arguments. */
+  readonly assumedFalse?: Node;
   /** Charges work to the limit on lifting. */
   readonly spend: (steps: number) => void;
 }
@@ -34,6 +36,7 @@ export function simplify(node: Node, grounding: Grounding): Proposition {
   grounding.spend(1);
   switch (node.kind) {
     case "atom": {
+      if (node === grounding.assumedFalse) return false;
       for (const slot of node.args) if (values[slot] === UNSET) return OPEN;
       const atom = { predicate: node.predicate, args: node.args.map((slot) => values[slot]) };
       const value = grounding.theory.valueOf(atom);

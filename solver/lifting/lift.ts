@@ -1,5 +1,4 @@
 import { lookUp } from "../collections.js";
-import { cite, UnsatisfiableError } from "../errors.js";
 import { indexByName } from "../mln/resolve.js";
 import { choicesPerIndividual, individualsOf } from "./atoms.js";
 import { type Factor, type Factors, liftFormulas } from "./factors.js";
@@ -78,14 +77,4 @@ export function addExpectedCounts(
     for (let config = 0; config < table.length; config++)
       totals[feature] += table[config] * belief(config);
   }
-}
-
-export function unsatisfiable({ features, observations }: Theory): UnsatisfiableError {
-  const hard = [...new Set(features.filter(({ hard }) => hard).map(({ formula }) => formula))];
-  const lines = hard.slice(0, 8).map(({ at, text }) => `\n  ${cite(at)}: ${text}`);
-  const given =
-    observations.exceptions.length > 0 || observations.defaults.some((value) => value !== UNKNOWN);
-  return new UnsatisfiableError(
-    `the model is unsatisfiable: no world satisfies ${given ? "the evidence and " : ""}all the hard formulas${lines.join("")}${hard.length > 8 ? "\n  …" : ""}`,
-  );
 }

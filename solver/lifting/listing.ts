@@ -40,8 +40,8 @@ function listOrbits(theory: Theory, predicate: number, listed: Map<string, Atom>
   const byType = blocksByType(theory);
   const candidates = types.map((type) => byType[lookUp(indexByName(model.types), type)]);
   let orbits = 0;
-  walkPatterns(blocks, candidates, (values) => {
-    if (values.length < types.length) return true;
+  walkPatterns(blocks, (values) => {
+    if (values.length < types.length) return candidates[values.length];
     if (++orbits > LIMITS.orbits) {
       const limit = counted(LIMITS.orbits, "orbit");
       throw new UnsupportedError(
@@ -61,7 +61,7 @@ function listOrbits(theory: Theory, predicate: number, listed: Map<string, Atom>
       return getOrCreate(letters, x, () => "xyz"[letters.size] ?? `x${letters.size + 1}`);
     });
     listed.set(printAtom(name, labels, ","), atom);
-    return false;
+    return [];
   });
 }
 

@@ -6,7 +6,13 @@ import type { Evidence, GroundAtom, Model } from "../mln/syntax.js";
 import { range, sum } from "../numeric.js";
 import { type Atom, atomKey, type Blocks, type Individual, individual, rename } from "./atoms.js";
 import { findBlocks } from "./blocks.js";
-import { type Domain, type DomainOption, namedMembers, sizeDomains } from "./domains.js";
+import {
+  type Domain,
+  type DomainOption,
+  namedMembers,
+  signatures,
+  sizeDomains,
+} from "./domains.js";
 import { type Feature, featuresOf } from "./features.js";
 import { type Observations, observe, type Truth } from "./observations.js";
 
@@ -50,8 +56,24 @@ export function instantiate(model: Model, options: ModelOptions, closeAll = fals
   const features = featuresOf(model, options.splitClauses ?? false);
   const domains = sizeDomains(model, namedMembers(model, features, facts), options.domain);
   const observations = observe(model, facts, isClosed);
-  const blocks = findBlocks(model, domains, features, facts, observations);
+  const signatureOf = signatures(model);
+  const mentioned = facts.flatMap((fact) =>
+    signatureOf(fact).types.map((type, i) => ({ type, name: fact.args[i] })),
+  );
+  const blocks = findBlocks(domains, features, mentioned, observations);
   return { model, domains, features, query, ...overBlocks(model, blocks, observations) };
+}
+
+/** The same theory under other observations of its named individuals. */
+export function withObservations(theory: Theory, observations: Observations): Theory {
+  const { model, domains, features } = theory;
+  const mentioned = theory.blocks.flatMap(({ type, names }) =>
+    names.map((name) => ({ type, name })),
+  );
+  return {
+    ...theory,
+    ...overBlocks(model, findBlocks(domains, features, mentioned, observations), observations),
+  };
 }
 
 function overBlocks(

@@ -1,5 +1,6 @@
 import { disjointSets } from "../collections.js";
-import { constantScore, scoreTable, unsatisfiable } from "../lifting/lift.js";
+import { unsatisfiable } from "../lifting/conflict.js";
+import { constantScore, scoreTable } from "../lifting/lift.js";
 import { entropy, entropyTerm, range, softmax, sum } from "../numeric.js";
 import { nodesOf } from "./beliefs.js";
 import type { Prepare } from "./method.js";

@@ -1,11 +1,6 @@
 import type { LiftedGraph } from "../lifting/graph.js";
-import {
-  addExpectedCounts,
-  constantScore,
-  type LiftedModel,
-  scoreTable,
-  unsatisfiable,
-} from "../lifting/lift.js";
+import { unsatisfiable } from "../lifting/conflict.js";
+import { addExpectedCounts, constantScore, type LiftedModel, scoreTable } from "../lifting/lift.js";
 import { maximum } from "../numeric.js";
 import { satisfyCuts } from "../optimize/interior.js";
 import type { Objective, Polytope, Separator, Solution } from "../optimize/program.js";

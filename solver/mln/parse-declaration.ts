@@ -9,8 +9,8 @@ export function startsType(tokens: Tokens): boolean {
   if (tokens.peek().kind !== "name" || !tokens.is("=", 1)) return false;
   const [value, after] = [tokens.peek(2), tokens.peek(3)];
   if (value.kind === "symbol") return value.text !== "+";
-  const connective = ["^", "v", "=>", "<=>", ".", "("].includes(after.text);
-  return !connective;
+  if (after.startsLine && value.kind === "number") return true;
+  return !["^", "v", "=>", "<=>", ".", "("].includes(after.text);
 }
 
 /** `room` is how many more members ranges may add. */

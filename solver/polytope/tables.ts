@@ -31,38 +31,54 @@ export function localPolytope(blocks: Blocks, scopes: readonly Scope[]): Tables 
   const tables = new Map<string, Table>();
   let coefficients = 0;
 
+  const neverAllTrue = new Set(
+    scopes.filter(({ allowed }) => allowed?.at(-1) === false).map(({ key }) => key),
+  );
+
   function buildTable(scope: Scope): Table {
     const orbits = configurationOrbits(scope);
     const all = orbits.length - 1;
-    const distinct = orbits.filter((orbit, config) => orbit === config);
-    for (const config of distinct)
-      coefficients += Math.min(2 ** bitCount(all ^ config), distinct.length);
-    if (coefficients > LIMITS.coefficients) throw tooLarge(scope);
-
-    // A configuration, read as the set of its true atoms, also names a variable.
+    // A configuration, read as the set of its true atoms, also names a variable. A set that cannot
+    // be all true gets none, nor does any set above it, so "exactly one of 12" has 12 and not 4,095.
     const variableOf = new Map<number, number>();
-    for (const set of distinct.slice(1)) {
+    const possible = (set: number): boolean => set === 0 || variableOf.has(orbits[set]);
+    for (let set = 1; set <= all; set++) {
+      if (
+        orbits[set] !== set ||
+        !scope.atoms.every((_, i) => !((set >> i) & 1) || possible(set ^ (1 << i)))
+      )
+        continue;
       const atoms = scope.atoms.filter((_, i) => (set >> i) & 1);
       const { key } = set === all ? scope : canonicalForm(blocks, atoms);
+      if (neverAllTrue.has(key)) continue;
       variableOf.set(
         set,
         getOrCreate(variables, key, () => uniform.push(2 ** -atoms.length) - 1),
       );
+      if (variableOf.size >= LIMITS.tableEntries)
+        throw tooLarge(scope, `${counted(LIMITS.tableEntries, "value")} in one table`);
     }
+
     const entryOf = new Map<number, number>();
-    for (const config of distinct) {
+    for (const config of [0, ...variableOf.keys()]) {
       const terms: [number, number][] = [];
       for (let set = config || 1; set <= all; set = (set + 1) | config) {
-        terms.push([lookUp(variableOf, orbits[set]), bitCount(set ^ config) % 2 === 0 ? 1 : -1]);
+        if (possible(set))
+          terms.push([lookUp(variableOf, orbits[set]), bitCount(set ^ config) % 2 === 0 ? 1 : -1]);
       }
-      entryOf.set(config, forms.push(collect(terms, config === 0 ? 1 : 0)) - 1);
+      const form = collect(terms, config === 0 ? 1 : 0);
+      entryOf.set(config, forms.push(form) - 1);
+      if ((coefficients += form.indices.length) > LIMITS.coefficients)
+        throw tooLarge(scope, counted(LIMITS.coefficients, "coefficient"));
     }
-    return orbits.map((orbit) => lookUp(entryOf, orbit));
+    return orbits.map((orbit) => entryOf.get(orbit) ?? -1);
   }
 
   for (const scope of scopes) {
     const table = getOrCreate(tables, scope.key, () => buildTable(scope));
-    scope.allowed?.forEach((allowed, config) => allowed || zeros.add(table[config]));
+    scope.allowed?.forEach(
+      (allowed, config) => allowed || table[config] < 0 || zeros.add(table[config]),
+    );
   }
   const interior = findInterior(uniform, forms, [...zeros]);
   if (!interior) return undefined;
@@ -70,7 +86,7 @@ export function localPolytope(blocks: Blocks, scopes: readonly Scope[]): Tables 
   for (const [key, table] of tables)
     tables.set(
       key,
-      table.map((form) => placeOf[form]),
+      table.map((form) => placeOf[form] ?? -1),
     );
   return { ...polytope, tableOf: ({ key }) => lookUp(tables, key) };
 }
@@ -96,8 +112,8 @@ function bitCount(bits: number): number {
   return count;
 }
 
-function tooLarge({ atoms }: Scope): UnsupportedError {
+function tooLarge({ atoms }: Scope, limit: string): UnsupportedError {
   return new UnsupportedError(
-    `at a scope of ${counted(atoms.length, "atom")}, the tables pass the limit of ${counted(LIMITS.coefficients, "coefficient")}; try lbp, --split-clauses, shorter formulas, or fewer named individuals`,
+    `at a scope of ${counted(atoms.length, "atom")}, the tables pass the limit of ${limit}; try lbp, exact, --split-clauses, shorter formulas, or fewer named individuals`,
   );
 }
