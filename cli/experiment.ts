@@ -7,6 +7,7 @@ import { namedColumns, type Presentation, presentationSchema } from "../report/p
 import { InputError, METHOD_NAMES, OPTIMIZER_NAMES } from "../solver/index.js";
 import { domainSize, type Flags, oneOf, params, text, texts, toNumber } from "./arguments.js";
 import { readConfig } from "./config.js";
+import { tell } from "./output.js";
 
 /** What `run` and `merge` both start from. */
 export interface Experiment {
@@ -32,6 +33,7 @@ export function loadExperiment(name: string, flags: Flags = {}): Experiment {
       `${file}: ${place}: unknown column ${column}; expected one of ${columns.join(", ")}`,
     );
   }
+  for (const note of plan.subjects.flatMap(({ observed }) => observed?.notes ?? [])) tell(note);
   return { plan, presentation, out: text(flags, "out") ?? "results" };
 }
 

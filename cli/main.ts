@@ -5,6 +5,7 @@ import { isSystemError, packageVersion, reasonFor } from "../experiments/files.j
 import { InputError } from "../solver/index.js";
 import { declareModelFlags, EVIDENCE_FLAGS, METHOD_FLAGS, valued } from "./arguments.js";
 import { inferCommand } from "./infer.js";
+import { learnCommand } from "./learn.js";
 import { tell } from "./output.js";
 
 function declareExperimentFlags(command: Argv): Argv {
@@ -40,6 +41,26 @@ const program = yargs(hideBin(process.argv))
         damping: valued("For lbp: the share of the old message that is kept [0.9]"),
       }),
     inferCommand,
+  )
+  .command(
+    "learn <model>",
+    "Fit weights to data, by a lower bound on its likelihood",
+    (command) =>
+      declareModelFlags(command).options({
+        data: { ...valued("A closed-world .db file, or an edge list"), demandOption: true },
+        header: {
+          type: "boolean",
+          describe: "Whether an edge list has a header, if that is unclear (or --no-header)",
+        },
+        prior: {
+          type: "boolean",
+          describe: "A Gaussian prior on each weight; --no-prior drops it",
+        },
+        "prior-sd": valued("The prior's standard deviation [10]"),
+        out: valued("Write the model with its learned weights to this file"),
+        ...METHOD_FLAGS,
+      }),
+    learnCommand,
   )
   .command(
     "run <config..>",

@@ -5,9 +5,9 @@ import type {
   Model,
   ModelOptions,
   Params,
-  Statistics,
 } from "../solver/index.js";
 import type { Sweep } from "./config.js";
+import type { Observed } from "./likelihood.js";
 
 export const MAX_CELLS = 1_000_000;
 
@@ -32,7 +32,7 @@ export interface Subject {
   readonly domains: readonly (DomainOption | undefined)[];
   readonly axes: readonly Axis[];
   /** The data whose likelihood each cell reports. */
-  readonly observed?: Statistics;
+  readonly observed?: Observed;
 }
 
 export interface Axis {

@@ -29,10 +29,14 @@ const model = z.strictObject({
   query: z.array(z.string()).min(1).optional(),
   splitClauses: z.boolean().optional(),
   data: z
-    .strictObject({ domain: size, counts: z.record(z.string(), z.number()) })
+    .union([
+      z.string(),
+      z.strictObject({ file: z.string(), header: z.boolean().optional() }),
+      z.strictObject({ domain: size, counts: z.record(z.string(), z.number()) }),
+    ])
     .optional()
     .describe(
-      "Adds the column log_likelihood. A count is what its parameter multiplies in the score.",
+      "An edge list, a .db file, or what each parameter multiplies in the score. Adds the column log_likelihood.",
     ),
 });
 

@@ -5,26 +5,43 @@ import {
   type Model,
   type ModelOptions,
   parameterNames,
+  parseData,
   type Statistics,
+  summarize,
 } from "../solver/index.js";
 import type { ModelEntry } from "./config.js";
+import { beside } from "./files.js";
 
 /** The data of a likelihood experiment, with the one domain that it lives on. */
 export interface Observed extends Statistics {
   readonly domain: DomainOption | undefined;
+  readonly notes?: readonly string[];
 }
 
-/** `file` is the config, which messages cite. */
+/** `file` is the config, which paths start from and messages cite. */
 export function observedIn(
   file: string,
   data: NonNullable<ModelEntry["data"]>,
   model: Model,
+  { splitClauses }: ModelOptions,
   domains: readonly (DomainOption | undefined)[],
+  read: (path: string) => string,
 ): Observed {
   const fail = (message: string): never => {
     throw new InputError(`${file}: data: ${message}`);
   };
   if (domains.length > 1) fail("data has one domain, but several are given");
+  if (typeof data === "string" || "file" in data) {
+    const { file: named, header } = typeof data === "string" ? { file: data } : data;
+    const path = beside(file, named);
+    const parsed = parseData(read(path), model, { file: path, header });
+    const { domain, ...statistics } = summarize(model, parsed, {
+      domain: domains[0],
+      splitClauses,
+    });
+    const [size, ...others] = Object.values(domain);
+    return { ...statistics, domain: others.length === 0 ? size : domain, notes: parsed.notes };
+  }
   const names = parameterNames(model);
   if (names.toSorted().join() !== Object.keys(data.counts).sort().join()) {
     fail(`counts needs one number for each of ${names.join(", ")}`);

@@ -53,7 +53,10 @@ export function makePlan(file: string, sweep: Sweep, overrides: Overrides = {}):
     const asked = overrides.domains ?? entry.domains ?? sweep.domains ?? [undefined];
     if (entry.data && evidence)
       throw new InputError(`${file}: a model takes "data" or "evidence", not both`);
-    const observed = entry.data && observedIn(file, entry.data, model, asked);
+    const observed =
+      entry.data === undefined
+        ? undefined
+        : observedIn(file, entry.data, model, options, asked, read);
     const axes = Object.entries(params).map(([name, values]) =>
       toAxis(name, values === "fit" ? fitted(file, name, model, options, observed) : values),
     );

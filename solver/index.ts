@@ -23,6 +23,8 @@ export {
   summarize,
   type Summary,
 } from "./learning/data.js";
+export { type DataOptions, parseData, parseEdgeList } from "./learning/edge-list.js";
+export { learn, type Learned, type LearnOptions } from "./learning/learn.js";
 export type { DomainOption } from "./lifting/domains.js";
 export type { ModelOptions } from "./lifting/theory.js";
 export { LIMITS } from "./limits.js";

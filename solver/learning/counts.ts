@@ -3,10 +3,11 @@ import { counted, InputError, UnsupportedError } from "../errors.js";
 import { LIMITS } from "../limits.js";
 import { liftFormulas } from "../lifting/factors.js";
 import type { Feature } from "../lifting/features.js";
+import { type Relation, relationsOf } from "../lifting/relations.js";
 import type { Theory } from "../lifting/theory.js";
 import { leafNodes, type Node } from "../mln/resolve.js";
 import { range } from "../numeric.js";
-import { countJoin, type Relation, relation } from "./join.js";
+import { countJoin } from "./join.js";
 
 type Leaf = ReturnType<typeof leafNodes>[number];
 
@@ -15,11 +16,7 @@ const MOST_LEAVES = 12;
 
 /** Each feature's number of true groundings in a world that the theory's evidence fixes whole. */
 export function countTrueGroundings(world: Theory): number[] {
-  const tuples = world.model.predicates.map((): number[][] => []);
-  for (const { predicate, types, args } of world.observations.exceptions) {
-    tuples[predicate].push(args.map((name, i) => world.named(types[i], name) ?? -1));
-  }
-  const relations = tuples.map(relation);
+  const relations = relationsOf(world);
   // Lifting with all atoms observed also counts. It is slower, but takes quantifiers and names the
   // atoms that break a hard formula.
   const byLifting = (feature: Feature): number =>

@@ -1,22 +1,4 @@
-import { getOrCreate, groupBy } from "../collections.js";
-
-/** The true tuples of one predicate, with an index for each set of known arguments. */
-export interface Relation {
-  /** The tuples that agree with `pattern` wherever it has a value. */
-  readonly matching: (pattern: readonly (number | undefined)[]) => readonly (readonly number[])[];
-}
-
-export function relation(tuples: readonly (readonly number[])[]): Relation {
-  const indexes = new Map<string, Map<string, (readonly number[])[]>>();
-  return {
-    matching(pattern) {
-      const keyOf = (tuple: readonly (number | undefined)[]): string =>
-        tuple.filter((_, i) => pattern[i] !== undefined).join();
-      const known = pattern.map((value) => Number(value !== undefined)).join("");
-      return getOrCreate(indexes, known, () => groupBy(tuples, keyOf)).get(keyOf(pattern)) ?? [];
-    },
-  };
-}
+import type { Relation } from "../lifting/relations.js";
 
 export interface Conjunct {
   readonly relation: Relation;

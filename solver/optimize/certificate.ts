@@ -58,6 +58,10 @@ export type Certifier = (
 export function certifier({ variables, entries }: Polytope, objective: Objective): Certifier {
   const y = new Float64Array(entries.length);
   const residual = new Float64Array(variables);
+  // A long row repeats its dual in many sums. Eight terms are within the allowance for one.
+  const reach = entries.map(({ values }) =>
+    Math.max(1, values.reduce((total, value) => total + Math.abs(value), 0) / 8),
+  );
   return (p, gradient, duals, cuts) => {
     let bound = 0;
     let magnitude = 0;
@@ -78,7 +82,7 @@ export function certifier({ variables, entries }: Polytope, objective: Objective
       const { indices, values, constant } = entries[r];
       for (let i = 0; i < indices.length; i++) residual[indices[i]] += y[r] * values[i];
       bound += y[r] * constant;
-      magnitude += Math.abs(y[r]);
+      magnitude += Math.abs(y[r]) * reach[r];
     }
     for (let j = 0; j < variables; j++) bound += Math.max(0, residual[j]);
     const allowance = roundingAllowance(magnitude + Math.abs(bound));

@@ -81,6 +81,6 @@ const FILL_OVERHEAD = 50;
 function checkCost(cost: number, variables: number): void {
   if (cost <= LIMITS.newtonStepCost) return;
   throw new UnsupportedError(
-    `with ${counted(variables, "variable")} this tightly coupled, one Newton step passes the limit of ${counted(LIMITS.newtonStepCost, "multiplication")}; try ltrw-l or lbp, shorter formulas, or fewer named individuals`,
+    `with ${counted(variables, "variable")} this tightly coupled, one Newton step passes the limit of ${counted(LIMITS.newtonStepCost, "multiplication")}; try lbp, no cycle cuts, shorter formulas, or fewer named individuals`,
   );
 }

@@ -143,6 +143,13 @@ function groundFormulas({ members, atoms, formulas }) {
   );
 }
 
+export function scoreOf(model, world) {
+  return groundFormulas(model).reduce(
+    (score, { weight, holds }) => score + (holds(world) ? weight : 0),
+    0,
+  );
+}
+
 /** One table of scores for each distinct scope, in a model without hard formulas or evidence. */
 export function groundFactors(model) {
   const worlds = Array.from({ length: 2 ** model.atoms.length }, (_, world) => world);

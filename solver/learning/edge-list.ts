@@ -1,0 +1,108 @@
+import { cite, counted, InputError, UnsatisfiableError } from "../errors.js";
+import { liftFormulas } from "../lifting/factors.js";
+import { instantiate } from "../lifting/theory.js";
+import { LIMITS } from "../limits.js";
+import { toSource } from "../mln/decode.js";
+import { readEdgeTable } from "../mln/edge-table.js";
+import { parseEvidence } from "../mln/parse-evidence.js";
+import {
+  type Fact,
+  leaves,
+  type Model,
+  type Predicate,
+  subexpressions,
+  type Expression,
+} from "../mln/syntax.js";
+import type { Data } from "./data.js";
+
+export interface DataOptions {
+  readonly file?: string;
+  /** Whether an edge list starts with a header. By default this is read off its content. */
+  readonly header?: boolean;
+}
+
+/** Reads training data: a `.db` file or an edge list, by the file's ending or else by its content. */
+export function parseData(text: string, model: Model, options: DataOptions = {}): Data {
+  const { file = "data" } = options;
+  const hasAtoms = /^[\s\ufeff]*[!?¬]?[\p{L}_][^\s,;(]*[ \t]*\(.*\)[\s.;]*(\/\/.*)?$/mu.test(
+    text.slice(0, 20_000).replace(/^\s*[\r\n]/gm, ""),
+  );
+  const isList =
+    /\.(csv|tsv|tab|edges|edgelist)$/i.test(file) ||
+    (!/\.db$/i.test(file) && !hasAtoms && binaryPredicates(model).length > 0);
+  return isList ? parseEdgeList(text, model, { ...options, file }) : parseEvidence(text, { file });
+}
+
+function binaryPredicates({ predicates }: Model): Predicate[] {
+  return predicates.filter(({ types }) => types.length === 2);
+}
+
+/** An edge list as the true atoms of the model's one binary predicate. Its nodes are the domain. */
+export function parseEdgeList(
+  text: string,
+  model: Model,
+  { file = "edges", header }: DataOptions = {},
+): Data {
+  const [predicate, ...others] = binaryPredicates(model);
+  if (!predicate || others.length > 0) {
+    const has = binaryPredicates(model).length;
+    throw new InputError(
+      `${file}: an edge list needs a model with one binary predicate, but this one has ${has}; write the data as a .db file`,
+    );
+  }
+  const { name, types } = predicate;
+  const table = readEdgeTable(toSource(text, file, LIMITS.fileSize), header);
+  const oneType = types[0] === types[1];
+  const undirected =
+    oneType &&
+    forbids(model, `${name}(A,B)\n!${name}(B,A)`) &&
+    !forbids(model, `${name}(A,B)\n${name}(B,A)`);
+  const dropLoops = oneType && forbids(model, `${name}(A,A)`);
+
+  const nodes = new Map(types.map((type) => [type, new Set<string>()]));
+  const loops = table.edges.filter(({ cells: [a, b] }) => oneType && a === b);
+  const facts = table.edges.flatMap(({ cells: args, at }): Fact[] => {
+    types.forEach((type, i) => nodes.get(type)?.add(args[i]));
+    const value = dropLoops && args[0] === args[1] ? "false" : "true";
+    const fact = { predicate: name, args, at, value } as const;
+    return undirected ? [fact, { ...fact, args: args.toReversed() }] : [fact];
+  });
+
+  const notes = [...table.notes];
+  if (loops.length > 0) {
+    const fate = dropLoops
+      ? "left out, as the model forbids them"
+      : "kept, as the model allows them";
+    notes.push(
+      `${cite(loops[0].at)}: ${counted(loops.length, "self-loop")}, the first at ${loops[0].cells[0]}: ${fate}`,
+    );
+  }
+  if (model.predicates.length > 1)
+    notes.push(`${file} gives only ${name}; all atoms of other predicates count as false`);
+  return {
+    facts,
+    notes,
+    sizes: Object.fromEntries([...nodes].map(([type, { size }]) => [type, size])),
+  };
+}
+
+/** Whether one of the model's general hard formulas is broken by these facts alone. */
+function forbids(model: Model, evidence: string): boolean {
+  const quantified = (node: Expression): boolean =>
+    node.kind === "exists" || subexpressions(node).some(quantified);
+  const formulas = model.formulas.filter(
+    ({ weight, body }) =>
+      weight === "hard" &&
+      !quantified(body) &&
+      leaves(body).every(({ args }) => args.every(({ kind }) => kind === "variable")),
+  );
+  const types = model.types.map(({ name }) => ({ name, size: 2, members: [] }));
+  const predicates = model.predicates.map((predicate) => ({ ...predicate, exactlyOne: [] }));
+  try {
+    liftFormulas(instantiate({ types, predicates, formulas }, { evidence }));
+    return false;
+  } catch (error) {
+    if (error instanceof UnsatisfiableError) return true;
+    throw error;
+  }
+}

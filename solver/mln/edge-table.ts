@@ -1,0 +1,136 @@
+import { cite, InputError, type Source } from "../errors.js";
+import { type Line, readTable } from "./delimited.js";
+
+const ENDS = [
+  /^(source|src|from|start|tail|sender|origin|bait)/i,
+  /^(target|dst|dest|to|end|head|receiver|prey)/i,
+];
+const HEADER_WORD =
+  /^(source|src|from|start|tail|sender|origin|bait|target|dst|dest|destination|to|end|head|receiver|prey|left|right|first|second|parent|child|node|vertex|id|name|protein|gene|person|user|interactor|author|friend|[uvxyijab]$)(?:[\s_.-]?(?:node|id|name|[ab12]))*$/i;
+
+export interface EdgeTable {
+  /** Each line's two ends. */
+  readonly edges: readonly Line[];
+  readonly notes: readonly string[];
+}
+
+/** Finds the edges in a table that may have titles, a header and extra columns. */
+export function readEdgeTable(source: Source, header: boolean | undefined): EdgeTable {
+  const lines = readTable(source);
+  const notes: string[] = [];
+  const quote = ({ cells, at }: Line): string =>
+    `${cite(at)}: read "${cells.filter(Boolean).join(" ").slice(0, 60)}"`;
+  const start = firstTableLine(lines);
+  for (const title of lines.slice(0, start)) notes.push(`${quote(title)} as a title`);
+  const [first, ...rest] = lines.slice(start);
+  if (!first)
+    throw new InputError(`${source.file}: there is no edge in it; expected two names on each line`);
+
+  const guess = header === undefined ? guessHeader(first, rest) : { header, sure: true };
+  if (!guess.sure)
+    notes.push(
+      `${quote(first)} as ${guess.header ? "a header; pass --no-header" : "an edge; pass --header"} if it is not`,
+    );
+  const columns = guess.header ? endColumns(first.cells) : [0, 1];
+  // Files that were joined repeat their header.
+  const body = guess.header
+    ? rest.filter(({ cells }) => cells.join() !== first.cells.join())
+    : [first, ...rest];
+  if (body.length === 0) throw new InputError(`${source.file}: there is no edge below its header`);
+  const edges = body.map(({ cells, at }) => {
+    const ends = columns.map((column) => cells[column]);
+    if (!ends.every(Boolean))
+      throw new InputError("expected the two ends of an edge on this line", at);
+    return { cells: ends, at };
+  });
+  return { edges, notes };
+}
+
+function filled({ cells }: Line): number {
+  return cells.filter(Boolean).length;
+}
+
+function recurs({ cells }: Line, others: readonly Line[]): boolean {
+  const ends = cells.slice(0, 2).filter(Boolean);
+  return others.some(
+    (other) =>
+      other.cells.join() !== cells.join() &&
+      other.cells.slice(0, 2).some((cell) => ends.includes(cell)),
+  );
+}
+
+/** Titles are first lines that stand above a header, or that do not have the table's form. */
+function firstTableLine(lines: readonly Line[]): number {
+  let start = 0;
+  for (; start < Math.min(lines.length, 10); start++) {
+    const line = lines[start];
+    const below = lines.slice(start + 1);
+    if (recurs(line, below)) break;
+    const aboveHeader =
+      !hasHeaderWords(line) &&
+      below
+        .slice(0, 5)
+        .some(
+          (next, i) =>
+            hasHeaderWords(next) && !recurs(next, below.slice(i + 1)) && !isOneLetter(next),
+        );
+    const sentence =
+      below.length > 1 &&
+      line.cells.slice(2).some((cell) => /\p{L}/u.test(cell)) &&
+      !hasHeaderWords(line) &&
+      below.every((next) => filled(next) === 2);
+    if (filled(line) >= 2 && !aboveHeader && !sentence) break;
+  }
+  return start;
+}
+
+function isOneLetter({ cells }: Line): boolean {
+  return cells.slice(0, 2).every((cell) => cell.length <= 1 || /\d$/.test(cell));
+}
+
+function hasHeaderWords({ cells }: Line): boolean {
+  return endColumns(cells).every((column) => HEADER_WORD.test(cells[column] ?? ""));
+}
+
+/** The columns named like a source and a target, else the first two after an unnamed index. */
+function endColumns(names: readonly string[]): number[] {
+  const named = ENDS.map((end) =>
+    names.findIndex((name) => end.test(name) && HEADER_WORD.test(name)),
+  );
+  if (!named.includes(-1)) return named;
+  return names[0] === "" ? [1, 2] : [0, 1];
+}
+
+/** "YDL014W" and "YOR061W" have the shape A9A, and "protein_a" has a_a. */
+function shapeOf(cell: string): string {
+  return cell
+    .replace(/\p{Lu}+/gu, "A")
+    .replace(/\p{Ll}+/gu, "a")
+    .replace(/\d+/g, "9");
+}
+
+function guessHeader(first: Line, rest: readonly Line[]): { header: boolean; sure: boolean } {
+  const isNumber = (cell = ""): boolean => /^[-+−]?[\d.,]+(e[-+]?\d+)?$/i.test(cell);
+  const ends = first.cells.slice(0, 2);
+  if (first.cells[0] === "") return { header: true, sure: true };
+  if (recurs(first, rest) || ends.every(isNumber)) return { header: false, sure: true };
+  const namesNumbers = first.cells.some(
+    (cell, i) =>
+      cell !== "" &&
+      !isNumber(cell) &&
+      rest.length > 0 &&
+      rest.every(({ cells }) => isNumber(cells[i])),
+  );
+  if (namesNumbers || (hasHeaderWords(first) && !isOneLetter(first)))
+    return { header: true, sure: true };
+
+  const shapes = new Set(rest.flatMap(({ cells }) => cells.slice(0, 2).map(shapeOf)));
+  const familiar = ends.filter((cell) => shapes.has(shapeOf(cell))).length;
+  if (rest.length === 0 || familiar === 2) return { header: false, sure: rest.length === 0 };
+  if (hasHeaderWords(first)) return { header: true, sure: true };
+  if (familiar === 0) return { header: true, sure: false };
+  throw new InputError(
+    "this line could be a header or an edge; say which with --header or --no-header",
+    first.at,
+  );
+}
