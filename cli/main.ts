@@ -4,6 +4,7 @@ import { hideBin } from "yargs/helpers";
 import { isSystemError, packageVersion, reasonFor } from "../experiments/files.js";
 import { InputError } from "../solver/index.js";
 import { declareModelFlags, EVIDENCE_FLAGS, METHOD_FLAGS, valued } from "./arguments.js";
+import { boundsCommand } from "./bounds.js";
 import { inferCommand } from "./infer.js";
 import { learnCommand } from "./learn.js";
 import { tell } from "./output.js";
@@ -41,6 +42,12 @@ const program = yargs(hideBin(process.argv))
         damping: valued("For lbp: the share of the old message that is kept [0.9]"),
       }),
     inferCommand,
+  )
+  .command(
+    "bounds <model>",
+    "Give the tightest certified interval around log Z",
+    (command) => declareModelFlags(command).options(EVIDENCE_FLAGS),
+    boundsCommand,
   )
   .command(
     "learn <model>",

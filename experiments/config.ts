@@ -42,9 +42,12 @@ const model = z.strictObject({
 
 const methodName = z.enum(METHOD_NAMES);
 
+const optimizers = z.array(z.enum(OPTIMIZER_NAMES)).min(1);
+
 const method = z.strictObject({
   method: methodName,
   rho: z.enum(RHO_NAMES).optional(),
+  optimizers: optimizers.optional(),
 });
 
 /** The part of a config that says what to compute. */
@@ -56,7 +59,7 @@ export const sweepSchema = z.strictObject({
     .array(z.union([methodName, method]))
     .min(1)
     .default(["ltrw-ce"]),
-  optimizers: z.array(z.enum(OPTIMIZER_NAMES)).min(1).default(["newton"]),
+  optimizers: optimizers.default(["newton"]),
   maxIterations: z.int().min(0).optional(),
   damping: z.number().min(0).lt(1).optional(),
   marginals: z.array(z.string()).default([]).describe("Marginals to record, such as Smokes(x)."),

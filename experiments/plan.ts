@@ -68,10 +68,7 @@ export function makePlan(file: string, sweep: Sweep, overrides: Overrides = {}):
     toSubject(typeof entry === "string" ? { file: entry } : entry),
   );
   const { maxIterations, damping, marginals, timeLimit, memoryLimit, timing } = sweep;
-  const variants = toVariants(
-    overrides.methods ?? sweep.methods,
-    overrides.optimizers ?? sweep.optimizers,
-  );
+  const variants = toVariants(sweep, overrides);
   const parameters = [...new Set(subjects.flatMap(({ axes }) => axes.map(({ name }) => name)))];
   const plan = {
     name: stem(file),
@@ -107,9 +104,14 @@ function toAxis(name: string, values: Exclude<Values, "fit">): Axis {
 }
 
 /** A method that has no use for an optimiser or for ρ runs once, not once for each. */
-function toVariants(methods: Sweep["methods"], optimizers: Sweep["optimizers"]): Variant[] {
-  const variants = methods.flatMap((entry): Variant[] => {
-    const { method, rho = "uniform" } = typeof entry === "string" ? { method: entry } : entry;
+function toVariants(sweep: Sweep, overrides: Overrides): Variant[] {
+  const variants = (overrides.methods ?? sweep.methods).flatMap((entry): Variant[] => {
+    const {
+      method,
+      rho = "uniform",
+      optimizers: own,
+    } = typeof entry === "string" ? { method: entry } : entry;
+    const optimizers = overrides.optimizers ?? own ?? sweep.optimizers;
     const base = { method, rho: usesOption(method, "rho") ? rho : undefined };
     return usesOption(method, "optimizer")
       ? optimizers.map((optimizer) => ({ ...base, optimizer }))

@@ -10,7 +10,7 @@ import {
   type Row,
   varying,
 } from "./results.js";
-import { describe, formatNumber } from "./styles.js";
+import { describe, formatNumber, styleOf } from "./styles.js";
 
 /** One drawing: a figure of the config, or one of those that its `each` stands for. */
 export interface Panel {
@@ -111,6 +111,9 @@ function plot(
     points.some(({ value, drawn }) => drawn === end && value !== end),
   );
   const notes = [
+    ...(points.some(({ method }) => styleOf(method).label.endsWith("†"))
+      ? ["† Not in the paper"]
+      : []),
     ...(reasons.length > 0 ? [`Not shown: ${reasons.join(", ")}`] : []),
     ...ends.map(
       (end) => `Values ${end === min ? "below" : "above"} ${formatNumber(end)} are drawn at it`,

@@ -8,8 +8,8 @@ export interface MethodStyle {
 }
 
 /**
- * One look per method, in legend order. The colours are those of Okabe and Ito, which colour-blind
- * readers can tell apart, and the dashes differ as well, for print in grey.
+ * One look per method, in legend order. The colours follow Okabe and Ito, so that colour-blind
+ * readers can tell them apart, and the dashes differ as well, for print in grey.
  */
 const STYLES = new Map<string, MethodStyle>([
   ["trw-l", { label: "TRW-L", color: "#666666", dash: [12, 6], width: 2 }],
@@ -20,6 +20,9 @@ const STYLES = new Map<string, MethodStyle>([
   ["ltrw-ce", { label: "LTRW-CE", color: "#0072B2", dash: [18, 2], width: 2 }],
   ["lbp", { label: "LBP", color: "#D55E00", dash: [4, 2], width: 1.5 }],
   ["exact", { label: "Exact", color: "#000000", dash: [1, 0], width: 0.8 }],
+  // Not in the paper: the only purples, and marked with a dagger.
+  ["pair", { label: "Pair †", color: "#CC79A7", dash: [10, 2, 2, 2, 2, 2], width: 2.5 }],
+  ["mean-field", { label: "Mean field †", color: "#6A1B6D", dash: [2, 6], width: 2.5 }],
 ]);
 
 export function styleOf(method: string): MethodStyle {

@@ -92,3 +92,9 @@ export function minHeap(): MinHeap {
     },
   };
 }
+
+/** Computes a value on first use. */
+export function once<T>(compute: () => T): () => T {
+  let result: { value: T } | undefined;
+  return () => (result ??= { value: compute() }).value;
+}

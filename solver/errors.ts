@@ -28,6 +28,16 @@ export class UnsatisfiableError extends InputError {
   override name = "UnsatisfiableError";
 }
 
+/** The result, or undefined where the work is past a limit. */
+export function unlessUnsupported<T>(compute: () => T): T | undefined {
+  try {
+    return compute();
+  } catch (error) {
+    if (error instanceof UnsupportedError) return undefined;
+    throw error;
+  }
+}
+
 /** `file:line:column`, counted from 1. */
 export function cite({ source, offset }: Position): string {
   const lines = source.text.slice(0, offset).split("\n");

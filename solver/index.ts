@@ -1,3 +1,4 @@
+export { type Attempt, bounds, type BoundsOptions, type Interval } from "./bounds.js";
 export {
   InputError,
   type Position,

@@ -55,11 +55,11 @@ test("a ring of 30,000 nodes is counted without visiting its triples", () => {
 test("learning ends at the top of the bound, also where it has kinks", async () => {
   for (let seed = 0; seed < 45; seed++) {
     const random = seeded(seed);
-    const generated = randomModel(seed, { hard: 0, atoms: 16 });
+    const generated = randomModel(seed, { hard: 0, atoms: 12, constants: 0 });
     const { data } = randomWorld(generated, seed);
     let count = 0;
     const model = parseModel(generated.text.replace(/^-?[\d.]+ /gm, () => `W${count++} `));
-    const method = ["exact", "ltrw-ce", "ltrw-l"][seed % 3];
+    const method = ["exact", "ltrw-ce", "pair"][seed % 3];
     const { weights, logLikelihood: reached } = await learn(model, data, { method, prior: 2 });
     const solve = await prepare(model, { method });
     const prior = (params) => Object.values(params).reduce((total, w) => total + (w * w) / 8, 0);

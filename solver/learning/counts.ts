@@ -1,5 +1,5 @@
 import { disjointSets, getOrCreate, lookUp } from "../collections.js";
-import { counted, InputError, UnsupportedError } from "../errors.js";
+import { counted, InputError, unlessUnsupported, UnsupportedError } from "../errors.js";
 import { LIMITS } from "../limits.js";
 import { liftFormulas } from "../lifting/factors.js";
 import type { Feature } from "../lifting/features.js";
@@ -27,11 +27,7 @@ export function countTrueGroundings(world: Theory): number[] {
     if (count === undefined) return byLifting(feature);
     const all = freeSizes(world, feature).reduce((product, size) => product * BigInt(size), 1n);
     if (!feature.hard || count === all) return Number(count);
-    try {
-      byLifting(feature);
-    } catch (error) {
-      if (!(error instanceof UnsupportedError)) throw error;
-    }
+    unlessUnsupported(() => byLifting(feature));
     throw new InputError(
       `the data breaks ${counted(Number(all - count), "grounding")} of this hard formula`,
       feature.formula.at,

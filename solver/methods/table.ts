@@ -2,7 +2,9 @@ import { cycleCuts } from "../polytope/cycle-cuts.js";
 import { exchangeableCuts } from "../polytope/exchangeable-cuts.js";
 import { beliefPropagation } from "./belief-propagation.js";
 import { exact } from "./exact/exact.js";
+import { meanField } from "./mean-field/mean-field.js";
 import type { Kind, Prepare } from "./method.js";
+import { pairBound } from "./pair.js";
 import { groundTrw, liftedTrw } from "./trw.js";
 
 export interface Method {
@@ -23,6 +25,8 @@ export const METHODS = {
   "trw-c": { ...TRW, prepare: groundTrw(cycleCuts) },
   lbp: { kind: "estimate", takes: ["maxIterations", "damping"], prepare: beliefPropagation },
   exact: { kind: "exact", takes: [], prepare: exact },
+  pair: { kind: "upper", takes: ["optimizer", "maxIterations"], prepare: pairBound },
+  "mean-field": { kind: "lower", takes: ["maxIterations"], prepare: meanField },
 } as const satisfies Record<string, Method>;
 
 export type MethodName = keyof typeof METHODS;

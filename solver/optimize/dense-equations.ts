@@ -12,7 +12,9 @@ const DOMINANCE = 1e4;
  */
 export class DenseEquations implements NormalEquations {
   readonly #n: number;
-  #rows: number;
+  readonly #entries: Polytope["entries"];
+  readonly #cuts: Cut[] = [];
+  #rows = 0;
   /** Each row as a combination of the columns. */
   #tableau: Float64Array;
   /** The row that serves as each column, or −1 for an original variable. */
@@ -28,15 +30,25 @@ export class DenseEquations implements NormalEquations {
 
   constructor({ variables: n, entries }: Polytope) {
     this.#n = n;
-    this.#rows = entries.length;
+    this.#entries = entries;
     this.#tableau = new Float64Array((entries.length + 8) * n);
-    entries.forEach(({ indices, values }, r) =>
-      indices.forEach((j, i) => (this.#tableau[r * n + j] = values[i])),
-    );
-    this.#basis = new Int32Array(n).fill(-1);
+    this.#basis = new Int32Array(n);
     this.#factor = new Float64Array(n * n);
     this.#step = new Float64Array(n);
+    this.refresh();
+  }
+
+  /** Starts again from the original variables. */
+  refresh(): void {
+    const n = this.#n;
+    const tableau = this.#tableau.fill(0);
+    this.#entries.forEach(({ indices, values }, r) => {
+      for (let i = 0; i < indices.length; i++) tableau[r * n + indices[i]] = values[i];
+    });
+    this.#rows = this.#entries.length;
+    this.#basis.fill(-1);
     this.#compress(0);
+    this.addCuts(this.#cuts.splice(0));
   }
 
   addCuts(cuts: readonly Cut[]): void {
@@ -49,7 +61,9 @@ export class DenseEquations implements NormalEquations {
     }
     const tableau = this.#tableau;
     const { start, column, value } = this.#sparse;
-    for (const { indices, values } of cuts) {
+    for (const cut of cuts) {
+      const { indices, values } = cut;
+      this.#cuts.push(cut);
       const row = this.#rows++ * n;
       indices.forEach((r, i) => {
         for (let k = start[r]; k < start[r + 1]; k++) {

@@ -17,6 +17,7 @@ const GAP = 1e-4;
 const MAX_ITERATIONS = 1000;
 /** Above the LP's own tolerance, so that a cut once added is not found again. */
 const CUT_TOLERANCE = 1e-10;
+const ENOUGH_CUTS = 200;
 const STEP_TOLERANCE = 1e-11;
 
 /** The paper's Algorithm 1: conditional gradient, with a warm-started LP for each direction. */
@@ -86,7 +87,7 @@ function directionFinder(
       for (let j = 0; j < variables; j++) x[j] = lp.column(j);
       for (let r = 0; r < vertex.length; r++) vertex[r] = evaluate(entries[r], x);
       makeNonNegative(vertex, polytope.feasible);
-      const found = separate(polytope, vertex, CUT_TOLERANCE, knownCuts);
+      const found = separate(polytope, vertex, CUT_TOLERANCE, knownCuts, ENOUGH_CUTS);
       if (found.length === 0) break;
       for (const cut of found) {
         cuts.push(cut);

@@ -8,6 +8,7 @@ import { SparseEquations } from "./sparse-equations.js";
 /** The wanted gap, relative to max(1, |f|). */
 const TOLERANCE = 1e-9;
 const MAX_ITERATIONS = 500;
+const ENOUGH_CUTS = 1000;
 /** Iterations without a better bound or a new cut after which rounding has won. */
 const PATIENCE = 15;
 /** The most variables for which a dense tableau is always, and ever, worth its cost. */
@@ -64,7 +65,13 @@ function followPath(
     const value = state.linearize();
     const wanted =
       TOLERANCE * Math.max(1, Math.min(Math.abs(value), Math.abs(value + objective.constant)));
-    const cuts = separate(polytope, state.p, state.negligibleViolation(wanted), knownCuts);
+    const cuts = separate(
+      polytope,
+      state.p,
+      state.negligibleViolation(wanted),
+      knownCuts,
+      ENOUGH_CUTS,
+    );
     const certificate = certify(state.p, state.gradient, state.duals(), state.cuts);
     attainable = wanted + 4 * certificate.allowance;
     const progress =
@@ -86,6 +93,7 @@ function followPath(
     )
       break;
     state.addCuts(cuts);
+    if (idle % 5 === 4) equations.refresh();
     if (!state.step(Math.abs(certificate.bound - value) - certificate.allowance)) break;
   }
   const gap = Math.max(0, bound - best.value);

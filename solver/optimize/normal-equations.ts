@@ -9,6 +9,8 @@ export interface NormalEquations {
   project(v: Float64Array, out: Float64Array): void;
   /** Changes the duals so that Aᵀy = 0, where that is cheap. */
   balance(y: Float64Array): void;
+  /** Sheds whatever rounding has built up over the iterations. */
+  refresh(): void;
 }
 
 /** A Cholesky pivot, damped where rounding has eaten all of the diagonal that it came from. */

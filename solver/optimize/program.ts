@@ -14,6 +14,8 @@ export interface Cut extends LinearForm {
 export interface Separator {
   /** Some of the cuts that these entries violate by more than the tolerance, if there are any. */
   (entries: Float64Array, tolerance: number): Cut[];
+  /** Whether the family is infinite, so that an optimiser may have to stop asking. */
+  readonly endless?: boolean;
 }
 
 /** The set { p = A x + b ≥ 0, cuts(p) ≥ 0 }, on which all variables x and entries p lie in [0, 1]. */
@@ -91,15 +93,20 @@ export function substitute(
   return collect(terms, constant);
 }
 
-/** The cuts that the separators find and `known` lacks, which then has them. */
+/**
+ * The cuts that the separators find and `known` lacks, which then has them. Endless families are left
+ * alone once `enough` cuts are known.
+ */
 export function separate(
   { separators }: Polytope,
   entries: Float64Array,
   tolerance: number,
   known: Set<string>,
+  enough: number,
 ): Cut[] {
   const found: Cut[] = [];
   for (const separator of separators) {
+    if (separator.endless && known.size >= enough) continue;
     for (const cut of separator(entries, tolerance)) {
       if (!known.has(cut.key)) found.push(cut);
       known.add(cut.key);

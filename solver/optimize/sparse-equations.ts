@@ -88,6 +88,10 @@ export class SparseEquations implements NormalEquations {
   balance(): void {
     // Without a basis this would take a solve of its own; the bound charges the residual instead.
   }
+
+  refresh(): void {
+    // Every factorisation starts from the rows themselves.
+  }
 }
 
 function addTail(

@@ -1,11 +1,11 @@
-import { disjointSets, groupBy } from "../../collections.js";
-import { counted, UnsupportedError } from "../../errors.js";
+import { disjointSets, groupBy, once } from "../../collections.js";
+import { counted, unlessUnsupported, UnsupportedError } from "../../errors.js";
 import { LIMITS } from "../../limits.js";
-import { blockOf } from "../../lifting/atoms.js";
 import type { Factor } from "../../lifting/factors.js";
 import type { LiftedGraph } from "../../lifting/graph.js";
 import { unsatisfiable } from "../../lifting/conflict.js";
 import { constantScore, lift, type LiftedModel } from "../../lifting/lift.js";
+import { constantBlocks } from "../../lifting/pinning.js";
 import { shatter } from "../../lifting/theory.js";
 import { sum } from "../../numeric.js";
 import { countComponents } from "../../trees/lifted-kruskal.js";
@@ -25,14 +25,8 @@ const CHEAP = 1e6;
 export const exact: Prepare = (lifted, { effort }) => {
   const { graph, theory } = lifted;
   const limit = effort * LIMITS.exactSteps;
-  const ground = once(() => groundModel(lifted));
-  const constants = new Set(
-    theory.features.flatMap(({ slots }) =>
-      slots
-        .filter(({ role }) => role === "constant")
-        .map(({ type, name }) => blockOf(theory.blocks, theory.named(type, name) ?? 0)),
-    ),
-  );
+  const ground = once(() => unlessUnsupported(() => groundModel(lifted)));
+  const constants = constantBlocks(theory);
   const everyEdge = new Uint8Array(graph.edges.length).fill(1);
   const parts = components(graph, lifted.factors).map((factors) => {
     const nodes = [...new Set(factors.flatMap((factor) => nodesOf(graph, factor)))];
@@ -91,33 +85,22 @@ interface GroundModel {
   readonly marginalsOf: (beliefs: Map<Factor, ArrayLike<number>>) => Float64Array;
 }
 
-/** Undefined if the model is too large to ground. */
-function groundModel(lifted: LiftedModel): GroundModel | undefined {
-  try {
-    const { theory, original } = shatter(lifted.theory);
-    const { graph, factors } = lift(theory);
-    const byNode = groupBy(components(graph, factors), ([{ atoms }]) =>
-      lifted.graph.nodeOf(original(atoms[0])),
-    );
-    const average = averageOverOrbits(lifted.graph, graph, original);
-    return {
-      routesFor: (nodes) =>
-        nodes.flatMap((node) => byNode.get(node) ?? []).map((part) => enumeration(graph, part)),
-      marginalsOf(beliefs) {
-        const marginals = new Float64Array(graph.nodes.length);
-        writeMarginals(marginals, graph, beliefs);
-        return average(marginals);
-      },
-    };
-  } catch (error) {
-    if (error instanceof UnsupportedError) return undefined;
-    throw error;
-  }
-}
-
-function once<T>(compute: () => T): () => T {
-  let result: { value: T } | undefined;
-  return () => (result ??= { value: compute() }).value;
+function groundModel(lifted: LiftedModel): GroundModel {
+  const { theory, original } = shatter(lifted.theory);
+  const { graph, factors } = lift(theory);
+  const byNode = groupBy(components(graph, factors), ([{ atoms }]) =>
+    lifted.graph.nodeOf(original(atoms[0])),
+  );
+  const average = averageOverOrbits(lifted.graph, graph, original);
+  return {
+    routesFor: (nodes) =>
+      nodes.flatMap((node) => byNode.get(node) ?? []).map((part) => enumeration(graph, part)),
+    marginalsOf(beliefs) {
+      const marginals = new Float64Array(graph.nodes.length);
+      writeMarginals(marginals, graph, beliefs);
+      return average(marginals);
+    },
+  };
 }
 
 function outOfReach(atoms: number, cost: number, limit: number): UnsupportedError {

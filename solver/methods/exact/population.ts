@@ -54,7 +54,7 @@ function sumTallies(
 ): Expectations {
   const levels = censuses.map(({ open, classes, basis }) => ({
     tallies: open(),
-    tally: new Float64Array(basis.length) as Float64Array,
+    tally: new Float64Array(basis.length),
     first: new Float64Array(classes),
     second: new Float64Array(classes * classes),
     singles: new Float64Array(classes),
@@ -104,7 +104,7 @@ function sumTallies(
     const last = depth === order.length - 1;
     let total = 0;
     level.tallies.forEach((tally, logWeight) => {
-      level.tally = tally;
+      level.tally.set(tally);
       let score = before + logWeight;
       for (const l of level.closing) score += pairScore(couplings[l]);
       if (score === -Infinity) return;

@@ -1,0 +1,30 @@
+import { bounds, type Interval } from "../solver/index.js";
+import { type Flags, modelOf, modelOptions } from "./arguments.js";
+import { align, formatLogZ, print, printJson, tell } from "./output.js";
+
+export async function boundsCommand(flags: Flags): Promise<void> {
+  const interval = await bounds(modelOf(flags), modelOptions(flags));
+  if (!interval.lowerMethod || !interval.upperMethod) {
+    tell(`No method gives ${interval.lowerMethod ? "an upper" : "a lower"} bound here:`);
+    for (const { method, refusal } of interval.attempts)
+      if (refusal) tell(`  ${method}: ${refusal}`);
+  }
+  if (flags.json) printJson(interval);
+  else print(summary(interval));
+}
+
+function summary({ lower, upper, lowerMethod, upperMethod, attempts }: Interval): string {
+  const end = (kind: string, value: number, method: string | null): string[] => {
+    const optimized = attempts.some((attempt) => attempt.method === method && attempt.rho);
+    return [
+      kind,
+      formatLogZ(value, method === "exact" ? method : kind),
+      `${method ?? "none"}${optimized ? " --rho optimize" : ""}`,
+    ];
+  };
+  return align([
+    end("lower", lower, lowerMethod),
+    end("upper", upper, upperMethod),
+    ["width", String(Number((upper - lower).toPrecision(4))), ""],
+  ]);
+}
