@@ -4,7 +4,7 @@ import { beliefPropagation } from "./belief-propagation.js";
 import { exact } from "./exact/exact.js";
 import { meanField } from "./mean-field/mean-field.js";
 import type { Kind, Prepare } from "./method.js";
-import { pairBound } from "./pair.js";
+import { pairBound } from "./pair/pair.js";
 import { groundTrw, liftedTrw } from "./trw.js";
 
 export interface Method {

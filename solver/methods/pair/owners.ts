@@ -1,0 +1,67 @@
+import { disjointSets, groupBy } from "../../collections.js";
+import { UnsupportedError } from "../../errors.js";
+import { type Atom, blockOf, individualsOf } from "../../lifting/atoms.js";
+import { canonicalForm, type SetOrbit } from "../../lifting/canonical.js";
+import type { LiftedGraph } from "../../lifting/graph.js";
+import { representatives } from "../../lifting/individuals.js";
+import type { LiftedModel } from "../../lifting/lift.js";
+
+/** The predicate of the atom that stands in for an individual, so that lifting's tools apply to it. */
+const INDIVIDUAL = -1;
+/** A group of up to this many blocks gets tables for all its pairs. */
+const MOST_BLOCKS = 32;
+
+export function isIndividual({ predicate }: Atom): boolean {
+  return predicate === INDIVIDUAL;
+}
+
+/** Stand-ins for the individuals that atoms are about. An atom without arguments is its own owner. */
+export function ownersOf(atoms: readonly Atom[]): Atom[] {
+  const standIns = [...new Set(atoms.flatMap(({ args }) => args))].map((x) => ({
+    predicate: INDIVIDUAL,
+    args: [x],
+  }));
+  return [...standIns, ...atoms.filter(({ args }) => args.length === 0)];
+}
+
+/** Stand-ins for distinct members of the chosen blocks. */
+export function standIns(graph: LiftedGraph, chosen: readonly number[]): Atom[] {
+  return representatives(graph, chosen).map((x) => ({ predicate: INDIVIDUAL, args: [x] }));
+}
+
+/**
+ * The orbits of pairs of owners that share a scope. Blocks of several members that such pairs connect
+ * also get all their other pairs, which the variance cuts need.
+ */
+export function linkedPairs({ graph, factors, theory }: LiftedModel): SetOrbit[] {
+  const wide = graph.nodes.find(({ atoms }) => individualsOf(atoms).length > 2);
+  if (wide) {
+    const { name, at } = theory.model.predicates[wide.atoms[0].predicate];
+    throw new UnsupportedError(
+      `the pair bound covers atoms about at most two individuals, and ${name} has more; try ltrw-ce`,
+      at,
+    );
+  }
+  const pairs = new Map<string, SetOrbit>();
+  const add = (owners: readonly Atom[]): void => {
+    const orbit = canonicalForm(graph.blocks, owners);
+    pairs.set(orbit.key, orbit);
+  };
+  for (const { atoms } of factors)
+    ownersOf(atoms).forEach((a, i, owners) => owners.slice(i + 1).forEach((b) => add([a, b])));
+  for (const group of crowdedGroups(graph, [...pairs.values()])) {
+    if (group.length <= MOST_BLOCKS)
+      group.forEach((b, i) => group.slice(i).forEach((c) => add(standIns(graph, [b, c]))));
+  }
+  return [...pairs.values()];
+}
+
+/** Blocks of several members, grouped by the pairs that connect them. */
+export function crowdedGroups({ blocks }: LiftedGraph, pairs: readonly SetOrbit[]): number[][] {
+  const links = pairs
+    .map(({ atoms }) => individualsOf(atoms).map((x) => blockOf(blocks, x)))
+    .filter((ends) => ends.length === 2 && ends.every((block) => blocks[block].size > 1));
+  const sets = disjointSets(blocks.length);
+  for (const [a, b] of links) sets.union(a, b);
+  return [...groupBy(new Set(links.flat()), (block) => sets.find(block)).values()];
+}

@@ -1,0 +1,95 @@
+import { getOrCreate } from "../../collections.js";
+import { counted, UnsupportedError } from "../../errors.js";
+import { LIMITS } from "../../limits.js";
+import { type CanonicalForm, canonicalForm } from "../../lifting/canonical.js";
+import { liftedGraph } from "../../lifting/graph.js";
+import { sum } from "../../numeric.js";
+import { cycleCuts } from "../../polytope/cycle-cuts.js";
+import { exchangeableCuts } from "../../polytope/exchangeable-cuts.js";
+import { varianceCuts } from "../../polytope/variance-cuts.js";
+import type { Prepare } from "../method.js";
+import { addEntropy, type CutFamily, relax } from "../relaxation.js";
+import { entropyTerms, type PairEntropy, pairEntropy, tablesOf } from "./entropy.js";
+import { crowdedGroups, standIns } from "./owners.js";
+
+/** Variance cuts span several blocks while their matrix has at most this many rows. */
+const MOST_TYPES = 64;
+
+/** The pair bound: TRW's concave problem with other tables and weights (docs/derivations.md). */
+export const pairBound: Prepare = (lifted, { optimizer, maxIterations, effort }) => {
+  const { blocks } = lifted.graph;
+  const bound = pairEntropy(lifted);
+  checkSize(
+    tablesOf(bound).map(({ length }) => length),
+    effort,
+  );
+  const terms = entropyTerms(bound);
+  const scopes = terms.map(({ atoms }) => canonicalForm(blocks, atoms));
+  const families = [cycleCuts, exchangeableCuts, ...varianceFamilies(bound)];
+  const { polytope, tableOf, objective, toInference } = relax(
+    lifted,
+    liftedGraph(blocks, [...lifted.factors, ...scopes]),
+    families,
+    scopes,
+  );
+  const entropy = new Float64Array(polytope.entries.length);
+  terms.forEach(({ weight }, i) => addEntropy(entropy, tableOf(scopes[i]), weight));
+  return (weights) => toInference(optimizer(polytope, objective(weights, entropy), maxIterations));
+};
+
+/** One family of variance cuts for each group of blocks, or for each block of a group too large. */
+function varianceFamilies({ people, typeOf }: PairEntropy): CutFamily[] {
+  const { blocks } = people;
+  const typesOf = (block: number): number => 2 ** standIns(people, [block]).flatMap(typeOf).length;
+  const edges = new Set(people.edges.map(({ key }) => key));
+  const linked = (b: number, c: number): boolean =>
+    edges.has(canonicalForm(blocks, standIns(people, [b, c])).key);
+  const complete = (group: readonly number[]): boolean =>
+    sum(group.map(typesOf)) <= MOST_TYPES && group.every((b) => group.every((c) => linked(b, c)));
+  const groups = crowdedGroups(people, people.edges).flatMap((group) =>
+    complete(group) ? [group] : group.map((block) => [block]).filter(complete),
+  );
+
+  return groups.map((group) => (_, { tableOf }) => {
+    const forms = new Map<string, CanonicalForm>();
+    const entry = (chosen: readonly number[], config: number): number => {
+      const form = getOrCreate(forms, chosen.join(), () =>
+        canonicalForm(
+          blocks,
+          standIns(
+            people,
+            chosen.map((i) => group[i]),
+          ).flatMap(typeOf),
+        ),
+      );
+      return tableOf(form)[
+        sum(form.positions.map((position, i) => ((config >> i) & 1) << position))
+      ];
+    };
+    const types = group.map(typesOf);
+    return varianceCuts({
+      sizes: group.map((block) => blocks[block].size),
+      types,
+      single: (b, t) => entry([b], t),
+      pair: (b, t, c, s) => entry([b, c], t + s * types[b]),
+    });
+  });
+}
+
+/** `tables` holds the number of atoms of each. A Newton step factorises every table densely. */
+function checkSize(tables: readonly number[], effort: number): void {
+  const tooLarge = (needs: string, limit: string | number): UnsupportedError =>
+    new UnsupportedError(
+      `the pair bound needs ${needs}, past the limit of ${limit}; try ltrw-ce, or fewer predicates or named individuals`,
+    );
+  const widest = tables.reduce((a, b) => Math.max(a, b), 0);
+  if (widest > LIMITS.pairAtoms)
+    throw tooLarge(`a table over ${counted(widest, "atom")}`, LIMITS.pairAtoms);
+  const totals = [
+    ["table value", sum(tables.map((atoms) => 2 ** atoms)), LIMITS.pairEntries],
+    ["multiplication", sum(tables.map((atoms) => 8 ** atoms / 6)), LIMITS.newtonStepCost],
+  ] as const;
+  for (const [noun, needs, limit] of totals) {
+    if (needs > effort * limit) throw tooLarge(counted(needs, noun), counted(effort * limit, noun));
+  }
+}
