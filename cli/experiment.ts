@@ -1,7 +1,7 @@
 import type { Plan } from "../experiments/cells.js";
 import { columnsOf } from "../experiments/columns.js";
 import type { Values } from "../experiments/config.js";
-import { locate } from "../experiments/files.js";
+import { locate, stem } from "../experiments/files.js";
 import { makePlan, type Overrides } from "../experiments/plan.js";
 import { namedColumns, type Presentation, presentationSchema } from "../report/presentation.js";
 import { InputError, METHOD_NAMES, OPTIMIZER_NAMES } from "../solver/index.js";
@@ -34,7 +34,23 @@ export function loadExperiment(name: string, flags: Flags = {}): Experiment {
     );
   }
   for (const note of plan.subjects.flatMap(({ observed }) => observed?.notes ?? [])) tell(note);
-  return { plan, presentation, out: text(flags, "out") ?? "results" };
+  return { plan, presentation, out: outFolder(flags) };
+}
+
+export function experimentName(config: string): string {
+  return stem(locate("experiment", config));
+}
+
+export function outFolder(flags: Flags): string {
+  return text(flags, "out") ?? "results";
+}
+
+/** The flags that stand in for parts of the config, as typed. */
+export function overrideFlags(flags: Flags): Record<string, string[]> {
+  const given = ["domain", "method", "optimizer", "param"].filter(
+    (name) => flags[name] !== undefined,
+  );
+  return Object.fromEntries(given.map((name) => [name, texts(flags, name)]));
 }
 
 function overridesOf(flags: Flags): Overrides {

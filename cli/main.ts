@@ -17,6 +17,7 @@ function declareExperimentFlags(command: Argv): Argv {
     })
     .options({
       out: valued("The folder for results [results]"),
+      report: { type: "boolean", describe: "Build index.html afterwards" },
       domain: valued("Domain sizes in place of the config's: 10,50,1000"),
       method: valued("Methods in place of the config's: ltrw-l,ltrw-ce"),
       optimizer: valued("Optimisers in place of the config's: newton,frank-wolfe"),
@@ -74,9 +75,17 @@ const program = yargs(hideBin(process.argv))
     "Run an experiment, and write its CSV file and figures",
     (command) =>
       declareExperimentFlags(command).options({
-        report: { type: "boolean", describe: "Build index.html afterwards" },
+        jobs: valued("Worker threads; a timing experiment takes one [all cores]"),
+        shard: valued("Run one share of the cells: I/N, with I from 1"),
+        "dry-run": { type: "boolean", describe: "List the cells, and run none" },
       }),
     async (flags) => (await import("./run.js")).runCommand(flags),
+  )
+  .command(
+    "merge <config>",
+    "Join the shares of an experiment into its CSV file and figures",
+    declareExperimentFlags,
+    async (flags) => (await import("./merge.js")).mergeCommand(flags),
   )
   .command(
     "report [dir]",
@@ -95,7 +104,8 @@ const program = yargs(hideBin(process.argv))
 
 // A reader such as `head` may close the pipe before the output ends.
 process.stdout.on("error", (error: NodeJS.ErrnoException) => {
-  if (error.code !== "EPIPE") throw error;
+  if (error.code !== "EPIPE") tell(`cannot write the output: ${reasonFor(error)}`);
+  process.exit(error.code === "EPIPE" ? 0 : 1);
 });
 
 try {

@@ -1,6 +1,6 @@
 import { rmSync } from "node:fs";
 import { basename, join } from "node:path";
-import { type Outcome, STATUSES } from "../experiments/columns.js";
+import type { Outcome } from "../experiments/columns.js";
 import { csvPieces } from "../experiments/csv.js";
 import { describeMachine } from "../experiments/machine.js";
 import { Staging } from "../experiments/staging.js";
@@ -8,12 +8,13 @@ import { exhibitsOf } from "../report/exhibits.js";
 import type { Experiment } from "./experiment.js";
 import { align, print, tell } from "./output.js";
 import { readRecord, recordName, type RunRecord } from "./record.js";
+import { Tally } from "./tally.js";
 
 /** Writes an experiment's CSV file, figures and record, all or none, and prints its tables. */
 export async function publish(
   { plan, presentation, out }: Experiment,
   outcomeOf: (index: number) => Outcome,
-  scratch?: string,
+  scratch: string,
 ): Promise<void> {
   const { name } = plan;
   const tally = new Tally();
@@ -59,26 +60,5 @@ export async function publish(
     tally.report(name);
   } finally {
     staging.dispose();
-  }
-}
-
-/** Counts cells by status. */
-export class Tally {
-  readonly #counts = new Map(STATUSES.map((status) => [status, 0]));
-  #firstError: string | undefined;
-
-  add(outcome: Outcome): Outcome {
-    this.#counts.set(outcome.status, (this.#counts.get(outcome.status) ?? 0) + 1);
-    if (outcome.status === "error") this.#firstError ??= String(outcome.message);
-    return outcome;
-  }
-
-  /** Prints the counts, and makes the command fail if any cell is an error. */
-  report(name: string): void {
-    if (this.#firstError !== undefined) {
-      tell(`First error: ${this.#firstError}`);
-      process.exitCode = 1;
-    }
-    tell(`${name}: ${[...this.#counts].map(([status, count]) => `${count} ${status}`).join(", ")}`);
   }
 }

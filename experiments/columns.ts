@@ -31,7 +31,11 @@ export function columnsOf({ subjects, parameters, marginals, timing }: Plan): st
   ];
 }
 
-/** The columns that say which cell a row is. */
+export function identityColumnsOf({ parameters }: Plan): string[] {
+  return [...IDENTITY, "rho", ...parameters];
+}
+
+/** The values that say which cell a row is. */
 export function identify({ subject, domain, variant, params }: Cell): Record<string, Value> {
   return { model: subject.name, domain: domainLabel(subject, domain), ...variant, ...params };
 }

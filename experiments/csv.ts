@@ -1,27 +1,39 @@
 import { stringify } from "csv-stringify/sync";
 import { cellAt, cellCount, type Plan } from "./cells.js";
-import { columnsOf, identify, type Outcome, type Value } from "./columns.js";
+import { columnsOf, identify, identityColumnsOf, type Outcome, type Value } from "./columns.js";
+import { cellsOf, WHOLE } from "./shards.js";
 
 const ROWS_PER_PIECE = 1000;
 
 /** The CSV file of an experiment in pieces, with one row per cell in the cells' order. */
-export function* csvPieces(plan: Plan, outcomeOf: (index: number) => Outcome): Generator<string> {
-  const columns = columnsOf(plan);
-  const count = cellCount(plan);
-  yield csvLines([columns]);
-  for (let first = 0; first < count; first += ROWS_PER_PIECE) {
-    const rows = Array.from({ length: Math.min(ROWS_PER_PIECE, count - first) }, (_, i) => {
-      const row = new Map(
-        Object.entries({ ...identify(cellAt(plan, first + i)), ...outcomeOf(first + i) }),
-      );
-      return columns.map((column) => row.get(column));
-    });
-    yield csvLines(rows);
+export function csvPieces(plan: Plan, outcomeOf: (index: number) => Outcome): Generator<string> {
+  return pieces(columnsOf(plan), cellsOf(WHOLE, cellCount(plan)), (index) => ({
+    ...identify(cellAt(plan, index)),
+    ...outcomeOf(index),
+  }));
+}
+
+/** The same for some cells before they run: only the columns that say which they are. */
+export function cellListPieces(plan: Plan, cells: Iterable<number>): Generator<string> {
+  return pieces(identityColumnsOf(plan), cells, (index) => identify(cellAt(plan, index)));
+}
+
+function* pieces(
+  columns: string[],
+  cells: Iterable<number>,
+  rowOf: (index: number) => Record<string, Value>,
+): Generator<string> {
+  const rows: Value[][] = [columns];
+  for (const index of cells) {
+    const row = rowOf(index);
+    rows.push(columns.map((column) => (Object.hasOwn(row, column) ? row[column] : undefined)));
+    if (rows.length === ROWS_PER_PIECE) yield csvLines(rows.splice(0));
   }
+  yield csvLines(rows);
 }
 
 /** A leading apostrophe keeps a spreadsheet from reading text as a formula. Numbers get none. */
-export function csvLines(rows: Value[][]): string {
+function csvLines(rows: Value[][]): string {
   return stringify(rows, {
     cast: { string: (text) => (/^'*[=+\-@\t\r]/.test(text) ? `'${text}` : text) },
   });

@@ -1,4 +1,5 @@
 import { Worker } from "node:worker_threads";
+import { InputError } from "../solver/index.js";
 import type { Plan } from "./cells.js";
 import type { Outcome } from "./columns.js";
 
@@ -76,7 +77,10 @@ class CellWorker {
     thread.on("exit", (code) => tell(new Error(`the worker ended with code ${code}`)));
     this.#thread = thread;
     const answer = await this.#answer();
-    if (answer instanceof Error) throw answer;
+    if (answer instanceof Error)
+      throw new InputError(
+        `a worker could not start: ${answer.message}; try a higher memoryLimit or fewer --jobs`,
+      );
     return thread;
   }
 

@@ -2,6 +2,7 @@ import { spawn, spawnSync } from "node:child_process";
 import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
 import { parse } from "csv-parse/sync";
 import { infer, InputError, parseModel } from "lifted-trw";
@@ -98,3 +99,10 @@ export function rejects(args, cwd, pattern) {
 
 export const readFile = (...path) => readFileSync(join(...path), "utf8");
 export const readCsv = (...path) => parse(readFile(...path), { columns: true });
+export const rowsWithoutTimes = (...path) => readCsv(...path).map((row) => ({ ...row, ms: "" }));
+
+export async function until(condition, what, seconds = 60) {
+  for (const end = Date.now() + 1000 * seconds; !condition(); await sleep(5)) {
+    assert.ok(Date.now() < end, `gave up waiting for ${what}`);
+  }
+}

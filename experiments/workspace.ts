@@ -1,0 +1,111 @@
+import {
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  rmdirSync,
+  rmSync,
+  statSync,
+  utimesSync,
+  writeFileSync,
+} from "node:fs";
+import { hostname } from "node:os";
+import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { InputError } from "../solver/index.js";
+
+/** A run on another host counts as dead once its claim has been silent for this long. */
+const SILENCE_MS = 120_000;
+const HEARTBEAT_MS = 5000;
+const ATTEMPTS = 6;
+
+/** A hidden folder in `out` for the saved cells and unfinished files of one run at a time. */
+export interface Workspace {
+  readonly folder: string;
+  /** Gives up the claim, and removes the folder if nothing is saved in it. */
+  readonly release: () => void;
+}
+
+/**
+ * Each run first leaves a claim, and then looks for others. Of two runs at least one so sees the
+ * other, and the claim of a killed run never has to be taken over, only ignored.
+ */
+export async function claimWorkspace(out: string, name: string): Promise<Workspace> {
+  const folder = join(out, `.${name}.cells`);
+  const host = encodeURIComponent(hostname());
+  const own = join(folder, `claim ${host} ${process.pid} ${startOf(process.pid)}`);
+  for (let attempt = 1; ; attempt++) {
+    mkdirSync(folder, { recursive: true });
+    try {
+      writeFileSync(own, "");
+    } catch (error) {
+      // A run that has just ended may have removed the folder.
+      if (existsSync(folder) || attempt >= ATTEMPTS) throw error;
+      continue;
+    }
+    const claims = readdirSync(folder).filter(
+      (file) => file.startsWith("claim ") && join(folder, file) !== own,
+    );
+    const rival = claims.find((file) => isAlive(folder, file, host));
+    if (rival === undefined) {
+      for (const file of claims) rmSync(join(folder, file), { force: true });
+      break;
+    }
+    rmSync(own);
+    if (attempt >= ATTEMPTS) {
+      const [, where, pid] = rival.split(" ");
+      throw new InputError(
+        `another run of ${name} (process ${pid} on ${where}) is writing to ${out}; wait for it, or choose another --out`,
+      );
+    }
+    await sleep(20 + 100 * Math.random());
+  }
+
+  const clearStaging = (): void =>
+    readdirSync(folder)
+      .filter((file) => file.startsWith(".staging-"))
+      .forEach((file) => rmSync(join(folder, file), { recursive: true, force: true }));
+  clearStaging();
+  const heartbeat = setInterval(
+    () => quietly(() => utimesSync(own, new Date(), new Date())),
+    HEARTBEAT_MS,
+  ).unref();
+  return {
+    folder,
+    release() {
+      clearInterval(heartbeat);
+      quietly(clearStaging);
+      quietly(() => rmSync(own));
+      quietly(() => rmdirSync(folder));
+    },
+  };
+}
+
+function isAlive(folder: string, claim: string, ownHost: string): boolean {
+  const [, host, pid, start] = claim.split(" ");
+  if (host === ownHost) return startOf(Number(pid)) === start;
+  const touched = statSync(join(folder, claim), { throwIfNoEntry: false })?.mtimeMs ?? 0;
+  return Date.now() - touched < SILENCE_MS;
+}
+
+/** When a process started, which tells it from a later one with its id. Undefined if it has ended. */
+function startOf(pid: number): string | undefined {
+  try {
+    if (process.platform !== "linux") return process.kill(pid, 0) && "running";
+    const fields = readFileSync(`/proc/${pid}/stat`, "utf8")
+      .replace(/^[^]*\) /, "")
+      .split(" ");
+    return fields[0] === "Z" ? undefined : fields[19];
+  } catch (error) {
+    return (error as NodeJS.ErrnoException).code === "EPERM" ? "running" : undefined;
+  }
+}
+
+/** For housekeeping whose failure loses nothing, and must not hide the error that ends a run. */
+function quietly(action: () => void): void {
+  try {
+    action();
+  } catch {
+    return;
+  }
+}
