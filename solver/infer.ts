@@ -46,6 +46,7 @@ export type Solver = (params?: Params) => Result;
 /** Bounds or computes log Z and the marginals. `ms` includes lifting. */
 export async function infer(model: Model, options: InferOptions = {}): Promise<Result> {
   checkModel(model, options.params);
+  // Loads GLPK if it is needed, before the clock starts.
   await toSettings(options);
   const start = performance.now();
   const result = (await prepare(model, options))();

@@ -2,7 +2,7 @@ import { bounds, infer, learn, parseModel, UnsupportedError } from "lifted-trw";
 import { test } from "uvu";
 import * as assert from "uvu/assert";
 import { atMost, close, refuses, solve, succeeds } from "./support/helpers.js";
-import { bruteForce, randomModel } from "./support/random-models.js";
+import { bruteForce, randomModel, seeded } from "./support/random-models.js";
 import { bundled } from "./support/reference.js";
 
 const unlessRefused = (promise) =>
@@ -89,6 +89,25 @@ test("at n = 100 both bounds reach those of a separate prototype, to 0.05 nats",
     assert.ok(upper.converged);
     const chain = [low - 0.05, lower.logZ, truth ?? lower.logZ, upper.logZ, high + 0.05];
     chain.slice(1).forEach((value, i) => atMost(chain[i], value, `${name} ${W}`));
+  }
+});
+
+test("tables over three individuals tighten a transitive model, and keep the bound valid", async () => {
+  atMost(
+    (await infer(bundled("lovers-smokers"), { method: "pair", params: { W: 0 } })).logZ,
+    21600,
+  );
+  const random = seeded(6);
+  for (let trial = 0; trial < 30; trial++) {
+    const literal = (args) => `${random.pick(["", "", "!"])}R(${args})`;
+    const pattern = ["x,y", "y,z", random.pick(["x,z", "z,x"])].map(literal).join(" ^ ");
+    const formula = `x != y ^ y != z ^ z != x ^ ${pattern}`;
+    const text = `t = 4\nR(t, t)\n${4 * random() - 1} R(x, y)\n${trial % 3 ? `${-9 * random()} ${formula}` : `!(${formula}).`}`;
+    atMost(
+      (await solve(text, { method: "exact" })).logZ,
+      (await solve(text, { method: "pair" })).logZ,
+      text,
+    );
   }
 });
 

@@ -75,6 +75,7 @@ test("the code, model and config examples run", async () => {
   for (const page of ["README.md", "docs/library.md"]) {
     const run = spawnSync(process.execPath, ["example.mjs"], {
       cwd: project({ "example.mjs": blocks(page, "js")[0] }),
+      env: { ...process.env, FORCE_COLOR: "0" },
       encoding: "utf8",
     });
     assert.is(run.status, 0, run.stderr);

@@ -12,7 +12,7 @@ const ENOUGH_CUTS = 1000;
 /** Iterations without a better bound or a new cut after which rounding has won. */
 const PATIENCE = 15;
 /** The most variables for which a dense tableau is always, and ever, worth its cost. */
-const FEW_VARIABLES = 64;
+const FEW_VARIABLES = 40;
 const MANY_VARIABLES = 1100;
 
 /**

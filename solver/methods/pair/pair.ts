@@ -1,16 +1,19 @@
 import { getOrCreate } from "../../collections.js";
 import { counted, UnsupportedError } from "../../errors.js";
 import { LIMITS } from "../../limits.js";
-import { type CanonicalForm, canonicalForm } from "../../lifting/canonical.js";
+import type { Atom, Blocks } from "../../lifting/atoms.js";
+import { canonicalForm } from "../../lifting/canonical.js";
 import { liftedGraph } from "../../lifting/graph.js";
 import { sum } from "../../numeric.js";
 import { cycleCuts } from "../../polytope/cycle-cuts.js";
 import { exchangeableCuts } from "../../polytope/exchangeable-cuts.js";
+import type { Table, Tables } from "../../polytope/tables.js";
 import { varianceCuts } from "../../polytope/variance-cuts.js";
 import type { Prepare } from "../method.js";
 import { addEntropy, type CutFamily, relax } from "../relaxation.js";
 import { entropyTerms, type PairEntropy, pairEntropy, tablesOf } from "./entropy.js";
 import { crowdedGroups, standIns } from "./owners.js";
+import { type Triple, triplesOf } from "./triples.js";
 
 /** Variance cuts span several blocks while their matrix has at most this many rows. */
 const MOST_TYPES = 64;
@@ -25,12 +28,24 @@ export const pairBound: Prepare = (lifted, { optimizer, maxIterations, effort })
   );
   const terms = entropyTerms(bound);
   const scopes = terms.map(({ atoms }) => canonicalForm(blocks, atoms));
-  const families = [cycleCuts, exchangeableCuts, ...varianceFamilies(bound)];
+  const triples = triplesOf(lifted);
+  const further = [
+    ...scopes,
+    ...triples.flatMap(({ xy, xz, yz }) =>
+      [xy, [...xy, ...xz], [...xy, ...xz, ...yz]].map((atoms) => canonicalForm(blocks, atoms)),
+    ),
+  ];
+  const families = [
+    cycleCuts,
+    exchangeableCuts,
+    ...varianceFamilies(bound),
+    ...triples.map((triple) => rowVariance(blocks, triple)),
+  ];
   const { polytope, tableOf, objective, toInference } = relax(
     lifted,
-    liftedGraph(blocks, [...lifted.factors, ...scopes]),
+    liftedGraph(blocks, [...lifted.factors, ...further]),
     families,
-    scopes,
+    further,
   );
   const entropy = new Float64Array(polytope.entries.length);
   terms.forEach(({ weight }, i) => addEntropy(entropy, tableOf(scopes[i]), weight));
@@ -50,22 +65,19 @@ function varianceFamilies({ people, typeOf }: PairEntropy): CutFamily[] {
     complete(group) ? [group] : group.map((block) => [block]).filter(complete),
   );
 
-  return groups.map((group) => (_, { tableOf }) => {
-    const forms = new Map<string, CanonicalForm>();
-    const entry = (chosen: readonly number[], config: number): number => {
-      const form = getOrCreate(forms, chosen.join(), () =>
-        canonicalForm(
+  return groups.map((group) => (_, tables) => {
+    const known = new Map<string, Table>();
+    const entry = (chosen: readonly number[], config: number): number =>
+      getOrCreate(known, chosen.join(), () =>
+        tableInOrder(
           blocks,
+          tables,
           standIns(
             people,
             chosen.map((i) => group[i]),
           ).flatMap(typeOf),
         ),
-      );
-      return tableOf(form)[
-        sum(form.positions.map((position, i) => ((config >> i) & 1) << position))
-      ];
-    };
+      )[config];
     const types = group.map(typesOf);
     return varianceCuts({
       sizes: group.map((block) => blocks[block].size),
@@ -74,6 +86,28 @@ function varianceFamilies({ people, typeOf }: PairEntropy): CutFamily[] {
       pair: (b, t, c, s) => entry([b, c], t + s * types[b]),
     });
   });
+}
+
+/** Variance cuts on how many y have each value of B_xy, for one x. */
+function rowVariance(blocks: Blocks, { size, xy, xz }: Triple): CutFamily {
+  return (_, tables) => {
+    const [one, two] = [xy, [...xy, ...xz]].map((atoms) => tableInOrder(blocks, tables, atoms));
+    return varianceCuts({
+      sizes: [size - 1],
+      types: [one.length],
+      single: (_b, t) => one[t],
+      pair: (_b, t, _c, s) => two[t + s * one.length],
+    });
+  };
+}
+
+/** The table of some atoms, with bit i of a configuration for the ith of them as they are given. */
+function tableInOrder(blocks: Blocks, { tableOf }: Tables, atoms: readonly Atom[]): Table {
+  const form = canonicalForm(blocks, atoms);
+  const table = tableOf(form);
+  return table.map(
+    (_, config) => table[sum(form.positions.map((position, i) => ((config >> i) & 1) << position))],
+  );
 }
 
 /** `tables` holds the number of atoms of each. A Newton step factorises every table densely. */
