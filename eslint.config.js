@@ -33,6 +33,7 @@ const outsideSolver = [above("cli", "experiments", "report"), system];
 export default defineConfig(
   { ignores: ["dist/", "results/"] },
   js.configs.recommended,
+  { rules: { curly: ["error", "multi-line"], eqeqeq: "error" } },
   { files: ["**/*.js"], languageOptions: { globals: globals.node } },
   { files: ["test/browser/**/*.js"], languageOptions: { globals: globals.browser } },
   {

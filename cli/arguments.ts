@@ -49,8 +49,9 @@ export function params<T>(
 ): Record<string, T> {
   const pairs = texts(flags, "param").map((typed): [string, T] => {
     const [, name, value] = /^([^=]+)=(.*)$/.exec(typed) ?? [];
-    if (!name)
+    if (!name) {
       throw new InputError(`--param takes NAME=VALUE, as in --param W=-1, but is "${typed}"`);
+    }
     return [name.trim(), parse(value, `the parameter ${name}`)];
   });
   return Object.fromEntries(pairs);

@@ -6,8 +6,9 @@ export async function boundsCommand(flags: Flags): Promise<void> {
   const interval = await bounds(modelOf(flags), modelOptions(flags));
   if (!interval.lowerMethod || !interval.upperMethod) {
     tell(`No method gives ${interval.lowerMethod ? "an upper" : "a lower"} bound here:`);
-    for (const { method, refusal } of interval.attempts)
+    for (const { method, refusal } of interval.attempts) {
       if (refusal) tell(`  ${method}: ${refusal}`);
+    }
   }
   if (flags.json) printJson(interval);
   else print(summary(interval));

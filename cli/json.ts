@@ -45,8 +45,9 @@ export function parseJson(typed: string, file: string): Json {
     positionOf(path) {
       const steps = path.map((step) => (typeof step === "number" ? step : String(step)));
       let node: Node | undefined;
-      for (let length = steps.length; !node; length--)
+      for (let length = steps.length; !node; length--) {
         node = findNodeAtLocation(tree, steps.slice(0, length));
+      }
       return at((node.parent?.type === "property" ? node.parent : node).offset);
     },
   };
@@ -62,8 +63,9 @@ function checkKeys(
   for (const child of children) {
     if (depth > 40) throw new InputError("this JSON is nested too deep", at(child.offset));
     const key: unknown = child.children?.[0]?.value;
-    if (type === "object" && seen.has(key))
+    if (type === "object" && seen.has(key)) {
       throw new InputError(`the key ${String(key)} stands twice`, at(child.offset));
+    }
     seen.add(key);
     checkKeys(child, at, depth + 1);
   }

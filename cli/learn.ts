@@ -37,8 +37,9 @@ export async function learnCommand(flags: Flags): Promise<void> {
     tell(
       `These weights run away, as the data gives them no finite optimum; drop --no-prior or pin them:\n  ${result.runaway.join("\n  ")}`,
     );
-  } else if (!result.converged)
+  } else if (!result.converged) {
     tell("learning did not converge; the log-likelihood still holds for these weights");
+  }
 
   if (flags.json) printJson(result);
   else print(summary(result));

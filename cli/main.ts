@@ -112,8 +112,8 @@ try {
   await program.parseAsync();
 } catch (error) {
   if (error instanceof InputError) tell(error.message);
-  else if (isSystemError(error))
+  else if (isSystemError(error)) {
     tell(`cannot write ${error.path ?? "the results"}: ${reasonFor(error)}`);
-  else tell(error instanceof Error ? `internal error: ${error.stack}` : String(error));
+  } else tell(error instanceof Error ? `internal error: ${error.stack}` : String(error));
   process.exitCode = error instanceof InputError ? 2 : 1;
 }

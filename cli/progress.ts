@@ -35,8 +35,9 @@ export function showProgress(name: string, total: number, alreadyDone: number): 
       if (
         Date.now() - lastLine.time < 1000 * SECONDS_BETWEEN_LINES ||
         done - lastLine.done < total / 100
-      )
+      ) {
         return;
+      }
       lastLine = { time: Date.now(), done };
       line();
     },

@@ -51,8 +51,9 @@ export async function publish(
     staging.commit();
     for (const file of outdated) rmSync(join(out, file), { force: true });
 
-    for (const { title, cells, note } of tables)
+    for (const { title, cells, note } of tables) {
       print(`${title}\n${align(cells, true)}\n${note ? `${note}\n` : ""}`);
+    }
     notes.forEach((note) => tell(note));
     tell(
       `Wrote ${join(out, `${name}.csv`)} and ${panels.length} ${panels.length === 1 ? "figure" : "figures"}`,

@@ -30,8 +30,9 @@ export async function runCommand(flags: Flags): Promise<void> {
   if (!Number.isInteger(jobs) || jobs < 1 || jobs > MOST_JOBS) {
     throw new InputError(`--jobs must be a whole number from 1 to ${MOST_JOBS}, but is ${jobs}`);
   }
-  if (shard && flags.report)
+  if (shard && flags.report) {
     throw new InputError("a share has no report; pass --report to `ltrw merge`");
+  }
   const experiments = loadExperiments(flags);
   for (const experiment of experiments) {
     await (flags["dry-run"]

@@ -46,8 +46,9 @@ export class Journal {
         if (
           this.header?.fingerprint !== expected.fingerprint ||
           JSON.stringify(this.header.shard) !== JSON.stringify(expected.shard)
-        )
+        ) {
           break;
+        }
       } else if (!this.#note(parseEntry(line)?.[0] ?? -1, line.length + 1)) break;
       this.#end += line.length + 1;
     }
@@ -132,8 +133,9 @@ function* linesOf(descriptor: number): Generator<Buffer> {
     position += length
   ) {
     rest = Buffer.concat([rest, piece.subarray(0, length)]);
-    for (let end; (end = rest.indexOf(NEWLINE)) >= 0; rest = rest.subarray(end + 1))
+    for (let end; (end = rest.indexOf(NEWLINE)) >= 0; rest = rest.subarray(end + 1)) {
       yield rest.subarray(0, end);
+    }
   }
 }
 

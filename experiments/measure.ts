@@ -24,8 +24,9 @@ export function cellRunner(plan: Plan): (index: number) => Promise<Outcome> {
     const { subject, params, group } = cell;
     let run = (): Result | Promise<Result> => infer(subject.model, { ...optionsOf(cell), params });
     if (!timing?.lifting) {
-      if (shared?.group !== group)
+      if (shared?.group !== group) {
         shared = { group, solver: prepare(subject.model, optionsOf(cell)) };
+      }
       const solve = await shared.solver;
       run = () => solve(params);
     }

@@ -51,8 +51,9 @@ export function makePlan(file: string, sweep: Sweep, overrides: Overrides = {}):
     const params = { ...Object.fromEntries(shared), ...entry.params };
     for (const [name] of shared) params[name] = overrides.params?.[name] ?? params[name];
     const asked = overrides.domains ?? entry.domains ?? sweep.domains ?? [undefined];
-    if (entry.data && evidence)
+    if (entry.data && evidence) {
       throw new InputError(`${file}: a model takes "data" or "evidence", not both`);
+    }
     const observed =
       entry.data === undefined
         ? undefined
@@ -91,8 +92,9 @@ export function makePlan(file: string, sweep: Sweep, overrides: Overrides = {}):
     );
   }
   checkNames(file, plan, Object.keys({ ...sweep.params, ...overrides.params }));
-  for (const { model, options, domains, axes } of subjects)
+  for (const { model, options, domains, axes } of subjects) {
     checkSubject(model, options, domains, axes);
+  }
   return plan;
 }
 
@@ -130,17 +132,20 @@ function checkNames(
   };
   const known = [...new Set(subjects.flatMap(({ model }) => parameterNames(model)))];
   for (const name of given) {
-    if (!known.includes(name))
+    if (!known.includes(name)) {
       fail(`unknown parameter ${name}; the models have ${known.join(", ") || "none"}`);
+    }
   }
   for (const name of [...parameters, ...marginals]) {
-    if (RESERVED_COLUMNS.includes(name))
+    if (RESERVED_COLUMNS.includes(name)) {
       fail(`${name} is also a column of the CSV file; rename it in the model`);
+    }
   }
   const predicates = subjects.flatMap(({ model }) => model.predicates.map(({ name }) => name));
   for (const key of marginals) {
-    if (!predicates.includes(key.split("(")[0]))
+    if (!predicates.includes(key.split("(")[0])) {
       fail(`marginals: no model has the predicate of ${key}`);
+    }
   }
 }
 

@@ -77,10 +77,11 @@ class CellWorker {
     thread.on("exit", (code) => tell(new Error(`the worker ended with code ${code}`)));
     this.#thread = thread;
     const answer = await this.#answer();
-    if (answer instanceof Error)
+    if (answer instanceof Error) {
       throw new InputError(
         `a worker could not start: ${answer.message}; try a higher memoryLimit or fewer --jobs`,
       );
+    }
     return thread;
   }
 

@@ -54,8 +54,9 @@ export function openShares(
       problems.push(
         `${name} (${share.path}) came from another config, or from other models, flags or program version`,
       );
-    } else if (!journal.header || journal.missing > 0)
+    } else if (!journal.header || journal.missing > 0) {
       problems.push(`${name} (${share.path}) is incomplete`);
+    }
   }
   if (problems.length === 0) return journals;
   for (const journal of journals) journal.close();

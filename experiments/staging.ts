@@ -40,8 +40,9 @@ export class Staging {
   }
 
   commit(): void {
-    for (const name of new Set(this.#names))
+    for (const name of new Set(this.#names)) {
       renameSync(join(this.#folder, name), join(this.#target, name));
+    }
   }
 
   dispose(): void {

@@ -39,7 +39,8 @@ for (const data of document.querySelectorAll("figure script")) {
   if (room < 520) {
     spec.width = spec.config.legend.gradientLength = room - 90;
     spec.config.legend.orient = "bottom";
-    spec.config.legend.symbolDirection = "vertical";
+    spec.config.legend.columns = 2;
+    spec.config.legend.layout = { bottom: { direction: "vertical", margin: 4 } };
     spec.config.title.frame = "bounds";
     spec.config.title.fontSize = 11;
   }

@@ -172,12 +172,13 @@ export function judgeClaims(resultsOf: (experiment: string) => Results | undefin
     const all = resultsOf(claim.experiment);
     const rows = all?.rows.filter((row) => matches(row, PAPERS) && row.rho !== "optimize") ?? [];
     const { cases, text } = all ? check({ ...all, rows }) : NO_DATA;
-    if (cases.length === 0)
+    if (cases.length === 0) {
       return {
         ...claim,
         verdict: "not run",
         finding: `It needs rows of ${claim.experiment}.csv that are not here.`,
       };
+    }
     const part = cases.filter(Boolean).length / cases.length;
     const verdict =
       part === 1 ? "reproduced" : part >= 0.25 ? "partly reproduced" : "not reproduced";

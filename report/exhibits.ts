@@ -50,7 +50,7 @@ export async function exhibitsOf(
       )),
     );
   }
-  if (ratios.length > 0)
+  if (ratios.length > 0) {
     shown.push(
       ...(await show(
         "The table of ratios",
@@ -58,5 +58,6 @@ export async function exhibitsOf(
         (results) => [ratioTable(ratios, results)],
       )),
     );
+  }
   return { panels, tables: shown, notes };
 }

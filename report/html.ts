@@ -12,8 +12,9 @@ export function markup(parts: TemplateStringsArray, ...contents: Content[]): Htm
 
 function toMarkup(content: Content): string {
   if (content === undefined) return "";
-  if (typeof content === "string")
+  if (typeof content === "string") {
     return content.replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
+  }
   return "markup" in content ? content.markup : content.map(toMarkup).join("");
 }
 

@@ -86,6 +86,8 @@ function plot(
     (name) => name !== figure.x && name !== figure.y,
   );
   const variantColumns = varying(rows, others);
+  const variantOf = (row: Row): string =>
+    describe(row, variantColumns) || variantColumns.map((name) => `no ${name}`).join(", ");
   const omitted = new Map<string, number>();
   const omit = (reason: string): [] => (omitted.set(reason, (omitted.get(reason) ?? 0) + 1), []);
 
@@ -99,12 +101,11 @@ function plot(
     const solved = row.status === "ok" || row.status === "not-converged";
     if (!solved) return omit(`${describe(row, ["method"])} ${row.status}`);
     if (!Number.isFinite(x + y + value)) return omit("without a value");
-    if ((figure.xScale === "log" && x <= 0) || (figure.yScale === "log" && y <= 0))
+    if ((figure.xScale === "log" && x <= 0) || (figure.yScale === "log" && y <= 0)) {
       return omit("at or below zero");
+    }
     const converged = row.status === "ok" && baseline?.status !== "not-converged";
-    return [
-      { x, y, value, drawn, method: row.method, variant: describe(row, variantColumns), converged },
-    ];
+    return [{ x, y, value, drawn, method: row.method, variant: variantOf(row), converged }];
   });
   const reasons = [...omitted].map(([reason, count]) => `${reason} (${count})`);
   const ends = [min, max].filter((end) =>

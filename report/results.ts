@@ -43,13 +43,15 @@ export async function readResults(
   } catch (error) {
     if (rows.length <= MAX_ROWS) return error instanceof Error ? error.message : String(error);
   }
-  if (rows.length > MAX_ROWS)
+  if (rows.length > MAX_ROWS) {
     return `more than ${MAX_ROWS.toLocaleString("en-US")} rows; choose some with "where"`;
+  }
   const missing = ["model", "domain", "method", "optimizer", "status"].filter(
     (column) => !header.includes(column),
   );
-  if (missing.length > 0)
+  if (missing.length > 0) {
     return `not a file of results, as it lacks the columns ${missing.join(", ")}`;
+  }
   const pointColumns = header
     .slice(0, header.indexOf("status"))
     .filter((column) => !METHOD_COLUMNS.includes(column));

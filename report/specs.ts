@@ -161,22 +161,25 @@ function curves(figure: Figure, points: readonly Point[], tooltips: boolean): La
       encoding,
     });
   }
-  if (markers.length > variants.length)
-    layers.push(unconverged({ x, y, shape: { ...shape, field: "status" } }));
-  if (tooltips)
+  if (markers.length > variants.length) {
+    layers.push(unconverged(few ? 150 : 40, { x, y, shape: { ...shape, field: "status" } }));
+  }
+  if (tooltips) {
     layers.push({
       mark: { type: "circle", size: 160, opacity: 0 },
       encoding: { x, y, tooltip: { field: "tip" } },
     });
+  }
   return layers;
 }
 
 function unconverged(
+  size: number,
   encoding: Extract<Layers[number], { mark: unknown }>["encoding"],
 ): Layers[number] {
   return {
     transform: [{ filter: { field: "status", equal: UNCONVERGED } }],
-    mark: { type: "point", filled: true, color: "#222222", opacity: 1, size: 40 },
+    mark: { type: "point", filled: true, color: "#222222", opacity: 1, size },
     encoding,
   };
 }
@@ -192,8 +195,9 @@ function axis(
     values.reduce((a, b) => Math.min(a, b)),
     values.reduce((a, b) => Math.max(a, b)),
   ];
-  if (type === "linear")
+  if (type === "linear") {
     return { ...base, scale: { zero: false, nice: field === "y" }, axis: { tickCount: 6 } };
+  }
   const decade = (value: number): number =>
     Math.log10(Math.max(Math.abs(value), type === "log" ? 0 : 1));
   const labelExpr =
@@ -211,7 +215,10 @@ function axis(
       axis: { ...ticks, labelExpr, labelOverlap: "greedy" },
     };
   }
-  const side = (end: number): number[] => (end > 0 ? powers(0, Math.ceil(decade(end))) : []);
+  // With both signs and several decades, ticks at ±1 would crowd out the one at 0.
+  const first = low < 0 && high > 0 && decade(low) + decade(high) > 3 ? 1 : 0;
+  const side = (end: number): number[] =>
+    end > 0 ? powers(first, Math.max(first, Math.ceil(decade(end)))) : [];
   const ticks = [
     ...side(-low)
       .map((tick) => -tick)
@@ -262,6 +269,6 @@ function heatMap(figure: Figure, points: readonly Point[], tooltips: boolean): L
   } as const;
   return [
     { mark: "rect", encoding: { x, y, color, ...(tooltips ? { tooltip: { field: "tip" } } : {}) } },
-    ...(points.some(({ converged }) => !converged) ? [unconverged({ x, y, shape })] : []),
+    ...(points.some(({ converged }) => !converged) ? [unconverged(40, { x, y, shape })] : []),
   ];
 }

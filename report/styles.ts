@@ -55,8 +55,9 @@ export function describe(row: Row, columns: readonly string[]): string {
 
 /** Three significant digits, or the whole number where that has more. */
 export function formatNumber(value: number): string {
-  if (value !== 0 && (Math.abs(value) < 1e-3 || Math.abs(value) >= 1e9))
+  if (value !== 0 && (Math.abs(value) < 1e-3 || Math.abs(value) >= 1e9)) {
     return value.toExponential(1);
+  }
   return value.toLocaleString(
     "en-US",
     Math.abs(value) < 1000 ? { maximumSignificantDigits: 3 } : { maximumFractionDigits: 0 },

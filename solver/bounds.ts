@@ -79,8 +79,9 @@ export async function bounds(model: Model, options: BoundsOptions = {}): Promise
       { logZ: sign * Infinity, method: null },
     );
   const [lower, upper] = [end("lower", -1), end("upper", 1)];
-  if (!lower.method && !upper.method)
+  if (!lower.method && !upper.method) {
     throw new UnsupportedError(attempts.map(({ refusal }) => refusal).join("\n"));
+  }
   return Promise.resolve({
     lower: lower.logZ,
     upper: upper.logZ,

@@ -8,8 +8,9 @@ export function getOrCreate<K, V>(map: Map<K, V>, key: K, create: () => V): V {
 /** The value under a key that the caller knows to be there. */
 export function lookUp<K, V>(map: ReadonlyMap<K, V>, key: K): V {
   const value = map.get(key);
-  if (value === undefined)
+  if (value === undefined) {
     throw new Error(`internal error: nothing is stored under ${String(key)}`);
+  }
   return value;
 }
 

@@ -152,8 +152,9 @@ test("bad evidence is named with its line", async () => {
     ["A = Mother(B)", /functions are not supported/],
     ["Smokes(A)\nSmokes(B)\nSmokes(C)", /size of person is 2, but 3 members have names/],
   ];
-  for (const [evidence, message] of cases)
+  for (const [evidence, message] of cases) {
     await refuses(() => solve(`person = 2\n${SMOKERS}`, { evidence }), message);
+  }
 });
 
 test.run();

@@ -13,8 +13,9 @@ test("exact inference matches every exact reference value", async () => {
   for (const { label, model, options, logZ, tolerance, marginals } of rows) {
     const result = await infer(model, options);
     close(result.logZ, logZ, tolerance / 1000, label);
-    for (const [key, p] of Object.entries(marginals))
+    for (const [key, p] of Object.entries(marginals)) {
       close(result.marginals[key], p, 1e-8, `${label} ${key}`);
+    }
   }
 });
 
@@ -34,8 +35,9 @@ test("exact inference matches brute force on random models", async () => {
     }
     const result = await run();
     close(result.logZ, logZ, 1e-10 * Math.max(1, Math.abs(logZ)), `seed ${seed}`);
-    for (const atom of model.atoms)
+    for (const atom of model.atoms) {
       close(result.marginals[atom], marginals[atom], 1e-9, `seed ${seed} ${atom}`);
+    }
   }
 });
 
@@ -60,8 +62,9 @@ test("a named constant or a global atom does not stop lifted counting", async ()
   close(logZ, Math.log(3 * 2 ** (n - 1) + (1 + Math.exp(0.00001 * (n - 1))) ** (n - 1)), 1e-9);
   const threeAtOnce = "t = 300\nP(t)\n-0.01 P(Anna) ^ x != y ^ x != Anna ^ y != Anna ^ P(x) ^ P(y)";
   let total = 2 ** (n - 1);
-  for (let k = 0, ways = 1; k < n; ways *= (n - 1 - k) / ++k)
+  for (let k = 0, ways = 1; k < n; ways *= (n - 1 - k) / ++k) {
     total += ways * Math.exp(-0.01 * k * (k - 1));
+  }
   close((await exact(threeAtOnce)).logZ, Math.log(total), 1e-9);
 });
 

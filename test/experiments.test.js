@@ -133,8 +133,9 @@ test("a range hits its round values exactly", () => {
 });
 
 test("the bundled configs are valid, and their JSON Schema is current", () => {
-  for (const config of bundled("experiment").keys())
+  for (const config of bundled("experiment").keys()) {
     assert.ok(cellCount(loadExperiment(config).plan) > 0);
+  }
   assert.equal(
     JSON.parse(readFile(ROOT, "configs/schema.json")),
     JSON.parse(JSON.stringify(configJsonSchema())),

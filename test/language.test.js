@@ -64,6 +64,11 @@ test("exact inference gives Forclift's values", async () => {
   close((await exact("p = 5\nW(p, p)\nB(p)\n1.3 EXIST y W(x,y) v B(x)")).logZ, 27.23725649, 1e-9);
 });
 
+test("a quantifier over as many individuals as a scope may hold converges", async () => {
+  const { logZ, converged } = await solve("p = 15\nW(p, p)\nB(p)\n1.3 EXIST y W(x,y) v B(x)");
+  assert.ok(converged && logZ >= 15 * Math.log((2 ** 16 - 1) * Math.exp(1.3) + 1));
+});
+
 test("--split-clauses divides a weight among the clauses", async () => {
   const text = "t = 3\nP(t)\nQ(t)\n2 P(x) <=> Q(x)\n1 P(x)";
   close((await exact(text)).marginals["Q(x)"], 0.675973, 1e-6);
@@ -176,8 +181,9 @@ test("what is wrong or unsupported is named, with its place", async () => {
     ["u = 1 {A, B}", /has size 1, but lists 2/],
     ["1 P(x)", /the type u has no members/],
   ];
-  for (const [line, message] of cases)
+  for (const [line, message] of cases) {
     await refuses(() => solve(`t = 3\nP(t)\nR(t, u)\n${line}`), message);
+  }
   await refuses(
     () => decodeText(Buffer.concat([Buffer.from("Zoë "), Buffer.from("Zoë", "latin1")])),
     /mixes UTF-8/,

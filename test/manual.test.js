@@ -39,7 +39,7 @@ test("the README's commands run, and print what it shows", () => {
     return run.stdout;
   });
   const stable = (text) =>
-    text.replace(/^(time|gap|iterations) .*\n/gm, "").replace(/(log Z +\d+\.\d\d)\d*/, "$1");
+    text.replace(/^(time|gap|iterations) .*\n/gm, "").replace(/(log Z +-?\d+\.\d\d)\d*/, "$1");
   assert.is(stable(outputs[0]), stable(blocks("README.md", "text")[0]));
   succeeds("infer learned.mln", cwd);
 });
@@ -65,8 +65,9 @@ test("the experiment scripts start", () => {
     /Domain size +4\nLTRW-LE/,
   );
   for (const script of Object.keys(scripts).filter((name) => name.startsWith("exp:"))) {
-    for (const config of scripts[script].match(/configs\/\S+/g))
+    for (const config of scripts[script].match(/configs\/\S+/g)) {
       assert.ok(existsSync(join(ROOT, config)), config);
+    }
   }
   assert.is(npm("exp:all", "--", "--dry-run").status, 0);
 });
@@ -94,8 +95,9 @@ test("every link in the manual leads somewhere", () => {
     "README.md",
     ...readdirSync(join(ROOT, "docs")).map((file) => `docs/${file}`),
   ]) {
-    for (const [, target] of readFile(ROOT, page).matchAll(/\]\(([^)#]+)/g))
+    for (const [, target] of readFile(ROOT, page).matchAll(/\]\(([^)#]+)/g)) {
       assert.ok(existsSync(join(ROOT, dirname(page), target)), `${page}: ${target}`);
+    }
   }
 });
 

@@ -59,8 +59,9 @@ test("lifted TRW equals ground TRW for L and C", async () => {
         1e-8 * Math.max(1, Math.abs(lifted.logZ)),
         `${name} ${outer}`,
       );
-      for (const [key, p] of Object.entries(lifted.marginals))
+      for (const [key, p] of Object.entries(lifted.marginals)) {
         close(ground.marginals[key], p, 1e-5, key);
+      }
       const slow = await run(`trw-${outer}`, { optimizer: "frank-wolfe", maxIterations: 40 });
       atMost(lifted.logZ, slow.logZ, name, 1e-8);
       atMost(slow.logZ - slow.gap, lifted.logZ, name, 1e-8);
@@ -82,8 +83,9 @@ test("on random models, brute force ≤ CE ≤ C, LE ≤ L, and lifted equals gr
       ["ltrw-l", "ltrw-c", "ltrw-le", "ltrw-ce", "trw-l", "trw-c"].map((method) => bound(method)),
     );
     const label = `seed ${seed}`;
-    for (const optimizer of ["newton", "frank-wolfe"])
+    for (const optimizer of ["newton", "frank-wolfe"]) {
       atMost(truth, await bound("ltrw-ce", { optimizer, maxIterations: seed % 7 }), label);
+    }
     atMost(truth, ce, label);
     if (truth === -Infinity) continue;
     for (const [a, b] of [
@@ -95,8 +97,9 @@ test("on random models, brute force ≤ CE ≤ C, LE ≤ L, and lifted equals gr
       [groundL, l],
       [c, groundC],
       [groundC, c],
-    ])
+    ]) {
       atMost(a, b, label, 1e-8);
+    }
     if (ce < l - 1e-3) tightened++;
   }
   assert.ok(tightened > 5, "the cuts matter on some of these models");
@@ -127,8 +130,9 @@ test("an unsatisfiable model is refused, also where only the cuts show it", asyn
   );
   await refuses(() => solve("t = 3\nA(t)\nA(x) ^ !A(x)."), /model:3:1.*unsatisfiable/);
   const oddCycle = "t = 3\nA(t)\nx != y => (A(x) <=> !A(y)).";
-  for (const method of ["ltrw-c", "ltrw-le", "trw-c"])
+  for (const method of ["ltrw-c", "ltrw-le", "trw-c"]) {
     await refuses(() => solve(oddCycle, { method }), /unsatisfiable/);
+  }
   close((await solve(oddCycle, { domain: 2 })).logZ, Math.LN2, 1e-9);
 });
 

@@ -12,8 +12,9 @@ test("Newton matches every TRW reference value", async () => {
     const result = await infer(model, options);
     assert.ok(result.converged, label);
     close(result.logZ, logZ, tolerance, label);
-    for (const [key, p] of Object.entries(marginals))
+    for (const [key, p] of Object.entries(marginals)) {
       close(result.marginals[key], p, 1e-4, `${label} ${key}`);
+    }
   }
 });
 

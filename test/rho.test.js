@@ -30,8 +30,9 @@ test("optimising ρ finds what a direct search over ρ finds", async () => {
     const bound = (a, b) => 3 * Math.LN2 + edge(J[0], a) + edge(J[1], b) + edge(J[2], 2 - a - b);
     const searched = minimize((a) => minimize((b) => bound(a, b), 1 - a, 1), 0, 1);
     const text = `A\nB\nC\n${J[0]} A <=> B\n${J[1]} B <=> C\n${J[2]} C <=> A`;
-    for (const method of ["ltrw-l", "trw-l"])
+    for (const method of ["ltrw-l", "trw-l"]) {
       close((await solve(text, { method, rho: "optimize" })).logZ, searched, 1e-6, String(J));
+    }
     assert.ok((await solve(text, { method: "ltrw-l" })).logZ > searched + 1e-3);
   }
 });

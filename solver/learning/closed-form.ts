@@ -29,8 +29,9 @@ export function fitInClosedForm(
   };
   const heads = counts[name];
   const value = Math.log(heads / (Math.round(2 * expectedHeads(0)) - heads));
-  if (Number.isFinite(value) && Math.abs(expectedHeads(value) - heads) <= 1e-4 * heads)
+  if (Number.isFinite(value) && Math.abs(expectedHeads(value) - heads) <= 1e-4 * heads) {
     return value;
+  }
   throw new InputError(
     `${name} has no finite closed-form fit in this model; find its value with \`ltrw learn\``,
   );

@@ -45,8 +45,9 @@ export function summarize(
   options: Pick<ModelOptions, "domain" | "splitClauses"> = {},
 ): Summary {
   const unknown = data.facts.find(({ value }) => value === "unknown");
-  if (unknown)
+  if (unknown) {
     throw new InputError("learning needs complete data; make this atom true or false", unknown.at);
+  }
   const { domain } = dataDomain(model, data, options.domain);
   const world = instantiate(
     model,

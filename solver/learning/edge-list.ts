@@ -77,8 +77,9 @@ export function parseEdgeList(
       `${cite(loops[0].at)}: ${counted(loops.length, "self-loop")}, the first at ${loops[0].cells[0]}: ${fate}`,
     );
   }
-  if (model.predicates.length > 1)
+  if (model.predicates.length > 1) {
     notes.push(`${file} gives only ${name}; all atoms of other predicates count as false`);
+  }
   return {
     facts,
     notes,

@@ -21,8 +21,9 @@ export function countJoin(
 
   const part = new Set([conjuncts[0]]);
   for (const member of part) {
-    for (const other of conjuncts)
+    for (const other of conjuncts) {
       if (openIn(member).some((variable) => other.variables.includes(variable))) part.add(other);
+    }
   }
   if (part.size < conjuncts.length) {
     const count = countJoin([...part], values, spend);

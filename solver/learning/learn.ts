@@ -61,8 +61,9 @@ export async function learn(
       `learning needs an upper bound on log Z or its exact value, and ${method} gives neither; try ltrw-ce, pair or exact`,
     );
   }
-  if (prior !== false && !(prior > 0))
+  if (prior !== false && !(prior > 0)) {
     throw new InputError(`the prior's standard deviation must be above 0, but is ${prior}`);
+  }
   checkParams(parameterNames(written), pinned);
   const data = typeof given === "string" ? parseEvidence(given, { file: "data" }) : given;
   const model = withParameters(written, data, options);

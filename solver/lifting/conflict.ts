@@ -33,8 +33,9 @@ function propagate(original: Theory): UnsatisfiableError | undefined {
     for (let round = 0, known = -1; round < ROUNDS && known < forced.length; round++) {
       known = forced.length;
       const observations = { defaults, exceptions: [...exceptions, ...forced] };
-      for (const atom of forcedAtoms(withObservations({ ...original, features }, observations)))
+      for (const atom of forcedAtoms(withObservations({ ...original, features }, observations))) {
         forced.push(atom);
+      }
     }
     return undefined;
   } catch (error) {
@@ -74,8 +75,9 @@ function forcedAtoms(theory: Theory): Observation[] {
         ...blocks[blockOf(blocks, x)],
         member: memberOf(blocks, x),
       }));
-      if ((canBe(0) && canBe(1)) || members.some(({ names, member }) => member >= names.length))
+      if ((canBe(0) && canBe(1)) || members.some(({ names, member }) => member >= names.length)) {
         return [];
+      }
       const types = members.map(({ type }) => type);
       return [
         {

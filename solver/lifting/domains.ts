@@ -41,8 +41,9 @@ export function namedMembers(
     if (role === "constant") names[type].add(name);
   }
   const signatureOf = signatures(model);
-  for (const fact of facts)
+  for (const fact of facts) {
     signatureOf(fact).types.forEach((type, i) => names[type].add(fact.args[i]));
+  }
   return names;
 }
 
@@ -82,8 +83,9 @@ export function askedSizes(
     if (name !== "*" && !types.some((type) => type.name === name)) {
       throw new InputError(`unknown type ${name}; ${choices(types.map((type) => type.name))}`);
     }
-    if (size !== undefined)
+    if (size !== undefined) {
       sizes.set(name, checkDomainSize(name === "*" ? "the model" : name, size));
+    }
   }
   const listed = ({ size, members }: TypeDeclaration): boolean =>
     size === undefined && members.length > 0;

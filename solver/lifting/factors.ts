@@ -43,8 +43,9 @@ export function liftFormulas(theory: Theory): Factors {
 
   theory.features.forEach((feature, index) => {
     const spend = (more: number): void => {
-      if ((steps += more) > LIMITS.liftingSteps || drafts.size > LIMITS.orbits)
+      if ((steps += more) > LIMITS.liftingSteps || drafts.size > LIMITS.orbits) {
         throw tooLarge(feature);
+      }
     };
     const values = feature.slots.map(({ role, type, name }) =>
       role === "constant" ? (theory.named(type, name) ?? UNSET) : UNSET,

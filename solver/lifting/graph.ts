@@ -39,10 +39,11 @@ export function liftedGraph(blocks: Blocks, scopes: readonly SetOrbit[]): Lifted
     const { atoms } = scope;
     if (atoms.length === 1) addNode(atoms[0]);
     else if (atoms.length === 2) addEdge(scope);
-    else
+    else {
       atoms.forEach((a, i) =>
         atoms.slice(i + 1).forEach((b) => addEdge(canonicalForm(blocks, [a, b]))),
       );
+    }
     if (edges.size > LIMITS.orbits) {
       throw new UnsupportedError(
         `the graph passes the limit of ${counted(LIMITS.orbits, "edge orbit")}; try a lifted method, fewer named individuals, or --query to close the evidence predicates`,

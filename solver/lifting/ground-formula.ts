@@ -92,8 +92,9 @@ function expandQuantifier(
   const { theory, feature, values } = grounding;
   const { blocks } = theory;
   const decisive = node.kind === "exists";
-  if (feature.slots.some(({ role }, slot) => role === "free" && values[slot] === UNSET))
+  if (feature.slots.some(({ role }, slot) => role === "free" && values[slot] === UNSET)) {
     return OPEN;
+  }
   const parts: Proposition[] = [];
   try {
     for (const block of grounding.blocksByType[feature.slots[node.slot].type]) {

@@ -31,16 +31,18 @@ export function findGuard(
       leaf.kind !== "atom" ||
       !leaf.args.includes(slot) ||
       theory.observations.defaults[leaf.predicate] !== FALSE
-    )
+    ) {
       continue;
+    }
     const otherwise = simplify(feature.root, { ...grounding, assumedFalse: leaf });
     // A broken hard formula is left to the walk, which names its atoms.
     if (typeof otherwise !== "boolean" || (feature.hard && !otherwise)) continue;
     const tuples = relations[leaf.predicate].matching(
       leaf.args.map((arg) => (values[arg] === UNSET ? undefined : values[arg])),
     );
-    if (!best || tuples.length < best.tuples.length)
+    if (!best || tuples.length < best.tuples.length) {
       best = { tuples, place: leaf.args.indexOf(slot), otherwise };
+    }
   }
   if (!best) return undefined;
   const { tuples, place, otherwise } = best;

@@ -13,8 +13,9 @@ export function atomsByIndividuals({ blocks, nodes }: LiftedGraph): AtomsByIndiv
   const blocksOf = (individuals: readonly Individual[]): string =>
     individuals.map((x) => blockOf(blocks, x)).join();
   const byBlocks = new Map<string, Atom[]>();
-  for (const { atoms } of nodes)
+  for (const { atoms } of nodes) {
     getOrCreate(byBlocks, blocksOf(individualsOf(atoms)), () => []).push(atoms[0]);
+  }
   const inOrder = (individuals: readonly Individual[]): Atom[] =>
     (byBlocks.get(blocksOf(individuals)) ?? []).map((atom) => {
       const own = individualsOf([atom]);

@@ -35,8 +35,9 @@ function countFreeAtoms(
   for (const { predicate, value } of observations.exceptions) {
     count += BigInt(value === UNKNOWN) - BigInt(observations.defaults[predicate] === UNKNOWN);
   }
-  for (const { atoms } of nodes)
+  for (const { atoms } of nodes) {
     count -= product(choicesPerIndividual(blocks, individualsOf(atoms)));
+  }
   return Number(count);
 }
 
@@ -61,8 +62,9 @@ export function scoreTable(
     scores.push(allowed?.[config] === false ? -Infinity : 0);
   }
   for (const [feature, table] of counts) {
-    for (let config = 0; config < scores.length; config++)
+    for (let config = 0; config < scores.length; config++) {
       scores[config] += weights[feature] * table[config];
+    }
   }
   return scores;
 }
@@ -74,7 +76,8 @@ export function addExpectedCounts(
   belief: (config: number) => number,
 ): void {
   for (const [feature, table] of counts) {
-    for (let config = 0; config < table.length; config++)
+    for (let config = 0; config < table.length; config++) {
       totals[feature] += table[config] * belief(config);
+    }
   }
 }

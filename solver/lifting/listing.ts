@@ -29,8 +29,9 @@ export function listAtoms(theory: Theory): Map<string, Atom> {
 
 export function checkQuery({ model, query = [] }: Theory): void {
   const predicates = new Map(model.predicates.map((predicate) => [predicate.name, predicate]));
-  for (const { predicate, args, at } of query)
+  for (const { predicate, args, at } of query) {
     findPredicate(predicates, predicate, args.length || undefined, at);
+  }
 }
 
 /** One atom per orbit, and for a predicate of one argument also one per mentioned individual. */
@@ -51,8 +52,9 @@ function listOrbits(theory: Theory, predicate: number, listed: Map<string, Atom>
     }
     const atom = { predicate, args: [...values] };
     if (values.length === 1) {
-      for (const member of blocks[blockOf(blocks, values[0])].names)
+      for (const member of blocks[blockOf(blocks, values[0])].names) {
         listed.set(`${name}(${label(member)})`, atom);
+      }
     }
     const letters = new Map<Individual, string>();
     const labels = values.map((x) => {

@@ -71,8 +71,9 @@ export const beliefPropagation: Prepare = (lifted, { damping, maxIterations = MA
           const moved =
             Math.abs(fresh - old) > Math.max(allowed, 8 * Number.EPSILON * Math.abs(old));
           if (moved) converged = false;
-          if (Number.isFinite(old))
+          if (Number.isFinite(old)) {
             messages[f][i] = twin < i ? fresh : damping * old + (1 - damping) * fresh;
+          }
         });
       });
       fields = fieldsOf(messages);

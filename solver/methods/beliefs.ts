@@ -19,8 +19,9 @@ export function writeMarginals(
   for (const [factor, belief] of beliefs) {
     nodesOf(graph, factor).forEach((node, position) => {
       const mass = [0, 0];
-      for (let config = 0; config < belief.length; config++)
+      for (let config = 0; config < belief.length; config++) {
         mass[(config >> position) & 1] += belief[config];
+      }
       marginals[node] = mass[1] / (mass[0] + mass[1]);
     });
   }
@@ -28,7 +29,8 @@ export function writeMarginals(
 
 export function expectedCountsUnder(alwaysTrue: readonly number[], beliefs: Beliefs): number[] {
   const totals = [...alwaysTrue];
-  for (const [factor, belief] of beliefs)
+  for (const [factor, belief] of beliefs) {
     addExpectedCounts(totals, factor, (config) => belief[config]);
+  }
   return totals;
 }

@@ -39,8 +39,9 @@ export function splitIntoClauses(formula: Formula): Formula[] {
 
   /** Distributes "or" over two conjunctions, and drops the clauses that always hold. */
   function either(first: readonly Clause[], second: readonly Clause[]): Clause[] {
-    if ((work += 1 + first.length * second.length) > LIMITS.formulas)
+    if ((work += 1 + first.length * second.length) > LIMITS.formulas) {
       throw tooManyFormulas(formula.at);
+    }
     return first.flatMap((a) =>
       second
         .filter((b) => [...b].every(([atom, { positive }]) => a.get(atom)?.positive !== !positive))

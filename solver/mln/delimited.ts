@@ -24,8 +24,9 @@ export function readTable(source: Source): Line[] {
     // A quoted cell may hold line breaks.
     const isOpen = (): boolean => /(^|[\s,;|])"/.test(text) && text.split('"').length % 2 === 0;
     for (let more = 0; isOpen(); more++) {
-      if (more === 50 || ++i === lines.length)
+      if (more === 50 || ++i === lines.length) {
         throw new InputError("this quotation mark is never closed", at);
+      }
       text += `\n${lines[i][0]}`;
     }
     const spaced = delimiter === " " || (delimiter === "\t" && !text.includes("\t"));
@@ -66,10 +67,17 @@ function findDelimiter(sample: readonly string[], file: string): string {
     first === "," &&
     decimalCommas &&
     sample.every((line) => /^\s*[^\s,]+ +[^\s,]+ +\S/.test(line))
-  )
+  ) {
     return " ";
-  if (second === undefined || first === "\t" || first === "," || (second === "," && decimalCommas))
+  }
+  if (
+    second === undefined ||
+    first === "\t" ||
+    first === "," ||
+    (second === "," && decimalCommas)
+  ) {
     return first;
+  }
   throw new InputError(
     `${file}: every line has both "${first}" and "${second}", so the separator is unclear; put names in quotes, or use tabs`,
   );

@@ -23,14 +23,16 @@ export function readEdgeTable(source: Source, header: boolean | undefined): Edge
   const start = firstTableLine(lines);
   for (const title of lines.slice(0, start)) notes.push(`${quote(title)} as a title`);
   const [first, ...rest] = lines.slice(start);
-  if (!first)
+  if (!first) {
     throw new InputError(`${source.file}: there is no edge in it; expected two names on each line`);
+  }
 
   const guess = header === undefined ? guessHeader(first, rest) : { header, sure: true };
-  if (!guess.sure)
+  if (!guess.sure) {
     notes.push(
       `${quote(first)} as ${guess.header ? "a header; pass --no-header" : "an edge; pass --header"} if it is not`,
     );
+  }
   const columns = guess.header ? endColumns(first.cells) : [0, 1];
   // Files that were joined repeat their header.
   const body = guess.header
@@ -39,8 +41,9 @@ export function readEdgeTable(source: Source, header: boolean | undefined): Edge
   if (body.length === 0) throw new InputError(`${source.file}: there is no edge below its header`);
   const edges = body.map(({ cells, at }) => {
     const ends = columns.map((column) => cells[column]);
-    if (!ends.every(Boolean))
+    if (!ends.every(Boolean)) {
       throw new InputError("expected the two ends of an edge on this line", at);
+    }
     return { cells: ends, at };
   });
   return { edges, notes };
@@ -121,8 +124,9 @@ function guessHeader(first: Line, rest: readonly Line[]): { header: boolean; sur
       rest.length > 0 &&
       rest.every(({ cells }) => isNumber(cells[i])),
   );
-  if (namesNumbers || (hasHeaderWords(first) && !isOneLetter(first)))
+  if (namesNumbers || (hasHeaderWords(first) && !isOneLetter(first))) {
     return { header: true, sure: true };
+  }
 
   const shapes = new Set(rest.flatMap(({ cells }) => cells.slice(0, 2).map(shapeOf)));
   const familiar = ends.filter((cell) => shapes.has(shapeOf(cell))).length;

@@ -88,8 +88,9 @@ export function parseModel(text: string, options: ParseOptions = {}): Model {
       throw new InputError(`${name} is already declared in another way at ${cite(known.at)}`, at);
     }
     predicates.set(name, known);
-    for (const type of known.types)
+    for (const type of known.types) {
       if (!types.has(type)) types.set(type, { name: type, members: [] });
+    }
   }
 
   const file = options.file ?? "model";

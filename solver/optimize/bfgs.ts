@@ -76,8 +76,9 @@ function wolfeStep(
     if (gains && (slopeThere <= 0.9 * slope || step === longest)) return { there, gains };
     if (gains) [low, gained] = [step, there];
     else high = step;
-    if (trials === 40 || (!gains && there.value >= here.value - noise))
+    if (trials === 40 || (!gains && there.value >= here.value - noise)) {
       return { there: gained ?? there, gains: gained !== undefined };
+    }
     step =
       high === Infinity ? Math.min(4 * step, longest) : low === 0 ? high / 4 : (low + high) / 2;
   }
@@ -91,7 +92,8 @@ function updateInverse(inverse: number[][], from: Evaluation, to: Evaluation): v
   const Hy = inverse.map((row) => dot(row, y));
   const scale = (1 + dot(y, Hy) / sy) / sy;
   inverse.forEach((row, i) => {
-    for (let j = 0; j < row.length; j++)
+    for (let j = 0; j < row.length; j++) {
       row[j] += scale * s[i] * s[j] - (Hy[i] * s[j] + s[i] * Hy[j]) / sy;
+    }
   });
 }

@@ -3,6 +3,8 @@ import { cancel, type Cut, type Polytope } from "./program.js";
 
 /** A row enters the basis once it outweighs a basic row by this factor. */
 const DOMINANCE = 1e4;
+/** What is left of a cancellation below this share is zero. Nearly parallel cuts differ by little more. */
+const NOISE = 1e-14;
 
 /**
  * Normal equations for few variables and any scaling. At n = 10^6 the barrier of an active row is
@@ -67,7 +69,7 @@ export class DenseEquations implements NormalEquations {
       const row = this.#rows++ * n;
       indices.forEach((r, i) => {
         for (let k = start[r]; k < start[r + 1]; k++) {
-          tableau[row + column[k]] = cancel(tableau[row + column[k]], values[i] * value[k]);
+          tableau[row + column[k]] = cancel(tableau[row + column[k]], values[i] * value[k], NOISE);
         }
       });
     }
@@ -180,8 +182,9 @@ export class DenseEquations implements NormalEquations {
     for (let row = 0; row < this.#rows * n; row += n) {
       if (row === pivotRow || tableau[row + j] === 0) continue;
       const multiple = (tableau[row + j] /= tableau[pivotRow + j]);
-      for (const k of others)
-        tableau[row + k] = cancel(tableau[row + k], -multiple * tableau[pivotRow + k]);
+      for (const k of others) {
+        tableau[row + k] = cancel(tableau[row + k], -multiple * tableau[pivotRow + k], NOISE);
+      }
     }
     for (const k of others) tableau[pivotRow + k] = 0;
     tableau[pivotRow + j] = 1;

@@ -96,8 +96,9 @@ function directionFinder(
       solved = lp.solve("rows");
     }
 
-    if (duals.length < entries.length + cuts.length)
+    if (duals.length < entries.length + cuts.length) {
       duals = new Float64Array(entries.length + cuts.length);
+    }
     for (let r = 0; r < duals.length; r++) {
       duals[r] = (r < entries.length ? gradient[r] : 0) + (solved ? scale * lp.multiplier(r) : 0);
     }
@@ -116,8 +117,9 @@ function makeNonNegative(vertex: Float64Array, inner: Float64Array): void {
     if (vertex[r] < 0) pull = Math.max(pull, vertex[r] / (vertex[r] - inner[r]));
   }
   if (pull === 0) return;
-  for (let r = 0; r < vertex.length; r++)
+  for (let r = 0; r < vertex.length; r++) {
     vertex[r] = Math.max(0, (1 - pull) * vertex[r] + pull * inner[r]);
+  }
 }
 
 /** The objective between p and the vertex, up to a constant. */

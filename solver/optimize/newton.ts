@@ -34,8 +34,9 @@ export function newton(
   }
   const first = run(new SparseEquations(polytope), maxIterations);
   const left = maxIterations - first.iterations;
-  if (first.converged || first.bound < stopBelow || left === 0 || variables > MANY_VARIABLES)
+  if (first.converged || first.bound < stopBelow || left === 0 || variables > MANY_VARIABLES) {
     return first;
+  }
   const second = run(new DenseEquations(polytope), left);
   return {
     ...(second.converged || second.bound < first.bound ? second : first),
@@ -83,15 +84,17 @@ function followPath(
     const excess = state.infeasibility();
     const feasible = cuts.length === 0 && excess <= attainable;
     const converged = feasible && Math.abs(bound - value) + excess <= attainable;
-    if (converged || (feasible && value > best.value))
+    if (converged || (feasible && value > best.value)) {
       best = { value: value - excess, entries: state.entries() };
+    }
     if (
       iterations === maxIterations ||
       idle > PATIENCE ||
       bound + objective.constant < stopBelow ||
       (converged && state.resolved())
-    )
+    ) {
       break;
+    }
     state.addCuts(cuts);
     if (idle % 5 === 4) equations.refresh();
     if (!state.step(Math.abs(certificate.bound - value) - certificate.allowance)) break;

@@ -80,8 +80,9 @@ export class PrimalDual {
     const { p, gradient, weight } = this.#v;
     const value = linearize(this.#objective, p, gradient);
     let slope = 1;
-    for (let r = 0; r < this.#entries; r++)
+    for (let r = 0; r < this.#entries; r++) {
       slope = Math.max(slope, Math.abs(gradient[r]), Math.abs(weight[r]));
+    }
     this.#slope = slope;
     return value;
   }
@@ -103,8 +104,9 @@ export class PrimalDual {
   infeasibility(): number {
     const { p, z, shortfall } = this.#v;
     let total = 0;
-    for (let r = this.#entries; r < this.#rows; r++)
+    for (let r = this.#entries; r < this.#rows; r++) {
       total += z[r] * Math.max(0, shortfall[r] - p[r]);
+    }
     return total;
   }
 

@@ -73,9 +73,9 @@ export function collect(terms: Iterable<readonly [number, number]>, constant = 0
 }
 
 /** a + b, or exactly 0 where all that is left is rounding. */
-export function cancel(a: number, b: number): number {
+export function cancel(a: number, b: number, noise = 1e-12): number {
   const total = a + b;
-  return Math.abs(total) < 1e-12 * Math.abs(a) ? 0 : total;
+  return Math.abs(total) < noise * Math.abs(a) ? 0 : total;
 }
 
 /** The form with each index replaced by a form of its own, where `inner` gives one. */

@@ -80,8 +80,9 @@ export class SparseEquations implements NormalEquations {
     for (let j = 0; j < step.length; j++) {
       addTail(step, L, L.start[j], L.start[j + 1], -(step[j] /= this.#pivots[j]));
     }
-    for (let j = step.length - 1; j >= 0; j--)
+    for (let j = step.length - 1; j >= 0; j--) {
       step[j] = (step[j] - lineTimes(L, j, step)) / this.#pivots[j];
+    }
     for (let r = 0; r < count; r++) out[r] = lineTimes(rows, r, step);
   }
 
@@ -125,8 +126,9 @@ function analyze(variables: number, forms: readonly LinearForm[]): Analysis {
   const scattered = new Float64Array(variables);
   forms.forEach(({ indices, values }, r) => {
     indices.forEach((j, i) => (scattered[position[j]] = values[i]));
-    for (let k = rows.start[r]; k < rows.start[r + 1]; k++)
+    for (let k = rows.start[r]; k < rows.start[r + 1]; k++) {
       rows.value[k] = scattered[rows.index[k]];
+    }
   });
   const factorColumns = compress(below);
   return {

@@ -66,8 +66,9 @@ function mirrorSearch(
 
   function movesTo(end: number): number[] {
     const moves: number[] = [];
-    for (let state = end; previous[state] >= 0; state = previous[state])
+    for (let state = end; previous[state] >= 0; state = previous[state]) {
       moves.push(lastMove[state]);
+    }
     return moves;
   }
 

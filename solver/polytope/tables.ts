@@ -46,8 +46,9 @@ export function localPolytope(blocks: Blocks, scopes: readonly Scope[]): Tables 
       if (
         orbits[set] !== set ||
         !scope.atoms.every((_, i) => !((set >> i) & 1) || possible(set ^ (1 << i)))
-      )
+      ) {
         continue;
+      }
       const atoms = scope.atoms.filter((_, i) => (set >> i) & 1);
       const { key } = set === all ? scope : canonicalForm(blocks, atoms);
       if (neverAllTrue.has(key)) continue;
@@ -55,21 +56,24 @@ export function localPolytope(blocks: Blocks, scopes: readonly Scope[]): Tables 
         set,
         getOrCreate(variables, key, () => uniform.push(2 ** -atoms.length) - 1),
       );
-      if (variableOf.size >= LIMITS.tableEntries)
+      if (variableOf.size >= LIMITS.tableEntries) {
         throw tooLarge(scope, `${counted(LIMITS.tableEntries, "value")} in one table`);
+      }
     }
 
     const entryOf = new Map<number, number>();
     for (const config of [0, ...variableOf.keys()]) {
       const terms: [number, number][] = [];
       for (let set = config || 1; set <= all; set = (set + 1) | config) {
-        if (possible(set))
+        if (possible(set)) {
           terms.push([lookUp(variableOf, orbits[set]), bitCount(set ^ config) % 2 === 0 ? 1 : -1]);
+        }
       }
       const form = collect(terms, config === 0 ? 1 : 0);
       entryOf.set(config, forms.push(form) - 1);
-      if ((coefficients += form.indices.length) > LIMITS.coefficients)
+      if ((coefficients += form.indices.length) > LIMITS.coefficients) {
         throw tooLarge(scope, counted(LIMITS.coefficients, "coefficient"));
+      }
     }
     return orbits.map((orbit) => entryOf.get(orbit) ?? -1);
   }
@@ -83,11 +87,12 @@ export function localPolytope(blocks: Blocks, scopes: readonly Scope[]): Tables 
   const interior = findInterior(uniform, forms, [...zeros]);
   if (!interior) return undefined;
   const { placeOf, ...polytope } = interior;
-  for (const [key, table] of tables)
+  for (const [key, table] of tables) {
     tables.set(
       key,
       table.map((form) => placeOf[form] ?? -1),
     );
+  }
   return { ...polytope, tableOf: ({ key }) => lookUp(tables, key) };
 }
 

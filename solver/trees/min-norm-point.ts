@@ -27,8 +27,9 @@ export function minNormPoint(
         x.map((value, i) => value - embedded[i]),
       ) <=
       1e-15 * dot(x, x)
-    )
+    ) {
       break;
+    }
     corral.push({ vertex, embedded, share: 0 });
     work += 200 * metric.length;
 

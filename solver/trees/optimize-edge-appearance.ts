@@ -38,8 +38,9 @@ export function optimizeEdgeAppearance(
   while (solves > 0) {
     const here = { rho, ...current };
     const best = liftedKruskal(graph, here.information);
-    if (descent(here, best) - descent(here, rho) <= TOLERANCE * Math.max(1, Math.abs(here.bound)))
+    if (descent(here, best) - descent(here, rho) <= TOLERANCE * Math.max(1, Math.abs(here.bound))) {
       break;
+    }
     const worst = mixture.reduce((a, b) =>
       descent(here, b.forest) < descent(here, a.forest) ? b : a,
     );

@@ -71,8 +71,9 @@ export function randomModel(seed, options = {}) {
     };
     const isHard = random() < hard;
     let body = tree(isHard ? 2 + random.below(2) : 1 + random.below(3));
-    if (used.y && used.x === used.y && random() < 0.4)
+    if (used.y && used.x === used.y && random() < 0.4) {
       body = [isHard ? "=>" : "^", ["!=", "x", "y"], body];
+    }
     const free = { ...used };
     if (used.y && random() < quantifiers) {
       body = [random.pick(["EXIST", "FORALL"]), "y", used.y, body];
@@ -86,8 +87,9 @@ export function randomModel(seed, options = {}) {
   }
   const formulas = Array.from({ length: 1 + random.below(4) }, formula);
   const facts = new Map();
-  if (random() < evidence)
+  if (random() < evidence) {
     for (let i = random.below(3); i >= 0; i--) facts.set(random.pick(atoms), random() < 0.5);
+  }
 
   const text = [
     ...Object.entries(members).map(([type, names]) => `${type} = {${names.join(", ")}}`),

@@ -59,8 +59,9 @@ export function compositions(size: number, logWeights: readonly number[]): Talli
     moments(tally, first, second) {
       first.set(tally);
       for (let c = 0; c < classes; c++) {
-        for (let d = 0; d < classes; d++)
+        for (let d = 0; d < classes; d++) {
           second[d * classes + c] = tally[c] * (tally[d] - Number(c === d));
+        }
       }
     },
   };

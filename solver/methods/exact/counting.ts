@@ -32,8 +32,9 @@ export function liftedCounting(
     contexts > MOST_CONTEXTS ||
     sum(joints.map(entriesOf)) > MOST_ENTRIES ||
     tableCost > limit / 8
-  )
+  ) {
     return undefined;
+  }
 
   return (weights) => {
     const scores = new Map(factors.map((factor) => [factor, scoreTable(factor, weights)]));
@@ -86,8 +87,9 @@ function jointTable(
   const offset = context * table.length;
   for (const { factor, positions, share } of terms) {
     const own = scores.get(factor) ?? [];
-    for (let config = 0; config < table.length; config++)
+    for (let config = 0; config < table.length; config++) {
       table[config] += share * own[project(offset + config, positions)];
+    }
   }
   const ofType = (type: number): Float64Array => table.subarray(type << inner, (type + 1) << inner);
   const byType = Float64Array.from({ length: 2 ** typeBits }, (_, type) => logSumExp(ofType(type)));

@@ -80,8 +80,9 @@ export function decompose(
     const ends = individuals.map((x) => blockOf(blocks, x));
     const own = ends.map(unitOf);
     const views = [{ factor, individuals }];
-    if (ends.length === 2 && ends[0] === ends[1])
+    if (ends.length === 2 && ends[0] === ends[1]) {
       views.push({ factor, individuals: individuals.toReversed() });
+    }
     const link =
       ends.length === 2
         ? getOrCreate(links, ends.join(), () => ({
@@ -94,9 +95,9 @@ export function decompose(
     for (const atom of factor.atoms) {
       const [x, y] = supportOf([atom]);
       if (x === undefined) globals.add(graph.nodeOf(atom));
-      else if (y === undefined)
+      else if (y === undefined) {
         unitOf(blockOf(blocks, x))[link ? "shared" : "own"].add(graph.nodeOf(atom));
-      else for (const view of views) link?.own.add(pairAtom(atom, view));
+      } else for (const view of views) link?.own.add(pairAtom(atom, view));
     }
   }
 

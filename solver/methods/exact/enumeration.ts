@@ -85,10 +85,11 @@ function sumWorlds(
   }
 
   const total = visit(0, 0);
-  for (const { factor, mass } of tables.flat())
+  for (const { factor, mass } of tables.flat()) {
     beliefs.set(
       factor,
       mass.map((part) => part / total),
     );
+  }
   return shift + Math.log(total);
 }

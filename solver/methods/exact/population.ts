@@ -91,8 +91,9 @@ function sumTallies(
     for (const l of level.closing) {
       const { a, b, pairs } = couplings[l];
       for (let d = 0, k = 0; d < b.first.length; d++) {
-        for (let c = 0; c < a.first.length; c++, k++)
+        for (let c = 0; c < a.first.length; c++, k++) {
           pairs[k] += mass * (a === b ? a.second[k] / 2 : a.first[c] * b.first[d]);
+        }
       }
     }
   }

@@ -33,8 +33,9 @@ export function predicateCensus(
             scale,
           ),
         )
-      )
+      ) {
         return undefined;
+      }
     }
   }
 
@@ -138,8 +139,9 @@ function lastPowers(
       let total = 0;
       for (let t = 0; t < back.length; t++) {
         const below = top - exponent[cell - back[t]] - weightExponent[t];
-        if (below < HALVINGS.length)
+        if (below < HALVINGS.length) {
           total += mantissa[cell - back[t]] * weightMantissa[t] * HALVINGS[below | 0];
+        }
       }
       for (; total >= 16; total /= 16) top += 4;
       mantissa[cell] = total;
@@ -150,8 +152,9 @@ function lastPowers(
   const powers: Float64Array[] = [];
   for (let k = 0; k <= n; k++) {
     if (k > 0) multiply(strides.length - 1, origin, k);
-    if (k >= n - 2)
+    if (k >= n - 2) {
       powers.push(mantissa.map((value, cell) => Math.log(value) + exponent[cell] * Math.LN2));
+    }
   }
   return powers;
 }

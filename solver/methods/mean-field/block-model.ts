@@ -9,8 +9,9 @@ export interface Value {
 
 /** Whether `a` beats `b` by more than rounding. */
 export function better(a: Value, b: Value): boolean {
-  if (Math.abs(a.violations - b.violations) > 1e-9 * Math.max(a.violations, b.violations))
+  if (Math.abs(a.violations - b.violations) > 1e-9 * Math.max(a.violations, b.violations)) {
     return a.violations < b.violations;
+  }
   return a.score > b.score + 1e-13 * Math.max(1, Math.abs(b.score));
 }
 
@@ -68,8 +69,9 @@ export class BlockModel {
     for (const view of this.family.tables[index].views) {
       const marginal = this.#marginals[view].fill(0);
       const { positions } = this.family.views[view];
-      for (let config = 0; config < probabilities.length; config++)
+      for (let config = 0; config < probabilities.length; config++) {
         marginal[project(config, positions)] += probabilities[config];
+      }
       this.work += probabilities.length;
     }
   }

@@ -80,8 +80,9 @@ export function chooseTypedAtoms({ graph, factors }: LiftedModel): Map<number, n
     const typed = new Map(byBlock.map(([block, own]) => [block, own.slice(0, most)]));
     const bitsOf = (atoms: readonly Atom[]): number =>
       sum(individualsOf(atoms).map((x) => typed.get(blockOf(blocks, x))?.length ?? 0));
-    if (sum(factors.map(({ atoms }) => 2 ** (bitsOf(atoms) + atoms.length / 2))) <= MOST_WORK)
+    if (sum(factors.map(({ atoms }) => 2 ** (bitsOf(atoms) + atoms.length / 2))) <= MOST_WORK) {
       return typed;
+    }
   }
   return new Map();
 }

@@ -28,13 +28,15 @@ export function improveCounts(model: BlockModel): void {
       let amount = step;
       for (const [from] of chosen) amount = Math.min(amount, counts[from]);
       if (amount === 0) return false;
-      for (const [from, to] of chosen)
+      for (const [from, to] of chosen) {
         [counts[from], counts[to]] = [counts[from] - amount, counts[to] + amount];
+      }
       const value = chosen.every(([from]) => counts[from] >= 0) && valueOf(own, group, counts);
       model.work += own.length;
       if (value && better(value, best)) return Boolean((best = value));
-      for (const [from, to] of chosen)
+      for (const [from, to] of chosen) {
         [counts[from], counts[to]] = [counts[from] + amount, counts[to] - amount];
+      }
       return false;
     };
     // Under strong coupling a single move breaks a balance that only a second one restores.

@@ -20,8 +20,9 @@ export function improveTable(model: BlockModel, index: number, random: () => num
 
   const localValue = (): Value => {
     const total = { violations: 0, score: cellCount(table, counts) * entropy(model.tables[index]) };
-    for (const t of table.terms)
+    for (const t of table.terms) {
       model.addTerm(total, model.family.terms[t], tuples(model.family.terms[t].types, counts));
+    }
     return total;
   };
   const before = model.tables[index];
@@ -33,8 +34,12 @@ export function improveTable(model: BlockModel, index: number, random: () => num
     const value = localValue();
     if (better(value, best.value)) best = { value, probabilities };
     // Past the peak; or a step that breaks a hard formula, as every shorter one will.
-    else if (best.probabilities !== before || (value.violations > 0 && best.value.violations === 0))
+    else if (
+      best.probabilities !== before ||
+      (value.violations > 0 && best.value.violations === 0)
+    ) {
       break;
+    }
   }
   model.setTable(index, best.probabilities);
 }
@@ -81,8 +86,9 @@ function bestResponse(
   }
 
   const least = violations.reduce((a, b) => Math.min(a, b));
-  if (least === 0)
+  if (least === 0) {
     return softmax(field.map((score, config) => (violations[config] === 0 ? score : -Infinity)));
+  }
   const ties = range(table.configs).filter((config) => violations[config] <= least * (1 + 1e-9));
   return pointMass(model, index, ties[Math.floor(random() * ties.length)]);
 }

@@ -40,8 +40,9 @@ export function search(
       feasible
         ? starts >= USUAL_STARTS || work > BUDGET
         : starts >= MOST_STARTS || work > BUDGET_UNTIL_FEASIBLE
-    )
+    ) {
       return best;
+    }
   }
   throw new Error("the starting points have no end");
 }
@@ -52,8 +53,9 @@ function climb(model: BlockModel, random: () => number, maxRounds: number): Foun
   for (let rounds = 0, idle = 0; ; rounds++) {
     // A move that only trades one violation for another may still lead to fewer.
     const settled = idle > (value.violations > 0 ? 3 : 0);
-    if (settled || rounds === maxRounds || model.work > BUDGET)
+    if (settled || rounds === maxRounds || model.work > BUDGET) {
       return { model, value, rounds, settled };
+    }
     sweep(model, shuffled(range(model.tables.length), random), random);
     improveCounts(model);
     const next = model.value();
@@ -96,10 +98,11 @@ function* startingPoints(fresh: () => BlockModel, random: () => number): Generat
         (type, i) => (model.counts[type] = (i + 1 === types.length ? size : upTo(i + 1)) - upTo(i)),
       );
     }
-    if (config)
+    if (config) {
       model.tables.forEach(({ length }, i) =>
         model.setTable(i, pointMass(model, i, config(length))),
       );
+    }
     return model;
   }
   const even = (types: readonly number[]): number[] => types.map(() => 1);
@@ -133,9 +136,10 @@ function* startingPoints(fresh: () => BlockModel, random: () => number): Generat
   }
   yield start(even, () => 0);
   yield start(even, (configs) => configs - 1);
-  for (;;)
+  for (;;) {
     yield start(
       (types) => types.map(() => Math.log(1 - random()) ** 2 + 1e-9),
       (configs) => Math.floor(random() * configs),
     );
+  }
 }

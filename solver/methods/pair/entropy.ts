@@ -40,8 +40,9 @@ export function pairEntropy(lifted: LiftedModel): PairEntropy {
   const U = (owner: Atom): Atom[] => (isIndividual(owner) ? about(owner.args) : [owner]);
   const typeOf = (owner: Atom): Atom[] => U(owner).filter((atom) => typeNodes.has(nodeOf(atom)));
   const neighbours = new Map<number | undefined, Set<number | undefined>>();
-  for (const { ends } of graph.edges)
+  for (const { ends } of graph.edges) {
     ends.forEach((end, side) => getOrCreate(neighbours, end, () => new Set()).add(ends[1 - side]));
+  }
 
   const owners = new Map(
     ownersOf(graph.nodes.map(({ atoms }) => atoms[0])).map((owner): [string, SetOrbit] => {

@@ -47,11 +47,13 @@ export function linkedPairs({ graph, factors, theory }: LiftedModel): SetOrbit[]
     const orbit = canonicalForm(graph.blocks, owners);
     pairs.set(orbit.key, orbit);
   };
-  for (const { atoms } of factors)
+  for (const { atoms } of factors) {
     ownersOf(atoms).forEach((a, i, owners) => owners.slice(i + 1).forEach((b) => add([a, b])));
+  }
   for (const group of crowdedGroups(graph, [...pairs.values()])) {
-    if (group.length <= MOST_BLOCKS)
+    if (group.length <= MOST_BLOCKS) {
       group.forEach((b, i) => group.slice(i).forEach((c) => add(standIns(graph, [b, c]))));
+    }
   }
   return [...pairs.values()];
 }

@@ -117,8 +117,9 @@ function checkSize(tables: readonly number[], effort: number): void {
       `the pair bound needs ${needs}, past the limit of ${limit}; try ltrw-ce, or fewer predicates or named individuals`,
     );
   const widest = tables.reduce((a, b) => Math.max(a, b), 0);
-  if (widest > LIMITS.pairAtoms)
+  if (widest > LIMITS.pairAtoms) {
     throw tooLarge(`a table over ${counted(widest, "atom")}`, LIMITS.pairAtoms);
+  }
   const totals = [
     ["table value", sum(tables.map((atoms) => 2 ** atoms)), LIMITS.pairEntries],
     ["multiplication", sum(tables.map((atoms) => 8 ** atoms / 6)), LIMITS.newtonStepCost],
