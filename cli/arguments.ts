@@ -12,6 +12,7 @@ import {
   type Params,
   RHO_NAMES,
 } from "../solver/index.js";
+import { tellUnusedTypes } from "./output.js";
 
 /** Flags as typed. Every flag with a value may be repeated, so each is a list of texts. */
 export type Flags = Readonly<Record<string, unknown>>;
@@ -97,10 +98,12 @@ export const METHOD_FLAGS = {
 };
 
 export function modelOf(flags: Flags): Model {
-  return readModel(locate("model", String(flags.model)));
+  const model = readModel(locate("model", String(flags.model)));
+  tellUnusedTypes(model);
+  return model;
 }
 
-export function joinEvidence(parts: readonly Evidence[]): Evidence {
+function joinEvidence(parts: readonly Evidence[]): Evidence {
   return { facts: parts.flatMap(({ facts }) => facts) };
 }
 

@@ -1,13 +1,14 @@
+import { join } from "node:path";
 import type { Plan } from "../experiments/cells.js";
 import { columnsOf } from "../experiments/columns.js";
 import type { Values } from "../experiments/config.js";
-import { locate, stem } from "../experiments/files.js";
+import { checkNotInput, locate, stem } from "../experiments/files.js";
 import { makePlan, type Overrides } from "../experiments/plan.js";
 import { namedColumns, type Presentation, presentationSchema } from "../report/presentation.js";
 import { InputError, METHOD_NAMES, OPTIMIZER_NAMES } from "../solver/index.js";
 import { domainSize, type Flags, oneOf, params, text, texts, toNumber } from "./arguments.js";
 import { readConfig } from "./config.js";
-import { tell } from "./output.js";
+import { tell, tellUnusedTypes } from "./output.js";
 
 /** What `run` and `merge` both start from. */
 export interface Experiment {
@@ -18,7 +19,17 @@ export interface Experiment {
 
 /** Checks all the configs that are named before any of them runs. */
 export function loadExperiments(flags: Flags): Experiment[] {
-  return texts(flags, "config").map((name) => loadExperiment(name, flags));
+  const experiments = texts(flags, "config").map((name) => loadExperiment(name, flags));
+  const inputs = experiments.flatMap(({ plan }) => plan.files);
+  experiments.forEach(({ plan: { name }, out }, i) => {
+    checkNotInput(join(out, `${name}.csv`), inputs);
+    if (experiments.slice(0, i).some(({ plan }) => plan.name === name)) {
+      throw new InputError(
+        `two configs are called ${name}, and would write the same files; rename one`,
+      );
+    }
+  });
+  return experiments;
 }
 
 export function loadExperiment(name: string, flags: Flags = {}): Experiment {
@@ -33,6 +44,7 @@ export function loadExperiment(name: string, flags: Flags = {}): Experiment {
       `${file}: ${place}: unknown column ${column}; expected one of ${columns.join(", ")}`,
     );
   }
+  for (const { model } of plan.subjects) tellUnusedTypes(model);
   for (const note of plan.subjects.flatMap(({ observed }) => observed?.notes ?? [])) tell(note);
   return { plan, presentation, out: outFolder(flags) };
 }

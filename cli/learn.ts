@@ -1,6 +1,6 @@
-import { existsSync, realpathSync } from "node:fs";
+import { statSync } from "node:fs";
 import { basename, dirname } from "node:path";
-import { readText } from "../experiments/files.js";
+import { checkNotInput, readText } from "../experiments/files.js";
 import { writeAtomically } from "../experiments/staging.js";
 import { InputError, learn, type Learned, parseData, printModel } from "../solver/index.js";
 import {
@@ -25,6 +25,9 @@ export async function learnCommand(flags: Flags): Promise<void> {
   data.notes?.forEach((note) => tell(note));
 
   const { domain, params, splitClauses } = modelOptions(flags);
+  if (flags.prior === false && flags["prior-sd"] !== undefined) {
+    throw new InputError("--no-prior and --prior-sd contradict each other; drop one");
+  }
   const prior = flags.prior === false ? false : number(flags, "prior-sd");
   const { model: fitted, ...result } = await learn(model, data, {
     domain,
@@ -52,12 +55,10 @@ export async function learnCommand(flags: Flags): Promise<void> {
 }
 
 function checkTarget(out: string, inputs: readonly string[]): void {
-  if (
-    existsSync(out) &&
-    inputs.some((input) => existsSync(input) && realpathSync(input) === realpathSync(out))
-  ) {
-    throw new InputError(`--out would overwrite the input ${out}; choose another file`);
+  if (/[\\/]$/.test(out) || statSync(out, { throwIfNoEntry: false })?.isDirectory()) {
+    throw new InputError(`--out takes a file here, but ${out} is a folder`);
   }
+  checkNotInput(out, inputs);
 }
 
 function summary({ method, weights, logLikelihood, iterations }: Omit<Learned, "model">): string {

@@ -1,3 +1,5 @@
+import type { Model } from "../solver/index.js";
+
 export function print(text: string): void {
   process.stdout.write(`${text}\n`);
 }
@@ -9,6 +11,15 @@ export function printJson(value: unknown): void {
 /** Progress and messages go to standard error, so that results can be piped. */
 export function tell(text: string): void {
   process.stderr.write(`${text}\n`);
+}
+
+/** Such a type is often a misspelling of one that then gets its size from the evidence. */
+export function tellUnusedTypes({ types, predicates }: Model): void {
+  for (const { name } of types) {
+    if (!predicates.some((predicate) => predicate.types.includes(name))) {
+      tell(`no predicate uses the type ${name}`);
+    }
+  }
 }
 
 /** Lines up cells in columns. The first column is text; the others are numbers if `right`. */

@@ -17,6 +17,8 @@ export interface Plan extends Pick<
   "maxIterations" | "damping" | "marginals" | "timeLimit" | "memoryLimit" | "timing"
 > {
   readonly name: string;
+  /** The config, and every file that it reads. */
+  readonly files: readonly string[];
   /** A hash of the sweep, and of every model and data file that it reads. */
   readonly inputs: string;
   readonly subjects: readonly Subject[];

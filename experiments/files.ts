@@ -5,6 +5,7 @@ import {
   readdirSync,
   readFileSync,
   readSync,
+  realpathSync,
   statSync,
 } from "node:fs";
 import { basename, dirname, extname, isAbsolute, join, normalize } from "node:path";
@@ -79,6 +80,15 @@ export function readText(file: string): string {
 /** A path as seen from the file that names it. */
 export function beside(file: string, path: string): string {
   return isAbsolute(path) ? normalize(path) : join(dirname(file), path);
+}
+
+/** Refuses an output that is one of the inputs, under whatever name. */
+export function checkNotInput(output: string, inputs: readonly string[]): void {
+  const same = (input: string): boolean =>
+    existsSync(input) && realpathSync(input) === realpathSync(output);
+  if (existsSync(output) && inputs.some(same)) {
+    throw new InputError(`this would overwrite the input ${output}; choose another --out`);
+  }
 }
 
 export function stem(path: string): string {

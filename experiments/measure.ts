@@ -54,7 +54,7 @@ export function cellRunner(plan: Plan): (index: number) => Promise<Outcome> {
   return (index) =>
     measure(cellAt(plan, index)).catch((error: unknown) => ({
       status: error instanceof UnsupportedError ? "unsupported" : "error",
-      message: (error instanceof Error ? error.message : String(error)).split("\n")[0],
+      message: oneLine(error instanceof Error ? error.message : String(error)),
     }));
 }
 
@@ -75,6 +75,11 @@ function toOutcome(plan: Plan, { subject, params }: Cell, result: Result): Outco
     log_likelihood: subject.observed && logLikelihood(subject.observed, params, logZ),
     message: missing.length > 0 ? `the result lists no marginal ${missing.join(", ")}` : undefined,
   };
+}
+
+/** A message without its excerpt and caret. */
+function oneLine(message: string): string {
+  return message.replace(/\n.*\n *\^$/m, "").replace(/\s*\n\s*/g, "; ");
 }
 
 function roundTime(ms: number): number {

@@ -34,7 +34,9 @@ export interface Overrides {
 /** Reads and checks all that a config names, so that bad input shows before any cell runs. */
 export function makePlan(file: string, sweep: Sweep, overrides: Overrides = {}): Plan {
   const hash = createHash("sha256").update(JSON.stringify([sweep, overrides]));
+  const files = [file];
   const read = (path: string): string => {
+    files.push(path);
     const text = readText(path);
     hash.update(`${text.length}:${text}`);
     return text;
@@ -73,6 +75,7 @@ export function makePlan(file: string, sweep: Sweep, overrides: Overrides = {}):
   const parameters = [...new Set(subjects.flatMap(({ axes }) => axes.map(({ name }) => name)))];
   const plan = {
     name: stem(file),
+    files,
     inputs: hash.digest("hex"),
     subjects,
     variants,
@@ -141,10 +144,14 @@ function checkNames(
       fail(`${name} is also a column of the CSV file; rename it in the model`);
     }
   }
-  const predicates = subjects.flatMap(({ model }) => model.predicates.map(({ name }) => name));
+  const predicates = subjects.flatMap(({ model }) => model.predicates);
   for (const key of marginals) {
-    if (!predicates.includes(key.split("(")[0])) {
-      fail(`marginals: no model has the predicate of ${key}`);
+    const predicate = predicates.find(({ name }) => name === key.split("(")[0]);
+    if (!predicate) fail(`marginals: no model has the predicate of ${key}`);
+    else if (/\s/.test(key) || key.includes("(") === (predicate.types.length === 0)) {
+      fail(
+        `marginals: write ${key} as \`ltrw infer\` lists it, with its arguments and without spaces`,
+      );
     }
   }
 }

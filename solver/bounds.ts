@@ -7,7 +7,7 @@ import type { Settings } from "./methods/method.js";
 import { type MethodName, METHODS } from "./methods/table.js";
 import type { Model } from "./mln/syntax.js";
 import type { Params } from "./mln/weights.js";
-import { checkOptionNames, MODEL_OPTIONS, NEWTON_SETTINGS } from "./options.js";
+import { checkCall, MODEL_OPTIONS, NEWTON_SETTINGS } from "./options.js";
 
 export interface BoundsOptions extends ModelOptions {
   readonly params?: Params;
@@ -38,7 +38,7 @@ const [FEW_EDGES, MANY_EDGES] = [100, 3000];
 
 /** The tightest interval around log Z from the methods that apply at reasonable cost. */
 export async function bounds(model: Model, options: BoundsOptions = {}): Promise<Interval> {
-  checkOptionNames(options, [...MODEL_OPTIONS, "params"]);
+  checkCall(model, options, [...MODEL_OPTIONS, "params"]);
   checkModel(model, options.params);
   const lifted = lift(instantiate(model, options));
   checkQuery(lifted.theory);

@@ -14,7 +14,7 @@ import {
   weightOf,
 } from "./mln/weights.js";
 import {
-  checkOptionNames,
+  checkCall,
   METHOD_OPTIONS,
   methodName,
   type MethodOptions,
@@ -26,6 +26,8 @@ export interface InferOptions extends ModelOptions, MethodOptions {
   /** Values of the named parameters. For `prepare`, those that a call leaves out. */
   readonly params?: Params;
 }
+
+const INFER_OPTIONS = [...MODEL_OPTIONS, ...METHOD_OPTIONS, "params"];
 
 export interface Result {
   readonly method: MethodName;
@@ -45,6 +47,7 @@ export type Solver = (params?: Params) => Result;
 
 /** Bounds or computes log Z and the marginals. `ms` includes lifting. */
 export async function infer(model: Model, options: InferOptions = {}): Promise<Result> {
+  checkCall(model, options, INFER_OPTIONS);
   checkModel(model, options.params);
   // Loads GLPK if it is needed, before the clock starts.
   await toSettings(options);
@@ -55,7 +58,7 @@ export async function infer(model: Model, options: InferOptions = {}): Promise<R
 
 /** Lifts once. Calls of the solver share no state, so an answer never depends on those before it. */
 export async function prepare(model: Model, options: InferOptions = {}): Promise<Solver> {
-  checkOptionNames(options, [...MODEL_OPTIONS, ...METHOD_OPTIONS, "params"]);
+  checkCall(model, options, INFER_OPTIONS);
   const method = methodName(options);
   const settings = await toSettings(options);
   requireWeights(model);

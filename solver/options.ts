@@ -2,6 +2,7 @@ import { choices, InputError } from "./errors.js";
 import type { ModelOptions } from "./lifting/theory.js";
 import type { Settings } from "./methods/method.js";
 import { METHOD_NAMES, type MethodName } from "./methods/table.js";
+import type { Model } from "./mln/syntax.js";
 import { frankWolfe } from "./optimize/frank-wolfe.js";
 import { loadGlpk } from "./optimize/glpk.js";
 import { newton } from "./optimize/newton.js";
@@ -37,8 +38,11 @@ export const METHOD_OPTIONS = [
   "damping",
 ] satisfies (keyof MethodOptions)[];
 
-/** A misspelt option would otherwise give the answer to another question. */
-export function checkOptionNames(options: object, known: readonly string[]): void {
+/** For callers without types. A misspelt option would otherwise answer another question. */
+export function checkCall(model: Model, options: object, known: readonly string[]): void {
+  if (!Array.isArray(model?.formulas)) {
+    throw new InputError("the model must be what parseModel returns");
+  }
   for (const name of Object.keys(options)) oneOf("option", name, known);
 }
 

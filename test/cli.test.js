@@ -36,6 +36,11 @@ test("a run that is cut short says so", () => {
   assert.match(stderr, /did not converge.*still a valid upper bound/);
 });
 
+test("a type that nothing uses is pointed out", () => {
+  const cwd = folder({ "m.mln": "persn = 100\nS(person)\n1 S(Anna)" });
+  assert.is(succeeds("infer m.mln", cwd).stderr, "no predicate uses the type persn\n");
+});
+
 test("a printed bound is rounded outwards", () => {
   assert.is(formatLogZ(1.0000000000004, "upper"), "1.00000000001");
   assert.is(formatLogZ(-1.0000000000004, "upper"), "-1");

@@ -60,6 +60,8 @@ test("keys name the mentioned individuals, and the rest once", async () => {
     "Friends(Zoe,Kim)",
     "Smokes(Zoe)",
   ]);
+  assert.equal(await keys({ query: "Cancer(x)" }), ["Cancer(x)"]);
+  await refuses(() => solve(SMOKERS, { evidence: Buffer.from(evidence) }), /must be the text/);
   await refuses(
     () => solve(SMOKERS, { evidence, query: "Cancer(Ana)" }),
     /Ana is not a member of the type person/,

@@ -115,6 +115,7 @@ test("a bad config is refused before any cell runs", async () => {
       /4,000,000,000 cells, past the limit/,
     ],
     [{ ...sweep, models: ["absent.mln"] }, /cannot read .*absent.mln/],
+    [{ ...sweep, marginals: ["V"] }, /with its arguments/],
     [{ ...sweep, marginals: ["U(x)"] }, /no model has the predicate of U\(x\)/],
     [{ ...sweep, figures: [{ x: "W", y: "logz" }] }, /figures\[0\]: unknown column logz/],
     [{ ...sweep, figures: [{ name: "../up", x: "W", y: "log_z" }] }, /figures\[0\].name/],

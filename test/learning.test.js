@@ -92,6 +92,8 @@ test("an edge weight alone is the log-odds of the density, in learn and in a con
   const expected = 60 * Math.log(60 / pairs) + (pairs - 60) * Math.log(1 - 60 / pairs);
   close(JSON.parse(stdout).weights.Edge, Math.log(60 / (pairs - 60)), 1e-6);
   close(JSON.parse(stdout).logLikelihood, expected, 1e-5);
+  rejects("run net.json --out .", cwd, /would overwrite the input net.csv/);
+  rejects("run net.json ./net.json", cwd, /two configs are called net/);
   succeeds("run net.json", cwd);
   close(Number(readCsv(cwd, "results/net.csv")[0].log_likelihood), expected, 1e-5);
 });
@@ -110,6 +112,7 @@ test("+ learns a weight per constant, and --out writes a model that infer reads"
   close(marginals["Wears(x,Red)"], 0.75, 1e-6);
   close(marginals["Wears(x,blue)"], 0.25, 1e-6);
   rejects("learn m.mln --data d.db --out m.mln", cwd, /would overwrite the input/);
+  rejects("learn m.mln --data d.db --out .", cwd, /is a folder/);
 });
 
 test("weights that run away are named, and the prior holds them", async () => {
@@ -143,12 +146,14 @@ test("an edge list means the same however it was saved", async () => {
     "Our network, 2020\n\nperson_a;person_b;w\nAnn;Bo;0,5\nBo;Zoë;1,5\nCy;Di;2\n;;\n",
     'Network\n"Source","Target"\n"Ann", "Bo"\n"Bo","Zoë","a\nb"\nCy , Di',
     "Who knows whom\nAnn Bo\nBo Zoë\nCy Di",
+    "id,gene_a,gene_b\n1,Ann,Bo\n2,Bo,Zoë\n3,Cy,Di",
+    "Ann knows Bo\nBo knows Zoë\nCy likes Di",
     ",target,source\n0,Bo,Ann\n1,Zoë,Bo\n2,Di,Cy",
   ];
   for (const text of variants) assert.equal(edgesOf(text), ["Ann>Bo", "Bo>Zoë", "Cy>Di"], text);
   assert.equal(edgesOf("u v\n1 2\n3 4"), ["1>2", "3>4"]);
   assert.equal(edgesOf("a b\nc d\nd e"), ["a>b", "c>d", "d>e"]);
-  assert.equal(edgesOf("R(A, B)"), ["A>B"]);
+  assert.equal(edgesOf("R(A,B)", { file: "facts.csv" }), ["A>B"]);
   await refuses(() => edgesOf("Ann,B-52\nCy,Di"), /could be a header or an edge; say which/);
   assert.equal(edgesOf("Ann,B-52\nCy,Di", { header: false }), ["Ann>B-52", "Cy>Di"]);
   await refuses(() => edgesOf("Ann,Bo\nBo\nBo,Cy"), /data:2:1: expected the two ends/);

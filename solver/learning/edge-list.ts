@@ -21,15 +21,17 @@ export interface DataOptions {
   readonly header?: boolean;
 }
 
-/** Reads training data: a `.db` file or an edge list, by the file's ending or else by its content. */
+/** Reads training data: a `.db` file or an edge list, by its content or else by the file's ending. */
 export function parseData(text: string, model: Model, options: DataOptions = {}): Data {
   const { file = "data" } = options;
-  const hasAtoms = /^[\s\ufeff]*[!?¬]?[\p{L}_][^\s,;(]*[ \t]*\(.*\)[\s.;]*(\/\/.*)?$/mu.test(
-    text.slice(0, 20_000).replace(/^\s*[\r\n]/gm, ""),
+  const start = String(text).slice(0, 20_000);
+  const hasAtom = model.predicates.some(({ name }) =>
+    new RegExp(`^[\\ufeff \\t]*[!?¬]?${name}[ \\t]*\\(`, "m").test(start),
   );
   const isList =
-    /\.(csv|tsv|tab|edges|edgelist)$/i.test(file) ||
-    (!/\.db$/i.test(file) && !hasAtoms && binaryPredicates(model).length > 0);
+    !hasAtom &&
+    (/\.(csv|tsv|tab)$/i.test(file) ||
+      (!/\.db$/i.test(file) && binaryPredicates(model).length > 0));
   return isList ? parseEdgeList(text, model, { ...options, file }) : parseEvidence(text, { file });
 }
 
@@ -68,7 +70,13 @@ export function parseEdgeList(
     return undirected ? [fact, { ...fact, args: args.toReversed() }] : [fact];
   });
 
-  const notes = [...table.notes];
+  const members = [...nodes]
+    .map(([type, { size }]) => `${counted(size, "member")} of ${type}`)
+    .join(" and ");
+  const notes = [
+    ...table.notes,
+    `${file}: ${counted(table.edges.length, "line")} of ${undirected ? "undirected" : "directed"} edges, on ${members}`,
+  ];
   if (loops.length > 0) {
     const fate = dropLoops
       ? "left out, as the model forbids them"

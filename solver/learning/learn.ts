@@ -4,7 +4,7 @@ import { lift } from "../lifting/lift.js";
 import { instantiate, type ModelOptions, type Theory } from "../lifting/theory.js";
 import { LIMITS } from "../limits.js";
 import { type MethodName, METHODS } from "../methods/table.js";
-import { parseEvidence } from "../mln/parse-evidence.js";
+import { toEvidence } from "../mln/parse-evidence.js";
 import type { Formula, Model } from "../mln/syntax.js";
 import {
   expandConstants,
@@ -16,7 +16,7 @@ import { checkParams, parameterNames, type Params, weightOf } from "../mln/weigh
 import { dot } from "../numeric.js";
 import { bfgs, type Evaluation } from "../optimize/bfgs.js";
 import {
-  checkOptionNames,
+  checkCall,
   METHOD_OPTIONS,
   methodName,
   type MethodOptions,
@@ -53,7 +53,7 @@ export async function learn(
   given: Data | string,
   options: LearnOptions = {},
 ): Promise<Learned> {
-  checkOptionNames(options, ["domain", "splitClauses", "params", "prior", ...METHOD_OPTIONS]);
+  checkCall(written, options, ["domain", "splitClauses", "params", "prior", ...METHOD_OPTIONS]);
   const { params: pinned = {}, prior = 10, splitClauses } = options;
   const method = methodName(options);
   if (!["upper", "exact"].includes(METHODS[method].kind)) {
@@ -65,7 +65,7 @@ export async function learn(
     throw new InputError(`the prior's standard deviation must be above 0, but is ${prior}`);
   }
   checkParams(parameterNames(written), pinned);
-  const data = typeof given === "string" ? parseEvidence(given, { file: "data" }) : given;
+  const data = toEvidence(given, "data");
   const model = withParameters(written, data, options);
   const names = parameterNames(model).filter((name) => !Object.hasOwn(pinned, name));
   if (names.length > LIMITS.learnedWeights) {

@@ -19,12 +19,18 @@ export function listAtoms(theory: Theory): Map<string, Atom> {
   const strangers = model.types.map(() => new Set<string>());
   for (const item of query ??
     model.predicates.map(({ name, at }) => ({ predicate: name, args: [], at }))) {
-    if (item.args.length > 0) {
+    if (item.args.length > 0 && !hasVariable(theory, item)) {
       const key = printAtom(item.predicate, item.args.map(label), ",");
       listed.set(key, queriedAtom(theory, item, strangers));
     } else listOrbits(theory, lookUp(indexByName(model.predicates), item.predicate), listed);
   }
   return listed;
+}
+
+/** `Smokes(x)` asks for the whole predicate, as in Alchemy, unless x is the name of a member. */
+function hasVariable({ model, domains }: Theory, item: GroundAtom): boolean {
+  const { types } = signatures(model)(item);
+  return item.args.some((name, i) => isVariableName(name) && !domains[types[i]].names.has(name));
 }
 
 export function checkQuery({ model, query = [] }: Theory): void {

@@ -1,7 +1,7 @@
 import { lookUp } from "../collections.js";
 import { counted, UnsupportedError } from "../errors.js";
 import { LIMITS } from "../limits.js";
-import { parseEvidence, parseQuery } from "../mln/parse-evidence.js";
+import { parseQuery, toEvidence } from "../mln/parse-evidence.js";
 import type { Evidence, GroundAtom, Model } from "../mln/syntax.js";
 import { range, sum } from "../numeric.js";
 import { type Atom, atomKey, type Blocks, type Individual, individual, rename } from "./atoms.js";
@@ -43,7 +43,7 @@ export interface Theory {
 /** With `closeAll`, the evidence is one whole world, as training data is. */
 export function instantiate(model: Model, options: ModelOptions, closeAll = false): Theory {
   const { evidence = { facts: [] } } = options;
-  const { facts } = typeof evidence === "string" ? parseEvidence(evidence) : evidence;
+  const { facts } = toEvidence(evidence, "evidence");
   const queries = [options.query ?? []].flat();
   const query = queries.length > 0 ? queries.flatMap((text) => parseQuery(text)) : undefined;
   const withEvidence = new Set(facts.map(({ predicate }) => predicate));

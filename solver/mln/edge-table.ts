@@ -33,12 +33,17 @@ export function readEdgeTable(source: Source, header: boolean | undefined): Edge
       `${quote(first)} as ${guess.header ? "a header; pass --no-header" : "an edge; pass --header"} if it is not`,
     );
   }
-  const columns = guess.header ? endColumns(first.cells) : [0, 1];
   // Files that were joined repeat their header.
   const body = guess.header
     ? rest.filter(({ cells }) => cells.join() !== first.cells.join())
     : [first, ...rest];
   if (body.length === 0) throw new InputError(`${source.file}: there is no edge below its header`);
+  const columns = (guess.header ? namedColumns(first.cells) : undefined) ?? sharingColumns(body);
+  if (columns.join() !== "0,1") {
+    notes.push(
+      `${source.file}: the ends of each edge are in columns ${columns.map((i) => i + 1).join(" and ")}`,
+    );
+  }
   const edges = body.map(({ cells, at }) => {
     const ends = columns.map((column) => cells[column]);
     if (!ends.every(Boolean)) {
@@ -92,16 +97,40 @@ function isOneLetter({ cells }: Line): boolean {
 }
 
 function hasHeaderWords({ cells }: Line): boolean {
-  return endColumns(cells).every((column) => HEADER_WORD.test(cells[column] ?? ""));
+  return (namedColumns(cells) ?? [0, 1]).every((column) => HEADER_WORD.test(cells[column] ?? ""));
 }
 
-/** The columns named like a source and a target, else the first two after an unnamed index. */
-function endColumns(names: readonly string[]): number[] {
+/** The columns named like a source and a target, or the two after one that numbers the rows. */
+function namedColumns(names: readonly string[]): number[] | undefined {
   const named = ENDS.map((end) =>
     names.findIndex((name) => end.test(name) && HEADER_WORD.test(name)),
   );
   if (!named.includes(-1)) return named;
-  return names[0] === "" ? [1, 2] : [0, 1];
+  return names.length > 2 &&
+    /^(|id|index|row|no\.?|edge[ _]?id)$/i.test(names[0]) &&
+    !/id/i.test(names[1])
+    ? [1, 2]
+    : undefined;
+}
+
+/** The first two columns, unless they share no name and two others do, as in `A binds B`. */
+function sharingColumns(lines: readonly Line[]): number[] {
+  const share = ([a, b]: readonly number[], counts: (cell: string) => boolean): boolean => {
+    const names = new Set(lines.map(({ cells }) => cells[a]));
+    return lines.some(({ cells }) => cells[b] && counts(cells[b]) && names.has(cells[b]));
+  };
+  if (share([0, 1], () => true)) return [0, 1];
+  // A weight can equal a node's number by chance.
+  return (
+    [
+      [1, 2],
+      [0, 2],
+    ].find((pair) => share(pair, (cell) => !isNumber(cell))) ?? [0, 1]
+  );
+}
+
+function isNumber(cell = ""): boolean {
+  return /^[-+−]?[\d.,]+(e[-+]?\d+)?$/i.test(cell);
 }
 
 /** "YDL014W" and "YOR061W" have the shape A9A, and "protein_a" has a_a. */
@@ -113,7 +142,6 @@ function shapeOf(cell: string): string {
 }
 
 function guessHeader(first: Line, rest: readonly Line[]): { header: boolean; sure: boolean } {
-  const isNumber = (cell = ""): boolean => /^[-+−]?[\d.,]+(e[-+]?\d+)?$/i.test(cell);
   const ends = first.cells.slice(0, 2);
   if (first.cells[0] === "") return { header: true, sure: true };
   if (recurs(first, rest) || ends.every(isNumber)) return { header: false, sure: true };

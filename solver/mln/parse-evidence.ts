@@ -26,6 +26,13 @@ export function parseEvidence(
   return { facts };
 }
 
+/** Takes text or parsed facts from a caller whose types nobody may have checked. */
+export function toEvidence<T extends Evidence>(given: T | string, what: string): T | Evidence {
+  if (typeof given === "string") return parseEvidence(given, { file: what });
+  if (Array.isArray(given?.facts)) return given;
+  throw new InputError(`the ${what} must be the text of a .db file, or what parseEvidence returns`);
+}
+
 function softEvidence(tokens: Tokens): UnsupportedError {
   return new UnsupportedError(
     "evidence with a weight or probability is not supported; put a weighted formula in the model",

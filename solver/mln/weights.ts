@@ -17,7 +17,9 @@ export function checkParams(names: readonly string[], params: Params): void {
   for (const [name, value] of Object.entries(params)) {
     if (!names.includes(name)) throw new InputError(`unknown parameter ${name}; ${choices(names)}`);
     if (!Number.isFinite(value)) {
-      throw new InputError(`the parameter ${name} must be a finite number, but is ${value}`);
+      throw new InputError(
+        `the parameter ${name} must be a finite number, but is ${typeof value === "string" ? `the text "${String(value)}"` : value}`,
+      );
     }
   }
 }
