@@ -19,7 +19,7 @@ function summary({ lower, upper, lowerMethod, upperMethod, attempts }: Interval)
     const optimized = attempts.some((attempt) => attempt.method === method && attempt.rho);
     return [
       kind,
-      formatLogZ(value, method === "exact" ? method : kind),
+      formatLogZ(value, lower === upper ? "exact" : kind),
       `${method ?? "none"}${optimized ? " --rho optimize" : ""}`,
     ];
   };

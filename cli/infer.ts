@@ -13,7 +13,11 @@ const MARGINALS_SHOWN = 60;
 export async function inferCommand(flags: Flags): Promise<void> {
   const options = { ...methodOptions(flags), damping: number(flags, "damping") };
   const result = await infer(modelOf(flags), { ...modelOptions(flags), ...options });
-  if (!result.converged) {
+  if (result.kind === "exact" && !result.converged) {
+    tell(
+      `large weights cancel here, so rounding may put log Z off by up to ${result.gap.toExponential(1)}`,
+    );
+  } else if (!result.converged) {
     const holds =
       result.kind === "estimate" ? "" : `; log Z is still a valid ${MEANING[result.kind]}`;
     tell(`${result.method} did not converge in ${result.iterations} iterations${holds}`);

@@ -1,4 +1,4 @@
-import { SingleBar } from "cli-progress";
+import cliProgress from "cli-progress";
 import { tell } from "./output.js";
 
 export interface Progress {
@@ -6,6 +6,7 @@ export interface Progress {
   stop(): void;
 }
 
+const { Format, SingleBar } = cliProgress;
 const SECONDS_BETWEEN_LINES = 10;
 
 /** A bar with the time remaining on a terminal, and a few plain lines in a log. */
@@ -19,6 +20,9 @@ export function showProgress(name: string, total: number, alreadyDone: number): 
       etaAsynchronousUpdate: true,
       linewrap: true,
       barsize: 30,
+      // Before the first cell ends, the estimate is not a number.
+      formatTime: (time, options, round) =>
+        Number.isFinite(time) ? Format.TimeFormat(time, options, round) : "?",
     });
     tell(name);
     bar.start(total, alreadyDone);

@@ -15,7 +15,7 @@ export interface Results {
 export const METHOD_COLUMNS = ["method", "optimizer", "rho"];
 
 /** More rows than this are not held in memory, let alone drawn. */
-export const MAX_ROWS = 20_000;
+const MAX_ROWS = 20_000;
 
 /** The rows that `keep` accepts, or the reason why they cannot be shown. */
 export async function readResults(

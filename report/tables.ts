@@ -48,7 +48,7 @@ export function pivot({ title, columns, value, where }: TableRequest, results: R
   };
 }
 
-export function geometricMean(values: readonly number[]): number {
+function geometricMean(values: readonly number[]): number {
   return Math.exp(values.reduce((total, value) => total + Math.log(value), 0) / values.length);
 }
 

@@ -30,6 +30,11 @@ export interface Attempt {
   readonly refusal?: string;
 }
 
+interface End {
+  readonly logZ: number;
+  readonly method: MethodName | null;
+}
+
 /** The shares of their limits that `exact` and `pair` may use here: a few seconds each. */
 const EXACT_EFFORT = 0.5;
 const PAIR_EFFORT = 0.2;
@@ -45,13 +50,19 @@ export async function bounds(model: Model, options: BoundsOptions = {}): Promise
   const weights = featureWeights(lifted.theory, options.params ?? {});
   const attempts: Attempt[] = [];
 
+  let lower: End = { logZ: -Infinity, method: null };
+  let upper: End = { logZ: Infinity, method: null };
+
+  /** Runs a method, and narrows the interval by its result. Returns whether it gave one. */
   function attempt(method: MethodName, settings: Partial<Settings> = {}): boolean {
     const tried = settings.rho === "optimize" ? { method, rho: settings.rho } : { method };
+    const { kind, prepare } = METHODS[method];
     try {
-      attempts.push({
-        ...tried,
-        logZ: METHODS[method].prepare(lifted, { ...NEWTON_SETTINGS, ...settings })(weights).logZ,
-      });
+      const { logZ, gap } = prepare(lifted, { ...NEWTON_SETTINGS, ...settings })(weights);
+      const error = kind === "exact" ? gap : 0;
+      if (kind !== "upper" && logZ - error > lower.logZ) lower = { logZ: logZ - error, method };
+      if (kind !== "lower" && logZ + error < upper.logZ) upper = { logZ: logZ + error, method };
+      attempts.push({ ...tried, logZ });
       return true;
     } catch (error) {
       if (!(error instanceof UnsupportedError)) throw error;
@@ -60,7 +71,7 @@ export async function bounds(model: Model, options: BoundsOptions = {}): Promise
     }
   }
 
-  if (!attempt("exact", { effort: EXACT_EFFORT })) {
+  if (!attempt("exact", { effort: EXACT_EFFORT }) || lower.logZ < upper.logZ) {
     const edges = lifted.graph.edges.length;
     const rho = edges <= FEW_EDGES ? "optimize" : "uniform";
     if (edges > MANY_EDGES || !attempt("ltrw-ce", { rho })) attempt("ltrw-le");
@@ -68,17 +79,6 @@ export async function bounds(model: Model, options: BoundsOptions = {}): Promise
     attempt("mean-field");
   }
 
-  const end = (kind: string, sign: number): { logZ: number; method: MethodName | null } =>
-    attempts.reduce<ReturnType<typeof end>>(
-      (best, { method, logZ }) =>
-        logZ !== undefined &&
-        [kind, "exact"].includes(METHODS[method].kind) &&
-        sign * logZ < sign * best.logZ
-          ? { logZ, method }
-          : best,
-      { logZ: sign * Infinity, method: null },
-    );
-  const [lower, upper] = [end("lower", -1), end("upper", 1)];
   if (!lower.method && !upper.method) {
     throw new UnsupportedError(attempts.map(({ refusal }) => refusal).join("\n"));
   }

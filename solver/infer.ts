@@ -34,7 +34,7 @@ export interface Result {
   readonly kind: Kind;
   /** For an upper bound: objective + gap, which is at least the true log Z even if not converged. */
   readonly logZ: number;
-  /** How far above the method's own optimum an upper bound can be. 0 for the other kinds. */
+  /** How far above the method's own optimum an upper bound can be; for `exact`, any sizeable rounding error. */
   readonly gap: number;
   readonly converged: boolean;
   readonly iterations: number;

@@ -130,6 +130,36 @@ test("mean field gives the same answer every time, and respects hard formulas", 
   );
 });
 
+test("bounds hold where huge weights cancel, and exact says how far off it may be", async () => {
+  const cases = [
+    ["1 P(x)\n1 P(x) ^ y != z ^ z != w\n-1 P(x) ^ y != z ^ y != w", 1e6, 1],
+    ["1 P(x)\n1e6 P(x) ^ y != z\n-1e6 P(x) ^ y != z", 1e4, 1],
+    ["0.00005 P(x)\n1e12 P(x)\n-1e12 P(x)", 1e6, 0.00005],
+  ];
+  for (const [formulas, domain, weight] of cases) {
+    const model = parseModel(`P(p)\n${formulas}`);
+    const truth = domain * Math.log(1 + Math.exp(weight));
+    for (const method of ["ltrw-ce", "pair"])
+      atMost(truth, (await infer(model, { domain, method })).logZ, formulas);
+    const { lower, upper } = await bounds(model, { domain });
+    assert.ok(lower <= truth && truth <= upper, formulas);
+    const { logZ, gap, converged } = await infer(model, { domain, method: "exact" });
+    assert.not(converged);
+    close(logZ, truth, gap);
+  }
+  const steep = await solve("P(p)\n1e6 P(x) <=> P(y)\n0.00001 P(x)", {
+    domain: 1e5,
+    method: "exact",
+  });
+  close(steep.marginals["P(x)"], 1 / (1 + Math.exp(-1)), 1e-9);
+  const sparse = await learn(parseModel("F(p, p)\n!F(x, y)"), "F(A, B)", {
+    domain: 1e9,
+    method: "exact",
+    prior: false,
+  });
+  atMost(sparse.logLikelihood, -1 - Math.log(1e18));
+});
+
 test("pair refuses wide tables and ternary atoms", async () => {
   const predicates = [..."ABCDEF"];
   const wide = `t = 9\n${predicates.map((p) => `${p}(t)`).join("\n")}\n${predicates.map((p) => `1 ${p}(x) ^ A(y)`).join("\n")}`;

@@ -83,6 +83,14 @@ test("--split-clauses divides a weight among the clauses", async () => {
   );
 });
 
+test("a clause that is only an equality keeps its variables' types", async () => {
+  const { logZ } = await exact("P(p)\nQ(q)\n3 x != y ^ P(x) ^ P(y)\n2 x != A ^ P(x)", {
+    domain: { p: 3, q: 1 },
+    splitClauses: true,
+  });
+  close(logZ, 6 + 2 + 3 * Math.log(1 + Math.exp(3)) + Math.LN2, 1e-12);
+});
+
 test("connectives bind in the order ! ^ v => <=> quantifiers", () => {
   const head = "t = 2\nA\nB\nC(t)\n1 ";
   same(`${head}!A ^ B v A => B <=> A`, `${head}((((!A) ^ B) v A) => B) <=> A`);
@@ -112,6 +120,12 @@ test("type! over many named values stays small", async () => {
   close((await exact(text)).logZ, truth, 1e-9);
   const { logZ, converged } = await solve(text);
   assert.ok(converged && logZ >= truth);
+  const { marginals } = await solve(text);
+  close(
+    Object.values(marginals).reduce((total, p) => total + p),
+    1,
+    1e-9,
+  );
 });
 
 test("a bare domain size leaves listed types alone, and a hard FORALL works at any size", async () => {

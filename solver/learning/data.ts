@@ -4,6 +4,7 @@ import { type Feature, featuresOf } from "../lifting/features.js";
 import { instantiate, type ModelOptions } from "../lifting/theory.js";
 import type { Evidence, Model } from "../mln/syntax.js";
 import type { Params } from "../mln/weights.js";
+import { roundingAllowance, sum } from "../numeric.js";
 import { countTrueGroundings } from "./counts.js";
 
 /** One fully observed world: the atoms that it does not list as true are false. */
@@ -73,14 +74,16 @@ export function byParameter(
   return { counts: Object.fromEntries(counts), constant };
 }
 
-/** The data's score less log Z. An upper bound on log Z makes this a lower bound. */
+/** The data's score less log Z, rounded down. An upper bound on log Z makes this a lower bound. */
 export function logLikelihood(
   { counts, constant }: Statistics,
   params: Params,
   logZ: number,
 ): number {
-  return Object.entries(counts).reduce(
-    (total, [name, count]) => total + params[name] * count,
-    constant - logZ,
-  );
+  const terms = [
+    constant,
+    -logZ,
+    ...Object.entries(counts).map(([name, count]) => params[name] * count),
+  ];
+  return sum(terms) - roundingAllowance(sum(terms.map(Math.abs)));
 }

@@ -17,7 +17,7 @@ export function featuresOf(model: Model, splitClauses: boolean): Feature[] {
     const hard = formula.weight === "hard";
     // A hard "FORALL x F" allows the same worlds as a hard F, whose scopes do not grow with n.
     const body = hard ? withoutOuterForall(formula.body) : formula.body;
-    return { ...resolve(body, model), formula, hard };
+    return { ...resolve(body, model, formula.whole), formula, hard };
   });
 }
 

@@ -1,5 +1,6 @@
 import { lookUp } from "../collections.js";
 import { indexByName } from "../mln/resolve.js";
+import { maximum } from "../numeric.js";
 import { choicesPerIndividual, individualsOf } from "./atoms.js";
 import { type Factor, type Factors, liftFormulas } from "./factors.js";
 import { type LiftedGraph, liftedGraph } from "./graph.js";
@@ -67,6 +68,38 @@ export function scoreTable(
     }
   }
   return scores;
+}
+
+export interface ShiftedScores {
+  /** The best score, and each configuration's less that. Huge scores then meet only unlikely ones. */
+  readonly best: number;
+  readonly scores: readonly number[];
+  /** The size of the terms that went into `best` or cancelled, which bounds the rounding error. */
+  readonly magnitude: number;
+}
+
+/** `possible` rules out configurations beyond those that the factor's own hard formulas do. */
+export function shiftedScores(
+  factor: Factor,
+  weights: readonly number[],
+  possible: (config: number) => boolean = () => true,
+): ShiftedScores {
+  const scores = scoreTable(factor, weights);
+  let cancelled = 0;
+  for (let config = 0; config < scores.length; config++) {
+    if (!possible(config)) scores[config] = -Infinity;
+    let size = 0;
+    for (const [feature, table] of factor.counts)
+      size += Math.abs(weights[feature]) * table[config];
+    cancelled = Math.max(cancelled, size - Math.abs(scores[config]));
+  }
+  const top = maximum(scores);
+  const best = top === -Infinity ? 0 : top;
+  return {
+    best,
+    scores: scores.map((score) => score - best),
+    magnitude: Math.abs(best) + cancelled,
+  };
 }
 
 /** Adds to each feature's total the true groundings that a belief over one factor expects. */

@@ -1,7 +1,11 @@
 import type { LiftedGraph } from "../lifting/graph.js";
 import { unsatisfiable } from "../lifting/conflict.js";
-import { addExpectedCounts, constantScore, type LiftedModel, scoreTable } from "../lifting/lift.js";
-import { maximum } from "../numeric.js";
+import {
+  addExpectedCounts,
+  constantScore,
+  type LiftedModel,
+  shiftedScores,
+} from "../lifting/lift.js";
 import { satisfyCuts } from "../optimize/interior.js";
 import type { Objective, Polytope, Separator, Solution } from "../optimize/program.js";
 import {
@@ -53,15 +57,15 @@ export function relax(
     let constant = constantScore(lifted, weights);
     let constantMagnitude = constantScore(lifted, weights.map(Math.abs));
     factors.forEach((factor, f) => {
-      // With each table's best score moved to the constant, huge costs meet only tiny entries.
       const table = factorTables[f];
-      const scores = scoreTable(factor, weights).map((score, config) =>
-        table[config] < 0 ? -Infinity : score,
+      const { best, scores, magnitude } = shiftedScores(
+        factor,
+        weights,
+        (config) => table[config] >= 0,
       );
-      const best = maximum(scores);
-      table.forEach((entry, config) => entry < 0 || (linear[entry] += scores[config] - best));
+      table.forEach((entry, config) => entry < 0 || (linear[entry] += scores[config]));
       constant += best;
-      constantMagnitude += Math.abs(best);
+      constantMagnitude += magnitude;
     });
     return { constant, constantMagnitude, linear, entropy };
   }

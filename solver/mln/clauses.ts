@@ -60,7 +60,9 @@ export function splitIntoClauses(formula: Formula): Formula[] {
   // A formula that always holds has no clause, and still adds its weight to log Z.
   if (distinct.size === 0) return [formula];
   const share = { ...weight, coefficient: weight.coefficient / distinct.size };
-  return [...distinct.values()].map((body) => withBody({ ...formula, weight: share }, body));
+  return [...distinct.values()].map((body) =>
+    withBody({ ...formula, weight: share, whole: formula.body }, body),
+  );
 }
 
 /** The same formula with its outermost universal variables set free. */

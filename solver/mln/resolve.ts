@@ -24,8 +24,15 @@ export type Node =
 
 type Declarations = Pick<Model, "types" | "predicates">;
 
-/** Binds the variables of a formula and infers the type of every term. */
-export function resolve(expression: Expression, model: Declarations): ResolvedFormula {
+/**
+ * Binds the variables of a formula and infers the type of every term. A clause may hold a term only
+ * in an equality, and then takes its type from the `whole` formula that it is a part of.
+ */
+export function resolve(
+  expression: Expression,
+  model: Declarations,
+  whole?: Expression,
+): ResolvedFormula {
   const terms: { role: Slot["role"]; term: Term; type?: string }[] = [];
   const unbound = new Map<string, number>();
   const equalities: (readonly number[])[] = [];
@@ -94,10 +101,16 @@ export function resolve(expression: Expression, model: Declarations): ResolvedFo
   const root = visit(expression, new Map());
   const compared = disjointSets(terms.length);
   for (const [a, b] of equalities) compared.union(a, b);
+  const outer = whole ? resolve(whole, model).slots : [];
+  const typeElsewhere = ({ name, kind }: Term): string | undefined => {
+    const slot = outer.find((other) => other.name === name);
+    if (slot || kind === "variable") return slot && model.types[slot.type].name;
+    const namesake = terms.find((other) => other.type && other.term.name === name);
+    return namesake?.type ?? model.types.find(({ members }) => members.includes(name))?.name;
+  };
   const slots = terms.map(({ role, term, type }, slot) => {
-    const partner = terms.find(
-      (other, i) => other.type && compared.find(i) === compared.find(slot),
-    );
+    const peers = terms.filter((_, i) => compared.find(i) === compared.find(slot));
+    const partner = peers.find((other) => other.type);
     if (type && partner?.type !== type) {
       const other = `${partner?.term.name}, which has the type ${partner?.type}`;
       throw new InputError(
@@ -105,7 +118,8 @@ export function resolve(expression: Expression, model: Declarations): ResolvedFo
         term.at,
       );
     }
-    return { role, name: term.name, type: typeIndex(term, partner?.type, model) };
+    const found = partner?.type ?? peers.map((other) => typeElsewhere(other.term)).find(Boolean);
+    return { role, name: term.name, type: typeIndex(term, found, model) };
   });
   return { slots, root };
 }

@@ -25,6 +25,8 @@ export interface Predicate {
 export interface Formula {
   readonly weight: Weight | "hard" | "missing";
   readonly body: Expression;
+  /** For a clause: the formula that it was split from. */
+  readonly whole?: Expression;
   /** The formula as written, on one line and without its weight. */
   readonly text: string;
   readonly at: Position;

@@ -22,8 +22,7 @@ export function withConstant(
   solution: Solution,
   { constant, constantMagnitude }: Objective,
 ): Solution {
-  const allowance =
-    constant === 0 ? 0 : roundingAllowance(constantMagnitude + Math.abs(solution.bound));
+  const allowance = roundingAllowance(constantMagnitude + Math.abs(solution.bound));
   return {
     ...solution,
     bound: solution.bound + constant + allowance,

@@ -48,7 +48,7 @@ export function exchangeableFacet(size: number, k: number): number[] {
  * If an edge's atoms differ by swapping one individual for another of its block, the number of atoms
  * that such swaps reach: n for Smokes(·), and n − 1 for the row R(x, ·). Otherwise 0.
  */
-export function clusterSize(blocks: Blocks, { atoms: [a, b] }: EdgeOrbit): number {
+function clusterSize(blocks: Blocks, { atoms: [a, b] }: EdgeOrbit): number {
   const place = a.args.findIndex((x, i) => x !== b.args[i]);
   if (a.predicate !== b.predicate || place < 0) return 0;
   const [from, to] = [a.args[place], b.args[place]];

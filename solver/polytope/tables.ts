@@ -3,6 +3,7 @@ import { counted, UnsupportedError } from "../errors.js";
 import { LIMITS } from "../limits.js";
 import type { Blocks } from "../lifting/atoms.js";
 import { canonicalForm, configurationOrbits, type SetOrbit } from "../lifting/canonical.js";
+import { project, range } from "../numeric.js";
 import { findInterior, type Interior } from "../optimize/interior.js";
 import { collect, type LinearForm } from "../optimize/program.js";
 
@@ -31,9 +32,7 @@ export function localPolytope(blocks: Blocks, scopes: readonly Scope[]): Tables 
   const tables = new Map<string, Table>();
   let coefficients = 0;
 
-  const neverAllTrue = new Set(
-    scopes.filter(({ allowed }) => allowed?.at(-1) === false).map(({ key }) => key),
-  );
+  const hard = new Map(scopes.flatMap(({ key, allowed }) => (allowed ? [[key, allowed]] : [])));
 
   function buildTable(scope: Scope): Table {
     const orbits = configurationOrbits(scope);
@@ -41,6 +40,10 @@ export function localPolytope(blocks: Blocks, scopes: readonly Scope[]): Tables 
     // A configuration, read as the set of its true atoms, also names a variable. A set that cannot
     // be all true gets none, nor does any set above it, so "exactly one of 12" has 12 and not 4,095.
     const variableOf = new Map<number, number>();
+    /** The hard formulas on this scope or a part of it, with the place here of each of their atoms. */
+    const rules: { allowed: readonly boolean[]; places: number[] }[] = [];
+    const own = hard.get(scope.key);
+    if (own) rules.push({ allowed: own, places: range(scope.atoms.length) });
     const possible = (set: number): boolean => set === 0 || variableOf.has(orbits[set]);
     for (let set = 1; set <= all; set++) {
       if (
@@ -49,9 +52,14 @@ export function localPolytope(blocks: Blocks, scopes: readonly Scope[]): Tables 
       ) {
         continue;
       }
-      const atoms = scope.atoms.filter((_, i) => (set >> i) & 1);
-      const { key } = set === all ? scope : canonicalForm(blocks, atoms);
-      if (neverAllTrue.has(key)) continue;
+      const places = range(scope.atoms.length).filter((i) => (set >> i) & 1);
+      const atoms = places.map((i) => scope.atoms[i]);
+      const { key, positions } =
+        set === all ? { key: scope.key, positions: places } : canonicalForm(blocks, atoms);
+      const allowed = hard.get(key);
+      if (allowed && set !== all)
+        rules.push({ allowed, places: places.map((_, i) => places[positions.indexOf(i)]) });
+      if (allowed?.at(-1) === false) continue;
       variableOf.set(
         set,
         getOrCreate(variables, key, () => uniform.push(2 ** -atoms.length) - 1),
@@ -75,15 +83,16 @@ export function localPolytope(blocks: Blocks, scopes: readonly Scope[]): Tables 
         throw tooLarge(scope, counted(LIMITS.coefficients, "coefficient"));
       }
     }
-    return orbits.map((orbit) => entryOf.get(orbit) ?? -1);
+    const table = orbits.map((orbit) => entryOf.get(orbit) ?? -1);
+    for (const { allowed, places } of rules) {
+      table.forEach(
+        (entry, config) => entry < 0 || allowed[project(config, places)] || zeros.add(entry),
+      );
+    }
+    return table;
   }
 
-  for (const scope of scopes) {
-    const table = getOrCreate(tables, scope.key, () => buildTable(scope));
-    scope.allowed?.forEach(
-      (allowed, config) => allowed || table[config] < 0 || zeros.add(table[config]),
-    );
-  }
+  for (const scope of scopes) getOrCreate(tables, scope.key, () => buildTable(scope));
   const interior = findInterior(uniform, forms, [...zeros]);
   if (!interior) return undefined;
   const { placeOf, ...polytope } = interior;

@@ -1,7 +1,7 @@
 import { getOrCreate } from "../../collections.js";
 import type { Factor } from "../../lifting/factors.js";
 import type { LiftedGraph } from "../../lifting/graph.js";
-import { scoreTable } from "../../lifting/lift.js";
+import { shiftedScores } from "../../lifting/lift.js";
 import { logSumExp, project, range, softmax, sum } from "../../numeric.js";
 import { decompose, type Joint } from "./decomposition.js";
 import { sumOverCounts } from "./population.js";
@@ -37,7 +37,8 @@ export function liftedCounting(
   }
 
   return (weights) => {
-    const scores = new Map(factors.map((factor) => [factor, scoreTable(factor, weights)]));
+    const shifted = factors.map((factor) => shiftedScores(factor, weights));
+    const scores = new Map(factors.map((factor, f) => [factor, shifted[f].scores]));
     const sums = range(contexts).map((context) => {
       const tables = joints.map((joint) => jointTable(joint, context, scores));
       const population = {
@@ -62,7 +63,7 @@ export function liftedCounting(
         );
       });
       for (const [factor, belief] of totals) beliefs.set(factor, belief);
-      return logSumExp(logMasses);
+      return logSumExp(logMasses) + sum(shifted.map(({ best }) => best));
     }
     return { cost: tableCost + sum(sums.map(({ cost }) => cost)), run };
   };

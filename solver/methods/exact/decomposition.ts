@@ -48,19 +48,10 @@ export function decompose(
   const supportOf = (atoms: readonly Atom[]): Individual[] =>
     individualsOf(atoms).filter((x) => !pinned.has(blockOf(blocks, x)));
   const globals = new Set<number | undefined>();
-  const units = new Map<
-    number,
-    {
-      index: number;
-      size: number;
-      own: Set<number | undefined>;
-      shared: Set<number | undefined>;
-      views: View[];
-    }
-  >();
-  const links = new Map<string, { blocks: number[]; own: Set<string>; views: View[] }>();
+  const units = new Map<number, UnitDraft>();
+  const links = new Map<string, LinkDraft>();
   const globalViews: View[] = [];
-  const unitOf = (block: number): NonNullable<ReturnType<typeof units.get>> =>
+  const unitOf = (block: number): UnitDraft =>
     getOrCreate(units, block, () => ({
       index: units.size,
       size: blocks[block].size,
@@ -85,9 +76,9 @@ export function decompose(
     }
     const link =
       ends.length === 2
-        ? getOrCreate(links, ends.join(), () => ({
+        ? getOrCreate(links, ends.join(), (): LinkDraft => ({
             blocks: ends,
-            own: new Set<string>(),
+            own: new Set(),
             views: [],
           }))
         : undefined;
@@ -150,4 +141,19 @@ export function decompose(
 interface View {
   readonly factor: Factor;
   readonly individuals: readonly Individual[];
+}
+
+/** A block's node orbits: those in its own factors, and those that it shares with others. */
+interface UnitDraft {
+  readonly index: number;
+  readonly size: number;
+  readonly own: Set<number | undefined>;
+  readonly shared: Set<number | undefined>;
+  readonly views: View[];
+}
+
+interface LinkDraft {
+  readonly blocks: readonly number[];
+  readonly own: Set<string>;
+  readonly views: View[];
 }

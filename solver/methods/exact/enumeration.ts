@@ -1,6 +1,6 @@
 import type { Factor } from "../../lifting/factors.js";
 import type { LiftedGraph } from "../../lifting/graph.js";
-import { scoreTable } from "../../lifting/lift.js";
+import { shiftedScores } from "../../lifting/lift.js";
 import { sum } from "../../numeric.js";
 import { nodesOf } from "../beliefs.js";
 import type { Route } from "./route.js";
@@ -44,8 +44,15 @@ function sumWorlds(
 ): number {
   const tables = levels.map((level) =>
     level.map(({ factor, depths }) => {
-      const scores = Float64Array.from(scoreTable(factor, weights));
-      return { factor, depths, scores, mass: new Float64Array(scores.length), config: 0 };
+      const { best, scores } = shiftedScores(factor, weights);
+      return {
+        factor,
+        depths,
+        best,
+        scores: Float64Array.from(scores),
+        mass: new Float64Array(scores.length),
+        config: 0,
+      };
     }),
   );
   const world = new Uint8Array(levels.length);
@@ -91,5 +98,5 @@ function sumWorlds(
       mass.map((part) => part / total),
     );
   }
-  return shift + Math.log(total);
+  return shift + Math.log(total) + sum(tables.flat().map(({ best }) => best));
 }

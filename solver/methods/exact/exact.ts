@@ -4,10 +4,10 @@ import { LIMITS } from "../../limits.js";
 import type { Factor } from "../../lifting/factors.js";
 import type { LiftedGraph } from "../../lifting/graph.js";
 import { unsatisfiable } from "../../lifting/conflict.js";
-import { constantScore, lift, type LiftedModel } from "../../lifting/lift.js";
+import { constantScore, lift, type LiftedModel, shiftedScores } from "../../lifting/lift.js";
 import { constantBlocks } from "../../lifting/pinning.js";
 import { shatter } from "../../lifting/theory.js";
-import { sum } from "../../numeric.js";
+import { roundingAllowance, sum } from "../../numeric.js";
 import { countComponents } from "../../trees/lifted-kruskal.js";
 import { expectedCountsUnder, nodesOf, writeMarginals } from "../beliefs.js";
 import type { Prepare } from "../method.js";
@@ -20,6 +20,8 @@ import type { Route, Summation } from "./route.js";
 const MOST_ATOMS = 128;
 /** A sum this cheap is not worth looking for a cheaper one. */
 const CHEAP = 1e6;
+/** A rounding error up to this share of max(1, |log Z|) goes unmentioned. */
+const ACCURACY = 1e-8;
 
 /** Exact inference, one connected component at a time, by lifted counting or by enumeration. */
 export const exact: Prepare = (lifted, { effort }) => {
@@ -68,7 +70,20 @@ export const exact: Prepare = (lifted, { effort }) => {
     writeMarginals(marginals, graph, liftedBeliefs);
     const expectedCounts = (): number[] =>
       expectedCountsUnder(lifted.alwaysTrue, new Map([...liftedBeliefs, ...groundBeliefs]));
-    return { logZ, gap: 0, converged: true, iterations: 0, marginals, expectedCounts };
+    // Where log Z is a small difference of huge terms, the result says how far off it may be.
+    const magnitudes = lifted.factors.map((factor) => shiftedScores(factor, weights).magnitude);
+    const rounding = roundingAllowance(
+      constantScore(lifted, weights.map(Math.abs)) + sum(magnitudes),
+    );
+    const converged = rounding <= ACCURACY * Math.max(1, Math.abs(logZ));
+    return {
+      logZ,
+      gap: converged ? 0 : rounding,
+      converged,
+      iterations: 0,
+      marginals,
+      expectedCounts,
+    };
   };
 };
 
