@@ -92,6 +92,21 @@ test("at n = 100 both bounds reach those of a separate prototype, to 0.05 nats",
   }
 });
 
+test("pair stays tight where it needs hundreds of variance cuts", async () => {
+  for (const [domain, W] of [
+    [1e4, 1],
+    [1e5, 0.1],
+    [1e6, 1],
+  ]) {
+    const [lower, upper] = await Promise.all(
+      ["mean-field", "pair"].map((method) =>
+        infer(bundled("clique-cycle"), { method, domain, params: { W } }),
+      ),
+    );
+    close(upper.logZ / lower.logZ, 1.001, 0.001, `n = ${domain}`);
+  }
+});
+
 test("tables over three individuals tighten a transitive model, and keep the bound valid", async () => {
   atMost(
     (await infer(bundled("lovers-smokers"), { method: "pair", params: { W: 0 } })).logZ,
@@ -139,8 +154,9 @@ test("bounds hold where huge weights cancel, and exact says how far off it may b
   for (const [formulas, domain, weight] of cases) {
     const model = parseModel(`P(p)\n${formulas}`);
     const truth = domain * Math.log(1 + Math.exp(weight));
-    for (const method of ["ltrw-ce", "pair"])
+    for (const method of ["ltrw-ce", "pair"]) {
       atMost(truth, (await infer(model, { domain, method })).logZ, formulas);
+    }
     const { lower, upper } = await bounds(model, { domain });
     assert.ok(lower <= truth && truth <= upper, formulas);
     const { logZ, gap, converged } = await infer(model, { domain, method: "exact" });

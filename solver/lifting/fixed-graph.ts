@@ -1,4 +1,4 @@
-import { getOrCreate } from "../collections.js";
+import { getOrCreate, memoize } from "../collections.js";
 import {
   type Atom,
   atomKey,
@@ -35,13 +35,11 @@ export interface Arc {
 
 type Incidence = readonly (readonly { edge: number; side: number }[])[];
 
-const known = new WeakMap<LiftedGraph, (node: number) => FixedGraph>();
+const fixerOf = memoize(fixer);
 
 /** The graph that fixes the representative of a node orbit. */
 export function fixNode(graph: LiftedGraph, node: number): FixedGraph {
-  let fix = known.get(graph);
-  if (!fix) known.set(graph, (fix = fixer(graph)));
-  return fix(node);
+  return fixerOf(graph)(node);
 }
 
 /** Nodes about the same individuals share one graph. In a ground model, all do. */

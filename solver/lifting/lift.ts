@@ -89,8 +89,9 @@ export function shiftedScores(
   for (let config = 0; config < scores.length; config++) {
     if (!possible(config)) scores[config] = -Infinity;
     let size = 0;
-    for (const [feature, table] of factor.counts)
+    for (const [feature, table] of factor.counts) {
       size += Math.abs(weights[feature]) * table[config];
+    }
     cancelled = Math.max(cancelled, size - Math.abs(scores[config]));
   }
   const top = maximum(scores);

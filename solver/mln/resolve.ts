@@ -1,4 +1,4 @@
-import { disjointSets, getOrCreate, lookUp } from "../collections.js";
+import { disjointSets, getOrCreate, lookUp, memoize } from "../collections.js";
 import { InputError, UnsupportedError } from "../errors.js";
 import { LIMITS } from "../limits.js";
 import type { Connective, Expression, Model, Quantifier, Term } from "./syntax.js";
@@ -136,13 +136,10 @@ function typeIndex(term: Term, name: string | undefined, { types }: Declarations
   return index;
 }
 
-const indexes = new WeakMap<object, ReadonlyMap<string, number>>();
-
-export function indexByName(items: readonly { name: string }[]): ReadonlyMap<string, number> {
-  let index = indexes.get(items);
-  if (!index) indexes.set(items, (index = new Map(items.map(({ name }, i) => [name, i]))));
-  return index;
-}
+export const indexByName = memoize(
+  (items: readonly { name: string }[]): ReadonlyMap<string, number> =>
+    new Map(items.map(({ name }, i) => [name, i])),
+);
 
 /** The atoms and equalities of a formula, from left to right. */
 export function leafNodes(node: Node): Extract<Node, { args: unknown }>[] {

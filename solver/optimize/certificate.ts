@@ -1,4 +1,5 @@
-import { roundingAllowance } from "../numeric.js";
+import { memoize } from "../collections.js";
+import { roundingAllowance, sum } from "../numeric.js";
 import type { Cut, Objective, Polytope, Solution } from "./program.js";
 
 /** Returns f(p) without its constant, which could drown the digits that steer a step, and writes ∇f. */
@@ -54,20 +55,17 @@ export type Certifier = (
  * function of x, whose maximum over the unit box is read off its signs. Poor duals loosen this bound,
  * but cannot break it.
  */
-export function certifier({ variables, entries }: Polytope, objective: Objective): Certifier {
+export function certifier({ variables, entries }: Polytope, { entropy }: Objective): Certifier {
   const y = new Float64Array(entries.length);
   const residual = new Float64Array(variables);
-  // A long row repeats its dual in many sums. Eight terms are within the allowance for one.
-  const reach = entries.map(({ values }) =>
-    Math.max(1, values.reduce((total, value) => total + Math.abs(value), 0) / 8),
-  );
+  const { start, index, value, constants, reach } = compressedRows(entries);
   return (p, gradient, duals, cuts) => {
     let bound = 0;
     let magnitude = 0;
     for (let r = 0; r < y.length; r++) {
       y[r] = duals[r];
-      bound += objective.entropy[r] * p[r] + Math.max(0, gradient[r] - y[r]);
-      magnitude += Math.abs(objective.entropy[r]) + Math.abs(gradient[r]) * p[r];
+      bound += entropy[r] * p[r] + (gradient[r] > y[r] ? gradient[r] - y[r] : 0);
+      magnitude += Math.abs(entropy[r]) + Math.abs(gradient[r]) * p[r];
     }
     for (let c = 0; c < cuts.length; c++) {
       const { indices, values, constant } = cuts[c];
@@ -78,9 +76,8 @@ export function certifier({ variables, entries }: Polytope, objective: Objective
     }
     residual.fill(0);
     for (let r = 0; r < y.length; r++) {
-      const { indices, values, constant } = entries[r];
-      for (let i = 0; i < indices.length; i++) residual[indices[i]] += y[r] * values[i];
-      bound += y[r] * constant;
+      for (let k = start[r]; k < start[r + 1]; k++) residual[index[k]] += y[r] * value[k];
+      bound += y[r] * constants[r];
       magnitude += Math.abs(y[r]) * reach[r];
     }
     for (let j = 0; j < variables; j++) bound += Math.max(0, residual[j]);
@@ -88,3 +85,27 @@ export function certifier({ variables, entries }: Polytope, objective: Objective
     return { bound: Number.isNaN(bound) ? Infinity : bound + allowance, allowance };
   };
 }
+
+interface Rows {
+  /** Row r has the places start[r] … start[r + 1] − 1. */
+  readonly start: Int32Array;
+  readonly index: Int32Array;
+  readonly value: Float64Array;
+  readonly constants: Float64Array;
+  /** A long row repeats its dual in many sums. Eight terms are within the allowance for one. */
+  readonly reach: Float64Array;
+}
+
+const compressedRows = memoize((entries: Polytope["entries"]): Rows => {
+  const start = new Int32Array(entries.length + 1);
+  entries.forEach(({ indices }, r) => (start[r + 1] = start[r] + indices.length));
+  return {
+    start,
+    index: new Int32Array(entries.flatMap(({ indices }) => indices)),
+    value: new Float64Array(entries.flatMap(({ values }) => values)),
+    constants: new Float64Array(entries.map(({ constant }) => constant)),
+    reach: new Float64Array(
+      entries.map(({ values }) => Math.max(1, sum(values.map(Math.abs)) / 8)),
+    ),
+  };
+});

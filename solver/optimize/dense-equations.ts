@@ -18,22 +18,17 @@ export class DenseEquations implements NormalEquations {
   readonly #cuts: Cut[] = [];
   #rows = 0;
   /** Each row as a combination of the columns. */
-  #tableau: Float64Array;
+  #storage: Storage;
   /** The row that serves as each column, or −1 for an original variable. */
   readonly #basis: Int32Array;
+  /** The Cholesky factor, with its diagonal inverted. */
   readonly #factor: Float64Array;
   readonly #step: Float64Array;
-  /** The non-zeros of the tableau, row by row, as of the last pivot or cut. */
-  #sparse: { start: number[]; column: number[]; value: number[] } = {
-    start: [0],
-    column: [],
-    value: [],
-  };
 
   constructor({ variables: n, entries }: Polytope) {
     this.#n = n;
     this.#entries = entries;
-    this.#tableau = new Float64Array((entries.length + 8) * n);
+    this.#storage = allocate(entries.length + 12, n);
     this.#basis = new Int32Array(n);
     this.#factor = new Float64Array(n * n);
     this.#step = new Float64Array(n);
@@ -43,7 +38,7 @@ export class DenseEquations implements NormalEquations {
   /** Starts again from the original variables. */
   refresh(): void {
     const n = this.#n;
-    const tableau = this.#tableau.fill(0);
+    const tableau = this.#storage.tableau.fill(0);
     this.#entries.forEach(({ indices, values }, r) => {
       for (let i = 0; i < indices.length; i++) tableau[r * n + indices[i]] = values[i];
     });
@@ -56,13 +51,9 @@ export class DenseEquations implements NormalEquations {
   addCuts(cuts: readonly Cut[]): void {
     const n = this.#n;
     const first = this.#rows;
-    if ((first + cuts.length) * n > this.#tableau.length) {
-      const larger = new Float64Array(2 * (first + cuts.length) * n);
-      larger.set(this.#tableau);
-      this.#tableau = larger;
-    }
-    const tableau = this.#tableau;
-    const { start, column, value } = this.#sparse;
+    if (first + cuts.length >= this.#storage.start.length)
+      this.#storage = allocate(2 * (first + cuts.length), n, this.#storage);
+    const { tableau, start, column, value } = this.#storage;
     for (const cut of cuts) {
       const { indices, values } = cut;
       this.#cuts.push(cut);
@@ -80,21 +71,25 @@ export class DenseEquations implements NormalEquations {
     if (this.#needsPivot(size)) this.#rebase(size);
     const n = this.#n;
     const factor = this.#factor.fill(0);
-    const { start, column, value } = this.#sparse;
-    for (let r = 0; r < this.#rows; r++) {
-      for (let a = start[r]; a < start[r + 1]; a++) {
+    const { start, column, value } = this.#storage;
+    for (let r = 0, rows = this.#rows; r < rows; r++) {
+      const first = start[r];
+      for (let a = first, end = start[r + 1]; a < end; a++) {
         const scaled = diagonal[r] * value[a];
         const row = column[a] * n;
-        for (let b = start[r]; b <= a; b++) factor[row + column[b]] += scaled * value[b];
+        for (let b = first; b <= a; b++) factor[row + column[b]] += scaled * value[b];
       }
     }
-    for (let i = 0; i < n; i++) {
-      for (let j = 0; j <= i; j++) {
-        let rest = factor[i * n + j];
-        for (let k = 0; k < j; k++) rest -= factor[i * n + k] * factor[j * n + k];
-        factor[i * n + j] =
-          j < i ? rest / factor[j * n + j] : safePivot(rest, size[this.#basis[i]]);
+    for (let i = 0, row = 0; i < n; i++, row += n) {
+      let pivot = factor[row + i];
+      for (let j = 0, above = 0; j < i; j++, above += n) {
+        let rest = factor[row + j];
+        for (let k = 0; k < j; k++) rest -= factor[row + k] * factor[above + k];
+        rest *= factor[above + j];
+        factor[row + j] = rest;
+        pivot -= rest * rest;
       }
+      factor[row + i] = 1 / safePivot(pivot, size[this.#basis[i]]);
     }
   }
 
@@ -102,19 +97,19 @@ export class DenseEquations implements NormalEquations {
     const n = this.#n;
     const factor = this.#factor;
     const step = this.#gather(v);
-    for (let i = 0; i < n; i++) {
+    for (let i = 0, row = 0; i < n; i++, row += n) {
       let rest = step[i];
-      for (let k = 0; k < i; k++) rest -= factor[i * n + k] * step[k];
-      step[i] = rest / factor[i * n + i];
+      for (let k = 0; k < i; k++) rest -= factor[row + k] * step[k];
+      step[i] = rest * factor[row + i];
     }
-    for (let i = n - 1; i >= 0; i--) {
-      const solved = (step[i] /= factor[i * n + i]);
-      for (let k = 0; k < i; k++) step[k] -= factor[i * n + k] * solved;
+    for (let i = n - 1, row = i * n; i >= 0; i--, row -= n) {
+      const solved = (step[i] *= factor[row + i]);
+      for (let k = 0; k < i; k++) step[k] -= factor[row + k] * solved;
     }
-    const { start, column, value } = this.#sparse;
-    for (let r = 0; r < this.#rows; r++) {
+    const { start, column, value } = this.#storage;
+    for (let r = 0, k = 0, rows = this.#rows; r < rows; r++) {
       let total = 0;
-      for (let k = start[r]; k < start[r + 1]; k++) total += value[k] * step[column[k]];
+      for (const end = start[r + 1]; k < end; k++) total += value[k] * step[column[k]];
       out[r] = total;
     }
   }
@@ -131,9 +126,10 @@ export class DenseEquations implements NormalEquations {
   /** The transposed tableau times v. */
   #gather(v: Float64Array): Float64Array {
     const totals = this.#step.fill(0);
-    const { start, column, value } = this.#sparse;
-    for (let r = 0; r < this.#rows; r++) {
-      for (let k = start[r]; k < start[r + 1]; k++) totals[column[k]] += value[k] * v[r];
+    const { start, column, value } = this.#storage;
+    for (let r = 0, k = 0, rows = this.#rows; r < rows; r++) {
+      const multiple = v[r];
+      for (const end = start[r + 1]; k < end; k++) totals[column[k]] += value[k] * multiple;
     }
     return totals;
   }
@@ -141,10 +137,13 @@ export class DenseEquations implements NormalEquations {
   #needsPivot(size: Float64Array): boolean {
     const basis = this.#basis;
     if (basis.includes(-1)) return true;
-    const { start, column, value } = this.#sparse;
-    for (let r = 0; r < this.#rows; r++) {
-      for (let k = start[r]; k < start[r + 1]; k++) {
-        if (size[r] * value[k] * value[k] > DOMINANCE * size[basis[column[k]]]) return true;
+    const { start, column, value } = this.#storage;
+    const limit = this.#step;
+    for (let j = 0; j < basis.length; j++) limit[j] = DOMINANCE * size[basis[j]];
+    for (let r = 0, k = 0, rows = this.#rows; r < rows; r++) {
+      const own = size[r];
+      for (const end = start[r + 1]; k < end; k++) {
+        if (own * value[k] * value[k] > limit[column[k]]) return true;
       }
     }
     return false;
@@ -153,7 +152,7 @@ export class DenseEquations implements NormalEquations {
   /** Gives each column to its heaviest row. Every swap enlarges the basis's determinant. */
   #rebase(size: Float64Array): void {
     const n = this.#n;
-    const tableau = this.#tableau;
+    const { tableau } = this.#storage;
     for (let sweeps = 0, changed = true; changed && sweeps < 8; sweeps++) {
       changed = false;
       for (let j = 0; j < n; j++) {
@@ -175,7 +174,7 @@ export class DenseEquations implements NormalEquations {
 
   #pivot(entering: number, j: number): void {
     const n = this.#n;
-    const tableau = this.#tableau;
+    const { tableau } = this.#storage;
     const pivotRow = entering * n;
     const others: number[] = [];
     for (let k = 0; k < n; k++) if (k !== j && tableau[pivotRow + k] !== 0) others.push(k);
@@ -193,15 +192,39 @@ export class DenseEquations implements NormalEquations {
 
   #compress(firstRow: number): void {
     const n = this.#n;
-    const { start, column, value } = this.#sparse;
+    const { tableau, start, column, value } = this.#storage;
     let count = start[firstRow];
-    for (let r = firstRow; r < this.#rows; r++) {
+    for (let r = firstRow, row = r * n; r < this.#rows; r++, row += n) {
       for (let j = 0; j < n; j++) {
-        if (this.#tableau[r * n + j] === 0) continue;
+        if (tableau[row + j] === 0) continue;
         column[count] = j;
-        value[count++] = this.#tableau[r * n + j];
+        value[count++] = tableau[row + j];
       }
       start[r + 1] = count;
     }
   }
+}
+
+interface Storage {
+  readonly tableau: Float64Array;
+  /** The non-zeros of the tableau: row r has the places start[r] … start[r + 1] − 1. */
+  readonly start: Int32Array;
+  readonly column: Int32Array;
+  readonly value: Float64Array;
+}
+
+/** Room for some rows, holding what `earlier` did. */
+function allocate(rows: number, n: number, earlier?: Storage): Storage {
+  const cells = rows * n;
+  const buffer = new ArrayBuffer(20 * cells + 4 * (rows + 1));
+  const storage = {
+    tableau: new Float64Array(buffer, 0, cells),
+    value: new Float64Array(buffer, 8 * cells, cells),
+    column: new Int32Array(buffer, 16 * cells, cells),
+    start: new Int32Array(buffer, 20 * cells, rows + 1),
+  };
+  if (earlier)
+    for (const name of ["tableau", "value", "column", "start"] as const)
+      storage[name].set(earlier[name]);
+  return storage;
 }

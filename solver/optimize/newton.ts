@@ -55,10 +55,8 @@ function followPath(
   const state = new PrimalDual(polytope, objective, equations);
   const knownCuts = new Set<string>();
   let bound = Infinity;
-  let best = {
-    value: linearize(objective, polytope.feasible, state.gradient),
-    entries: polytope.feasible,
-  };
+  const entries = polytope.feasible.slice();
+  let best = linearize(objective, entries, state.gradient);
   let iterations = 0;
   let attainable: number;
 
@@ -76,16 +74,16 @@ function followPath(
     const certificate = certify(state.p, state.gradient, state.duals(), state.cuts);
     attainable = wanted + 4 * certificate.allowance;
     const progress =
-      certificate.bound < bound - wanted / 100 ||
-      (cuts.length > 0 && bound - best.value > attainable);
+      certificate.bound < bound - wanted / 100 || (cuts.length > 0 && bound - best > attainable);
     idle = progress ? 0 : idle + 1;
     bound = Math.min(bound, certificate.bound);
 
     const excess = state.infeasibility();
     const feasible = cuts.length === 0 && excess <= attainable;
     const converged = feasible && Math.abs(bound - value) + excess <= attainable;
-    if (converged || (feasible && value > best.value)) {
-      best = { value: value - excess, entries: state.entries() };
+    if (converged || (feasible && value > best)) {
+      best = value - excess;
+      state.copyEntries(entries);
     }
     if (
       iterations === maxIterations ||
@@ -99,8 +97,7 @@ function followPath(
     if (idle % 5 === 4) equations.refresh();
     if (!state.step(Math.abs(certificate.bound - value) - certificate.allowance)) break;
   }
-  const gap = Math.max(0, bound - best.value);
-  const converged =
-    gap <= Math.max(attainable, TOLERANCE * Math.abs(best.value + objective.constant));
-  return withConstant({ bound, gap, converged, iterations, entries: best.entries }, objective);
+  const gap = Math.max(0, bound - best);
+  const converged = gap <= Math.max(attainable, TOLERANCE * Math.abs(best + objective.constant));
+  return withConstant({ bound, gap, converged, iterations, entries }, objective);
 }

@@ -5,23 +5,28 @@ import { type Cut, evaluate, type Objective, type Polytope } from "./program.js"
 /** No step takes a slack or a multiplier further than this towards zero. */
 const TO_BOUNDARY = 0.995;
 
-const VECTORS = [
-  "p",
-  "z",
-  "shortfall",
-  "weight",
-  "gradient",
-  "foreseen",
-  "diagonal",
-  "size",
-  "push",
-  "shift",
-  "rhs",
-  "dp",
-  "dz",
-  "y",
-] as const;
-type Vectors = Record<(typeof VECTORS)[number], Float64Array>;
+/** One number per row. */
+interface Vectors {
+  readonly p: Float64Array;
+  readonly z: Float64Array;
+  readonly shortfall: Float64Array;
+  /** The entropy weight, which is 0 for a cut. */
+  readonly weight: Float64Array;
+  /** ∇f now, and as the last step's linear model foresaw it. */
+  readonly gradient: Float64Array;
+  readonly foreseen: Float64Array;
+  /** 1/p, the diagonal D = (weight + z)/p, and D with |weight|. */
+  readonly inverse: Float64Array;
+  readonly diagonal: Float64Array;
+  readonly size: Float64Array;
+  /** What a step aims at: the product p·z, and the part of the shortfall to remove. */
+  readonly push: Float64Array;
+  readonly shift: Float64Array;
+  readonly rhs: Float64Array;
+  readonly dp: Float64Array;
+  readonly dz: Float64Array;
+  readonly y: Float64Array;
+}
 
 /**
  * The iterate of the interior-point method: a slack p > 0 and a multiplier z > 0 for each row, first
@@ -71,8 +76,9 @@ export class PrimalDual {
     return this.#v.gradient;
   }
 
-  entries(): Float64Array {
-    return this.#v.p.slice(0, this.#entries);
+  copyEntries(target: Float64Array): void {
+    const { p } = this.#v;
+    for (let r = 0; r < target.length; r++) target[r] = p[r];
   }
 
   /** Updates the gradient, and returns the objective. */
@@ -81,7 +87,8 @@ export class PrimalDual {
     const value = linearize(this.#objective, p, gradient);
     let slope = 1;
     for (let r = 0; r < this.#entries; r++) {
-      slope = Math.max(slope, Math.abs(gradient[r]), Math.abs(weight[r]));
+      if (Math.abs(gradient[r]) > slope) slope = Math.abs(gradient[r]);
+      if (Math.abs(weight[r]) > slope) slope = Math.abs(weight[r]);
     }
     this.#slope = slope;
     return value;
@@ -119,7 +126,7 @@ export class PrimalDual {
     if (cuts.length === 0) return;
     if (this.#rows + cuts.length > this.#v.p.length) {
       const larger = allocate(2 * (this.#rows + cuts.length));
-      for (const name of VECTORS) larger[name].set(this.#v[name]);
+      for (const name of Object.keys(larger) as (keyof Vectors)[]) larger[name].set(this.#v[name]);
       this.#v = larger;
     }
     const { p, z, shortfall } = this.#v;
@@ -137,16 +144,17 @@ export class PrimalDual {
 
   /** One step of Mehrotra's predictor–corrector method. Returns false if rounding has broken it. */
   step(gap: number): boolean {
-    const { p, z, weight, diagonal, size, push, dp, dz } = this.#v;
+    const { p, z, weight, inverse, diagonal, size, push, dp, dz } = this.#v;
     const rows = this.#rows;
     for (let r = 0; r < rows; r++) {
-      diagonal[r] = (weight[r] + z[r]) / p[r];
-      size[r] = (Math.abs(weight[r]) + z[r]) / p[r];
+      inverse[r] = 1 / p[r];
+      diagonal[r] = (weight[r] + z[r]) * inverse[r];
+      size[r] = (Math.abs(weight[r]) + z[r]) * inverse[r];
     }
     this.#equations.factorize(diagonal, size);
 
     // μ waits for new cuts and for the certified gap. Far below them, steps jam at the boundary.
-    const floor = Math.max(this.#mu * (this.#freshCuts ? 0.5 : 1e-4), (0.01 * gap) / rows);
+    const floor = Math.max(this.#mu * (this.#freshCuts ? 0.8 : 1e-4), (0.01 * gap) / rows);
     this.#freshCuts = false;
     if (floor >= this.#mu) {
       push.fill(this.#mu);
@@ -164,10 +172,10 @@ export class PrimalDual {
   }
 
   #advance(alpha: number): boolean {
-    const { p, z, weight, gradient, foreseen, dp, dz, shortfall, shift } = this.#v;
+    const { p, z, weight, inverse, gradient, foreseen, dp, dz, shortfall, shift } = this.#v;
     let total = 0;
     for (let r = 0; r < this.#rows; r++) {
-      foreseen[r] = gradient[r] - (weight[r] * alpha * dp[r]) / p[r];
+      foreseen[r] = gradient[r] - weight[r] * alpha * dp[r] * inverse[r];
       p[r] += alpha * dp[r];
       z[r] += alpha * dz[r];
       shortfall[r] -= alpha * shift[r];
@@ -182,26 +190,46 @@ export class PrimalDual {
    * in proportion to μ: two cuts can form an equality, whose multipliers would otherwise diverge.
    */
   #direction(target: number): number {
-    const { p, z, gradient, diagonal, push, shortfall, shift, rhs, dp, dz } = this.#v;
+    const { inverse, z, gradient, diagonal, push, shortfall, shift, rhs, dp, dz } = this.#v;
     const rows = this.#rows;
     const level = Math.max(target, 0.1 * this.#mu);
-    for (let r = 0; r < rows; r++) {
+    for (let r = 0; r < rows; r++) rhs[r] = gradient[r] + push[r] * inverse[r];
+    for (let r = this.#entries; r < rows; r++) {
       shift[r] = Math.max(0, shortfall[r] - level / (10 * this.#slope + z[r] / 2));
-      rhs[r] = gradient[r] + push[r] / p[r] + diagonal[r] * shift[r];
+      rhs[r] += diagonal[r] * shift[r];
     }
     this.#equations.project(rhs, dp);
     let steepest = TO_BOUNDARY;
     for (let r = 0; r < rows; r++) {
-      dp[r] -= shift[r];
-      dz[r] = (push[r] - z[r] * dp[r]) / p[r] - z[r];
-      steepest = Math.max(steepest, -dp[r] / p[r], -dz[r] / z[r]);
+      const relative = (dp[r] -= shift[r]) * inverse[r];
+      const change = (dz[r] = push[r] * inverse[r] - z[r] * (1 + relative));
+      if (-relative > steepest) steepest = -relative;
+      if (-change > steepest * z[r]) steepest = -change / z[r];
     }
     return TO_BOUNDARY / steepest;
   }
 }
 
+/** From one buffer, as allocation is a large part of a small problem's time. */
 function allocate(length: number): Vectors {
-  const buffer = new Float64Array(length * VECTORS.length);
-  const vectors = VECTORS.map((name, i) => [name, buffer.subarray(i * length, (i + 1) * length)]);
-  return Object.fromEntries(vectors) as Vectors;
+  const buffer = new ArrayBuffer(15 * 8 * length);
+  let taken = 0;
+  const next = (): Float64Array => new Float64Array(buffer, 8 * length * taken++, length);
+  return {
+    p: next(),
+    z: next(),
+    shortfall: next(),
+    weight: next(),
+    gradient: next(),
+    foreseen: next(),
+    inverse: next(),
+    diagonal: next(),
+    size: next(),
+    push: next(),
+    shift: next(),
+    rhs: next(),
+    dp: next(),
+    dz: next(),
+    y: next(),
+  };
 }

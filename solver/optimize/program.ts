@@ -10,6 +10,10 @@ export interface Cut extends LinearForm {
   readonly key: string;
 }
 
+export function named(key: string, { indices, values, constant }: LinearForm): Cut {
+  return { indices, values, constant, key };
+}
+
 /** A family of cuts, too large to list. */
 export interface Separator {
   /** Some of the cuts that these entries violate by more than the tolerance, if there are any. */
@@ -66,10 +70,26 @@ export function evaluate({ indices, values, constant }: LinearForm, at: ArrayLik
 
 /** Collects terms into a form, and drops those that cancel. */
 export function collect(terms: Iterable<readonly [number, number]>, constant = 0): LinearForm {
-  const totals = new Map<number, number>();
-  for (const [index, value] of terms) totals.set(index, cancel(totals.get(index) ?? 0, value));
-  const indices = [...totals.keys()].filter((index) => totals.get(index) !== 0);
-  return { indices, values: indices.map((index) => totals.get(index) ?? 0), constant };
+  const indices: number[] = [];
+  const values: number[] = [];
+  // Most forms have a few terms, and a search is then quicker than a map.
+  let places: Map<number, number> | undefined;
+  for (const [index, value] of terms) {
+    if (indices.length === 32) places ??= new Map(indices.map((known, place) => [known, place]));
+    const place = places ? (places.get(index) ?? -1) : indices.indexOf(index);
+    if (place >= 0) values[place] = cancel(values[place], value);
+    else if (value !== 0) {
+      places?.set(index, indices.length);
+      indices.push(index);
+      values.push(value);
+    }
+  }
+  if (!values.includes(0)) return { indices, values, constant };
+  return {
+    indices: indices.filter((_, i) => values[i] !== 0),
+    values: values.filter((value) => value !== 0),
+    constant,
+  };
 }
 
 /** a + b, or exactly 0 where all that is left is rounding. */

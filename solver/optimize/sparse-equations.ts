@@ -1,3 +1,4 @@
+import { memoize } from "../collections.js";
 import { type Elimination, minimumDegree } from "./minimum-degree.js";
 import { type NormalEquations, safePivot } from "./normal-equations.js";
 import { type Cut, type LinearForm, type Polytope, substitute } from "./program.js";
@@ -24,7 +25,7 @@ interface Transposed {
   readonly place: Int32Array;
 }
 
-const analyses = new WeakMap<readonly LinearForm[], Analysis>();
+const analysisOf = memoize(({ variables, entries }: Polytope) => analyze(variables, entries));
 
 /** Normal equations for many variables: a left-looking sparse Cholesky factorisation. */
 export class SparseEquations implements NormalEquations {
@@ -35,12 +36,11 @@ export class SparseEquations implements NormalEquations {
   #analysis: Analysis;
 
   constructor(polytope: Polytope) {
-    const { variables, entries } = polytope;
+    const { variables } = polytope;
     this.#polytope = polytope;
     this.#pivots = new Float64Array(variables);
     this.#work = new Float64Array(variables);
-    this.#analysis = analyses.get(entries) ?? analyze(variables, entries);
-    analyses.set(entries, this.#analysis);
+    this.#analysis = analysisOf(polytope);
   }
 
   addCuts(cuts: readonly Cut[]): void {

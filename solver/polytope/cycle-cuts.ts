@@ -1,8 +1,11 @@
 import { minHeap } from "../collections.js";
 import { type FixedGraph, fixNode } from "../lifting/fixed-graph.js";
 import type { LiftedGraph } from "../lifting/graph.js";
-import { collect, type Cut, type Separator } from "../optimize/program.js";
-import { probability, type Tables, tableTerms } from "./tables.js";
+import { collect, type Cut, named, type Separator } from "../optimize/program.js";
+import { probability, type Tables } from "./tables.js";
+
+const AGREE = [0b00, 0b11];
+const DIFFER = [0b01, 0b10];
 
 /**
  * Cycle inequalities. Around a cycle the value flips an even number of times, so for any odd set F of
@@ -17,12 +20,14 @@ export function cycleCuts(graph: LiftedGraph, { tableOf }: Tables): Separator {
   const shortestOddWalk = mirrorSearch(lengths);
 
   function toCut(moves: number[]): Cut {
-    const terms = moves.flatMap((move) =>
-      tableTerms(tables[move >> 1], (config) =>
-        Number((config === 0 || config === 3) === ((move & 1) === 1)),
-      ),
-    );
-    return { ...collect(terms, -1), key: `cycle ${moves.sort((a, b) => a - b).join()}` };
+    const terms: [number, number][] = [];
+    for (const move of moves) {
+      const table = tables[move >> 1];
+      for (const config of move & 1 ? AGREE : DIFFER) {
+        if (table[config] >= 0) terms.push([table[config], 1]);
+      }
+    }
+    return named(`cycle ${moves.sort((a, b) => a - b).join()}`, collect(terms, -1));
   }
 
   return (entries, tolerance) => {

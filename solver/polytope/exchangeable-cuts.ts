@@ -1,7 +1,7 @@
 import { blockOf, type Blocks, individualsOf } from "../lifting/atoms.js";
 import type { EdgeOrbit, LiftedGraph } from "../lifting/graph.js";
-import { collect, type Cut, type Separator } from "../optimize/program.js";
-import { probability, type Tables, tableTerms } from "./tables.js";
+import { collect, type Cut, named, type Separator } from "../optimize/program.js";
+import { probability, type Tables } from "./tables.js";
 
 /**
  * The paper's exchangeable polytope constraints, without its n + 1 variables c_k. Those describe a
@@ -23,10 +23,10 @@ export function exchangeableCuts(graph: LiftedGraph, { tableOf }: Tables): Separ
       const k = Math.min(Math.floor(size * (one + both)), size - 1);
       const facet = exchangeableFacet(size, k);
       if (facet[0] * neither + 2 * facet[1] * one + facet[3] * both >= -tolerance) return;
-      cuts.push({
-        ...collect(tableTerms(table, (config) => facet[config])),
-        key: `exchangeable ${cluster} ${k}`,
-      });
+      const terms = table
+        .map((entry, config) => [entry, facet[config]] as const)
+        .filter(([entry]) => entry >= 0);
+      cuts.push(named(`exchangeable ${cluster} ${k}`, collect(terms)));
     });
     return cuts;
   };

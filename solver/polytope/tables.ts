@@ -57,8 +57,9 @@ export function localPolytope(blocks: Blocks, scopes: readonly Scope[]): Tables 
       const { key, positions } =
         set === all ? { key: scope.key, positions: places } : canonicalForm(blocks, atoms);
       const allowed = hard.get(key);
-      if (allowed && set !== all)
+      if (allowed && set !== all) {
         rules.push({ allowed, places: places.map((_, i) => places[positions.indexOf(i)]) });
+      }
       if (allowed?.at(-1) === false) continue;
       variableOf.set(
         set,
@@ -108,16 +109,6 @@ export function localPolytope(blocks: Blocks, scopes: readonly Scope[]): Tables 
 /** The probability of one configuration. */
 export function probability(table: Table, entries: Float64Array, config: number): number {
   return table[config] < 0 ? 0 : entries[table[config]];
-}
-
-/** The terms of Σ coefficient(config) · probability(config). */
-export function tableTerms(
-  table: Table,
-  coefficient: (config: number) => number,
-): [number, number][] {
-  const terms: [number, number][] = [];
-  table.forEach((entry, config) => entry < 0 || terms.push([entry, coefficient(config)]));
-  return terms;
 }
 
 function bitCount(bits: number): number {

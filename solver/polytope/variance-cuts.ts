@@ -5,6 +5,7 @@ import {
   type Cut,
   type LinearForm,
   evaluate,
+  named,
   type Separator,
 } from "../optimize/program.js";
 
@@ -46,7 +47,7 @@ export function varianceCuts({ sizes, types, single, pair }: TypedBlocks): Separ
         indices.map((entry, k): [number, number] => [entry, a[i] * a[j] * values[k]]),
       ),
     );
-    return { ...collect(terms), key: `variance ${labels.length} ${a.join()}` };
+    return named(`variance ${labels.length} ${a.join()}`, collect(terms));
   }
 
   const separator: Separator = (entries, tolerance) => {
