@@ -51,8 +51,9 @@ export class DenseEquations implements NormalEquations {
   addCuts(cuts: readonly Cut[]): void {
     const n = this.#n;
     const first = this.#rows;
-    if (first + cuts.length >= this.#storage.start.length)
+    if (first + cuts.length >= this.#storage.start.length) {
       this.#storage = allocate(2 * (first + cuts.length), n, this.#storage);
+    }
     const { tableau, start, column, value } = this.#storage;
     for (const cut of cuts) {
       const { indices, values } = cut;
@@ -223,8 +224,10 @@ function allocate(rows: number, n: number, earlier?: Storage): Storage {
     column: new Int32Array(buffer, 16 * cells, cells),
     start: new Int32Array(buffer, 20 * cells, rows + 1),
   };
-  if (earlier)
-    for (const name of ["tableau", "value", "column", "start"] as const)
+  if (earlier) {
+    for (const name of ["tableau", "value", "column", "start"] as const) {
       storage[name].set(earlier[name]);
+    }
+  }
   return storage;
 }
