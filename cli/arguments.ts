@@ -8,6 +8,7 @@ import {
   type MethodOptions,
   type Model,
   type ModelOptions,
+  oneOf,
   OPTIMIZER_NAMES,
   type Params,
   RHO_NAMES,
@@ -35,12 +36,6 @@ export function toNumber(typed: string, what: string): number {
 export function number(flags: Flags, name: string): number | undefined {
   const typed = text(flags, name);
   return typed === undefined ? undefined : toNumber(typed, `--${name}`);
-}
-
-export function oneOf<T extends string>(what: string, typed: string, known: readonly T[]): T {
-  const found = known.find((name) => name === typed);
-  if (found) return found;
-  throw new InputError(`unknown ${what} ${typed}; expected one of ${known.join(", ")}`);
 }
 
 /** The `--param NAME=VALUE` flags, with each value read by `parse`. */

@@ -5,8 +5,8 @@ import type { Values } from "../experiments/config.js";
 import { checkNotInput, locate, stem } from "../experiments/files.js";
 import { makePlan, type Overrides } from "../experiments/plan.js";
 import { namedColumns, type Presentation, presentationSchema } from "../report/presentation.js";
-import { InputError, METHOD_NAMES, OPTIMIZER_NAMES } from "../solver/index.js";
-import { domainSize, type Flags, oneOf, params, text, texts, toNumber } from "./arguments.js";
+import { InputError, METHOD_NAMES, oneOf, OPTIMIZER_NAMES } from "../solver/index.js";
+import { domainSize, type Flags, params, text, texts, toNumber } from "./arguments.js";
 import { readConfig } from "./config.js";
 import { tell, tellUnusedTypes } from "./output.js";
 

@@ -58,6 +58,13 @@ export function choices(known: Iterable<string>): string {
   return `expected one of ${names.slice(0, 16).join(", ")}${names.length > 16 ? ", …" : ""}`;
 }
 
+/** The name, if it is one of the known ones. */
+export function oneOf<T extends string>(what: string, name: string, known: readonly T[]): T {
+  const found = known.find((candidate) => candidate === name);
+  if (found !== undefined) return found;
+  throw new InputError(`unknown ${what} ${name}; ${choices(known)}`);
+}
+
 /** "1 atom", "1,024 atoms", "3.0e+18 atoms". */
 export function counted(count: number, noun: string): string {
   const number = count < 1e15 ? Math.round(count).toLocaleString("en-US") : count.toExponential(1);

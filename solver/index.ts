@@ -1,6 +1,7 @@
 export { type Attempt, bounds, type BoundsOptions, type Interval } from "./bounds.js";
 export {
   InputError,
+  oneOf,
   type Position,
   type Source,
   UnsatisfiableError,

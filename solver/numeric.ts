@@ -79,3 +79,15 @@ export function project(config: number, positions: readonly number[]): number {
   for (let i = 0; i < positions.length; i++) packed |= ((config >> positions[i]) & 1) << i;
   return packed;
 }
+
+/** The inverse of `project`: bit i of `packed` goes to the ith of the positions. */
+export function unproject(packed: number, positions: readonly number[]): number {
+  let config = 0;
+  for (let i = 0; i < positions.length; i++) config |= ((packed >> i) & 1) << positions[i];
+  return config;
+}
+
+/** A product of whole numbers that may pass 2^53. */
+export function exactProduct(factors: readonly number[]): bigint {
+  return factors.reduce((product, factor) => product * BigInt(factor), 1n);
+}

@@ -1,4 +1,4 @@
-import { choices, InputError } from "./errors.js";
+import { InputError, oneOf } from "./errors.js";
 import type { ModelOptions } from "./lifting/theory.js";
 import type { Settings } from "./methods/method.js";
 import { METHOD_NAMES, type MethodName } from "./methods/table.js";
@@ -80,9 +80,4 @@ export async function toSettings(options: MethodOptions): Promise<Settings> {
     damping,
     effort: 1,
   };
-}
-
-function oneOf<T extends string>(what: string, value: T, known: readonly T[]): T {
-  if (known.includes(value)) return value;
-  throw new InputError(`unknown ${what} ${value}; ${choices(known)}`);
 }

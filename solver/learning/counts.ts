@@ -6,7 +6,7 @@ import type { Feature } from "../lifting/features.js";
 import { type Relation, relationsOf } from "../lifting/relations.js";
 import type { Theory } from "../lifting/theory.js";
 import { leafNodes, type Node } from "../mln/resolve.js";
-import { range } from "../numeric.js";
+import { exactProduct, range } from "../numeric.js";
 import { countJoin } from "./join.js";
 
 type Leaf = ReturnType<typeof leafNodes>[number];
@@ -25,7 +25,7 @@ export function countTrueGroundings(world: Theory): number[] {
   return world.features.map((feature) => {
     const count = countByJoins(world, feature, relations);
     if (count === undefined) return byLifting(feature);
-    const all = freeSizes(world, feature).reduce((product, size) => product * BigInt(size), 1n);
+    const all = exactProduct(freeSizes(world, feature));
     if (!feature.hard || count === all) return Number(count);
     unlessUnsupported(() => byLifting(feature));
     throw new InputError(

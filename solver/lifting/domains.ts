@@ -3,7 +3,7 @@ import { checkDomainSize } from "../mln/parse-declaration.js";
 import { findPredicate } from "../mln/parse-formula.js";
 import { indexByName } from "../mln/resolve.js";
 import type { GroundAtom, Model, TypeDeclaration } from "../mln/syntax.js";
-import { lookUp } from "../collections.js";
+import { lookUp, memoize } from "../collections.js";
 import type { Feature } from "./features.js";
 
 /** One size for the model's types, or sizes by type name. The name `*` stands for the others. */
@@ -16,19 +16,19 @@ export interface Domain {
 }
 
 /** The index of a ground atom's predicate, and the indices of its arguments' types. */
-export function signatures(
-  model: Model,
-): (atom: GroundAtom) => { predicate: number; types: number[] } {
-  const predicates = new Map(model.predicates.map((predicate) => [predicate.name, predicate]));
-  const known = model.predicates.map(({ types }, predicate) => ({
-    predicate,
-    types: types.map((type) => lookUp(indexByName(model.types), type)),
-  }));
-  return ({ predicate, args, at }) => {
-    findPredicate(predicates, predicate, args.length, at);
-    return known[lookUp(indexByName(model.predicates), predicate)];
-  };
-}
+export const signatures = memoize(
+  (model: Model): ((atom: GroundAtom) => { predicate: number; types: number[] }) => {
+    const predicates = new Map(model.predicates.map((predicate) => [predicate.name, predicate]));
+    const known = model.predicates.map(({ types }, predicate) => ({
+      predicate,
+      types: types.map((type) => lookUp(indexByName(model.types), type)),
+    }));
+    return ({ predicate, args, at }) => {
+      findPredicate(predicates, predicate, args.length, at);
+      return known[lookUp(indexByName(model.predicates), predicate)];
+    };
+  },
+);
 
 /** For each type, the names that the model and the facts give to its members. */
 export function namedMembers(

@@ -1,6 +1,6 @@
 import { lookUp } from "../collections.js";
 import { indexByName } from "../mln/resolve.js";
-import { maximum } from "../numeric.js";
+import { exactProduct, maximum } from "../numeric.js";
 import { choicesPerIndividual, individualsOf } from "./atoms.js";
 import { type Factor, type Factors, liftFormulas } from "./factors.js";
 import { type LiftedGraph, liftedGraph } from "./graph.js";
@@ -26,18 +26,18 @@ function countFreeAtoms(
   { model, domains, observations }: Theory,
   { blocks, nodes }: LiftedGraph,
 ): number {
-  const product = (factors: readonly number[]): bigint =>
-    factors.reduce((all, n) => all * BigInt(n), 1n);
   let count = 0n;
   model.predicates.forEach(({ types }, predicate) => {
     if (observations.defaults[predicate] !== UNKNOWN) return;
-    count += product(types.map((type) => domains[lookUp(indexByName(model.types), type)].size));
+    count += exactProduct(
+      types.map((type) => domains[lookUp(indexByName(model.types), type)].size),
+    );
   });
   for (const { predicate, value } of observations.exceptions) {
     count += BigInt(value === UNKNOWN) - BigInt(observations.defaults[predicate] === UNKNOWN);
   }
   for (const { atoms } of nodes) {
-    count -= product(choicesPerIndividual(blocks, individualsOf(atoms)));
+    count -= exactProduct(choicesPerIndividual(blocks, individualsOf(atoms)));
   }
   return Number(count);
 }
@@ -101,17 +101,4 @@ export function shiftedScores(
     scores: scores.map((score) => score - best),
     magnitude: Math.abs(best) + cancelled,
   };
-}
-
-/** Adds to each feature's total the true groundings that a belief over one factor expects. */
-export function addExpectedCounts(
-  totals: number[],
-  { counts }: Factor,
-  belief: (config: number) => number,
-): void {
-  for (const [feature, table] of counts) {
-    for (let config = 0; config < table.length; config++) {
-      totals[feature] += table[config] * belief(config);
-    }
-  }
 }

@@ -4,7 +4,16 @@ import { LIMITS } from "../limits.js";
 import { parseQuery, toEvidence } from "../mln/parse-evidence.js";
 import type { Evidence, GroundAtom, Model } from "../mln/syntax.js";
 import { range, sum } from "../numeric.js";
-import { type Atom, atomKey, type Blocks, type Individual, individual, rename } from "./atoms.js";
+import {
+  type Atom,
+  atomKey,
+  blockOf,
+  type Blocks,
+  type Individual,
+  individual,
+  memberOf,
+  rename,
+} from "./atoms.js";
 import { findBlocks } from "./blocks.js";
 import {
   type Domain,
@@ -130,8 +139,8 @@ export function shatter(theory: Theory, chosen: (type: number) => boolean = () =
   });
   const blocks = pieces.map(({ piece }) => piece);
   const origin = (x: Individual): Individual => {
-    const { block, first } = pieces[x % blocks.length];
-    return individual(theory.blocks, block, first + Math.floor(x / blocks.length));
+    const { block, first } = pieces[blockOf(blocks, x)];
+    return individual(theory.blocks, block, first + memberOf(blocks, x));
   };
   return {
     theory: { ...theory, ...overBlocks(theory.model, blocks, theory.observations) },

@@ -1,6 +1,5 @@
 import type { Factor } from "../lifting/factors.js";
 import type { LiftedGraph } from "../lifting/graph.js";
-import { addExpectedCounts } from "../lifting/lift.js";
 
 /** For each factor, the probability of each configuration, averaged over its orbit. */
 export type Beliefs = ReadonlyMap<Factor, ArrayLike<number>>;
@@ -29,8 +28,10 @@ export function writeMarginals(
 
 export function expectedCountsUnder(alwaysTrue: readonly number[], beliefs: Beliefs): number[] {
   const totals = [...alwaysTrue];
-  for (const [factor, belief] of beliefs) {
-    addExpectedCounts(totals, factor, (config) => belief[config]);
+  for (const [{ counts }, belief] of beliefs) {
+    for (const [feature, table] of counts) {
+      table.forEach((count, config) => (totals[feature] += count * belief[config]));
+    }
   }
   return totals;
 }

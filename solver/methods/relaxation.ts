@@ -1,11 +1,6 @@
 import type { LiftedGraph } from "../lifting/graph.js";
 import { unsatisfiable } from "../lifting/conflict.js";
-import {
-  addExpectedCounts,
-  constantScore,
-  type LiftedModel,
-  shiftedScores,
-} from "../lifting/lift.js";
+import { constantScore, type LiftedModel, shiftedScores } from "../lifting/lift.js";
 import { satisfyCuts } from "../optimize/interior.js";
 import type { Objective, Polytope, Separator, Solution } from "../optimize/program.js";
 import {
@@ -15,6 +10,7 @@ import {
   type Table,
   type Tables,
 } from "../polytope/tables.js";
+import { expectedCountsUnder } from "./beliefs.js";
 import type { Inference } from "./method.js";
 
 export type CutFamily = (graph: LiftedGraph, tables: Tables) => Separator;
@@ -71,13 +67,13 @@ export function relax(
   }
 
   function toInference({ bound, gap, converged, iterations, entries: p }: Solution): Inference {
-    const expectedCounts = (): number[] => {
-      const totals = [...lifted.alwaysTrue];
-      factors.forEach((factor, f) =>
-        addExpectedCounts(totals, factor, (config) => probability(factorTables[f], p, config)),
+    const beliefOf = (table: Table): number[] =>
+      table.map((_, config) => probability(table, p, config));
+    const expectedCounts = (): number[] =>
+      expectedCountsUnder(
+        lifted.alwaysTrue,
+        new Map(factors.map((factor, f) => [factor, beliefOf(factorTables[f])])),
       );
-      return totals;
-    };
     const marginals = nodeTables.map((table) => (table[0] < 0 ? 1 : probability(table, p, 1)));
     return { logZ: bound, gap, converged, iterations, marginals, expectedCounts };
   }

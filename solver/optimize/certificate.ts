@@ -1,5 +1,6 @@
 import { memoize } from "../collections.js";
 import { roundingAllowance, sum } from "../numeric.js";
+import { compress, type Compressed } from "./compressed.js";
 import type { Cut, Objective, Polytope, Solution } from "./program.js";
 
 /** Returns f(p) without its constant, which could drown the digits that steer a step, and writes ∇f. */
@@ -86,23 +87,17 @@ export function certifier({ variables, entries }: Polytope, { entropy }: Objecti
   };
 }
 
-interface Rows {
-  /** Row r has the places start[r] … start[r + 1] − 1. */
-  readonly start: Int32Array;
-  readonly index: Int32Array;
-  readonly value: Float64Array;
+interface Rows extends Compressed {
   readonly constants: Float64Array;
   /** A long row repeats its dual in many sums. Eight terms are within the allowance for one. */
   readonly reach: Float64Array;
 }
 
 const compressedRows = memoize((entries: Polytope["entries"]): Rows => {
-  const start = new Int32Array(entries.length + 1);
-  entries.forEach(({ indices }, r) => (start[r + 1] = start[r] + indices.length));
+  const rows = compress(entries.map(({ indices }) => indices));
+  entries.forEach(({ values }, r) => rows.value.set(values, rows.start[r]));
   return {
-    start,
-    index: new Int32Array(entries.flatMap(({ indices }) => indices)),
-    value: new Float64Array(entries.flatMap(({ values }) => values)),
+    ...rows,
     constants: new Float64Array(entries.map(({ constant }) => constant)),
     reach: new Float64Array(
       entries.map(({ values }) => Math.max(1, sum(values.map(Math.abs)) / 8)),

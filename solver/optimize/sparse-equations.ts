@@ -1,14 +1,8 @@
 import { memoize } from "../collections.js";
-import { type Elimination, minimumDegree } from "./minimum-degree.js";
+import { compress, type Compressed } from "./compressed.js";
+import { minimumDegree } from "./minimum-degree.js";
 import { type NormalEquations, safePivot } from "./normal-equations.js";
 import { type Cut, type LinearForm, type Polytope, substitute } from "./program.js";
-
-/** A sparse matrix stored line by line: line i has the places start[i] … start[i + 1] − 1. */
-interface Compressed {
-  readonly start: Int32Array;
-  readonly index: Int32Array;
-  readonly value: Float64Array;
-}
 
 /** The rows with their variables in elimination order, and the pattern of the factor L. */
 interface Analysis {
@@ -116,7 +110,7 @@ function lineTimes(
 }
 
 function analyze(variables: number, forms: readonly LinearForm[]): Analysis {
-  const { position, below }: Elimination = minimumDegree(
+  const { position, below } = minimumDegree(
     variables,
     forms.map(({ indices }) => indices),
   );
@@ -137,14 +131,6 @@ function analyze(variables: number, forms: readonly LinearForm[]): Analysis {
     factorColumns,
     factorRows: transpose(factorColumns, variables),
   };
-}
-
-function compress(lines: readonly ArrayLike<number>[]): Compressed {
-  const start = new Int32Array(lines.length + 1);
-  lines.forEach(({ length }, i) => (start[i + 1] = start[i] + length));
-  const index = new Int32Array(start[lines.length]);
-  lines.forEach((line, i) => index.set(line, start[i]));
-  return { start, index, value: new Float64Array(index.length) };
 }
 
 function transpose({ start: lineStart, index }: Compressed, width: number): Transposed {

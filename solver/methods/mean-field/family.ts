@@ -11,7 +11,7 @@ import {
 import type { Factor } from "../../lifting/factors.js";
 import { atomsByIndividuals, representatives } from "../../lifting/individuals.js";
 import type { LiftedModel } from "../../lifting/lift.js";
-import { project, range, sum } from "../../numeric.js";
+import { project, range, sum, unproject } from "../../numeric.js";
 
 /**
  * A family of block models. Each individual has a type: the values of its block's `typed` atoms. The
@@ -169,9 +169,7 @@ export function blockModels(
       ).values(),
     ];
     const order = cells.flat();
-    const spread = range(2 ** order.length).map((config) =>
-      sum(order.map((position, i) => ((config >> i) & 1) << position)),
-    );
+    const spread = range(2 ** order.length).map((config) => unproject(config, order));
     const share = 1 / countRenamings(blocks, individuals);
     return cartesian(individuals.map((x) => groupOf(x).types)).map((types) => {
       const typeOf = (x: Individual): number => types[individuals.indexOf(x)];

@@ -4,7 +4,7 @@ import { LIMITS } from "../../limits.js";
 import type { Atom, Blocks } from "../../lifting/atoms.js";
 import { canonicalForm } from "../../lifting/canonical.js";
 import { liftedGraph } from "../../lifting/graph.js";
-import { sum } from "../../numeric.js";
+import { sum, unproject } from "../../numeric.js";
 import { cycleCuts } from "../../polytope/cycle-cuts.js";
 import { exchangeableCuts } from "../../polytope/exchangeable-cuts.js";
 import type { Table, Tables } from "../../polytope/tables.js";
@@ -105,9 +105,7 @@ function rowVariance(blocks: Blocks, { size, xy, xz }: Triple): CutFamily {
 function tableInOrder(blocks: Blocks, { tableOf }: Tables, atoms: readonly Atom[]): Table {
   const form = canonicalForm(blocks, atoms);
   const table = tableOf(form);
-  return table.map(
-    (_, config) => table[sum(form.positions.map((position, i) => ((config >> i) & 1) << position))],
-  );
+  return table.map((_, config) => table[unproject(config, form.positions)]);
 }
 
 /** `tables` holds the number of atoms of each. A Newton step factorises every table densely. */
