@@ -20,6 +20,12 @@ export interface Experiment {
 /** Checks all the configs that are named before any of them runs. */
 export function loadExperiments(flags: Flags): Experiment[] {
   const experiments = texts(flags, "config").map((name) => loadExperiment(name, flags));
+  checkOutputs(experiments);
+  return experiments;
+}
+
+/** Refuses results that would replace an input, or each other. */
+export function checkOutputs(experiments: readonly Experiment[]): void {
   const inputs = experiments.flatMap(({ plan }) => plan.files);
   experiments.forEach(({ plan: { name }, out }, i) => {
     checkNotInput(join(out, `${name}.csv`), inputs);
@@ -29,7 +35,6 @@ export function loadExperiments(flags: Flags): Experiment[] {
       );
     }
   });
-  return experiments;
 }
 
 export function loadExperiment(name: string, flags: Flags = {}): Experiment {

@@ -5,6 +5,7 @@ import { claimWorkspace } from "../experiments/workspace.js";
 import { InputError } from "../solver/index.js";
 import type { Flags } from "./arguments.js";
 import {
+  checkOutputs,
   type Experiment,
   experimentName,
   loadExperiment,
@@ -17,6 +18,7 @@ import { writeReport } from "./report.js";
 export async function mergeCommand(flags: Flags): Promise<void> {
   const shares = findShares(outFolder(flags), experimentName(String(flags.config)));
   const experiment = asItRan(flags, shares);
+  checkOutputs([experiment]);
   const { plan, out } = experiment;
   const journals = openShares(shares, fingerprintOf(plan), cellCount(plan));
   const workspace = await claimWorkspace(out, plan.name);

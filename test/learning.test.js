@@ -1,3 +1,5 @@
+import { renameSync } from "node:fs";
+import { join } from "node:path";
 import {
   infer,
   learn,
@@ -94,6 +96,10 @@ test("an edge weight alone is the log-odds of the density, in learn and in a con
   close(JSON.parse(stdout).logLikelihood, expected, 1e-5);
   rejects("run net.json --out .", cwd, /would overwrite the input net.csv/);
   rejects("run net.json ./net.json", cwd, /two configs are called net/);
+  succeeds("run net.json --shard 1/1", cwd);
+  const share = "net.shard-1-of-1.jsonl";
+  renameSync(join(cwd, "results", share), join(cwd, share));
+  rejects("merge net.json --out .", cwd, /would overwrite the input net.csv/);
   succeeds("run net.json", cwd);
   close(Number(readCsv(cwd, "results/net.csv")[0].log_likelihood), expected, 1e-5);
 });
