@@ -1,5 +1,6 @@
+import { LuDecomposition, Matrix } from "ml-matrix";
 import { type NormalEquations, safePivot } from "./normal-equations.js";
-import { cancel, type Cut, type Polytope } from "./program.js";
+import { cancel, type Cut, type LinearForm, type Polytope, substitute } from "./program.js";
 
 /** A row enters the basis once it outweighs a basic row by this factor. */
 const DOMINANCE = 1e4;
@@ -24,6 +25,8 @@ export class DenseEquations implements NormalEquations {
   /** The Cholesky factor, with its diagonal inverted. */
   readonly #factor: Float64Array;
   readonly #step: Float64Array;
+  /** Whether rounding has held up this run, so that duals are worth refining. */
+  #stalled = false;
 
   constructor({ variables: n, entries }: Polytope) {
     this.#n = n;
@@ -32,11 +35,16 @@ export class DenseEquations implements NormalEquations {
     this.#basis = new Int32Array(n);
     this.#factor = new Float64Array(n * n);
     this.#step = new Float64Array(n);
-    this.refresh();
+    this.#restart();
+  }
+
+  refresh(): void {
+    this.#stalled = true;
+    this.#restart();
   }
 
   /** Starts again from the original variables. */
-  refresh(): void {
+  #restart(): void {
     const n = this.#n;
     const tableau = this.#storage.tableau.fill(0);
     this.#entries.forEach(({ indices, values }, r) => {
@@ -122,6 +130,32 @@ export class DenseEquations implements NormalEquations {
     for (let j = 0; j < basis.length; j++) y[basis[j]] = 0;
     const totals = this.#gather(y);
     for (let j = 0; j < basis.length; j++) y[basis[j]] = -totals[j];
+    if (this.#stalled && this.#cuts.length > 0) this.#refine(y);
+  }
+
+  /**
+   * One round of iterative refinement. Nearly parallel cuts in the basis magnify the tableau's rounding,
+   * so this takes Aᵀy from the rows as they were given, and removes it through the basic rows.
+   */
+  #refine(y: Float64Array): void {
+    const n = this.#n;
+    const entries = this.#entries;
+    const add = (target: Float64Array, { indices, values }: LinearForm, times: number): void =>
+      indices.forEach((j, i) => (target[j] += times * values[i]));
+    const onEntries = y.slice(0, entries.length);
+    this.#cuts.forEach((cut, c) => add(onEntries, cut, y[entries.length + c]));
+    const residual = new Float64Array(n);
+    entries.forEach((form, r) => add(residual, form, onEntries[r]));
+
+    const transposed = new Matrix(n, n);
+    this.#basis.forEach((r, column) => {
+      const row = entries[r] ?? substitute(this.#cuts[r - entries.length], (e) => entries[e]);
+      row.indices.forEach((j, i) => transposed.set(j, column, row.values[i]));
+    });
+    const factors = new LuDecomposition(transposed);
+    if (factors.isSingular()) return;
+    const change = factors.solve(Matrix.columnVector([...residual]));
+    this.#basis.forEach((r, column) => (y[r] -= change.get(column, 0)));
   }
 
   /** The transposed tableau times v. */

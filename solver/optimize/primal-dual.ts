@@ -4,6 +4,10 @@ import { type Cut, evaluate, type Objective, type Polytope } from "./program.js"
 
 /** No step takes a slack or a multiplier further than this towards zero. */
 const TO_BOUNDARY = 0.995;
+/** No step leaves a product p·z below this share of their mean μ. */
+const NEAR_PATH = 0.03;
+/** A corrected step shorter than this gives way to a step towards the path. */
+const SHORT_STEP = 0.01;
 
 /** One number per row. */
 interface Vectors {
@@ -156,19 +160,50 @@ export class PrimalDual {
     // μ waits for new cuts and for the certified gap. Far below them, steps jam at the boundary.
     const floor = Math.max(this.#mu * (this.#freshCuts ? 0.8 : 1e-4), (0.01 * gap) / rows);
     this.#freshCuts = false;
-    if (floor >= this.#mu) {
-      push.fill(this.#mu);
-      return this.#advance(this.#direction(this.#mu));
-    }
+    if (floor >= this.#mu) return this.#centre();
 
     // The predictor aims at μ = 0. The further it gets, the lower the corrector aims.
     push.fill(0);
     const reach = this.#direction(0);
-    let predicted = 0;
-    for (let r = 0; r < rows; r++) predicted += (p[r] + reach * dp[r]) * (z[r] + reach * dz[r]);
-    const target = Math.max(floor, this.#mu * Math.min(1, predicted / rows / this.#mu) ** 3);
+    const target = Math.max(floor, this.#mu * Math.min(1, this.#muAfter(reach) / this.#mu) ** 3);
     for (let r = 0; r < rows; r++) push[r] = target - reach * reach * dp[r] * dz[r];
-    return this.#advance(this.#direction(target));
+    const alpha = this.#nearPath(this.#direction(target));
+    return alpha < SHORT_STEP ? this.#centre() : this.#advance(alpha);
+  }
+
+  /** A plain Newton step towards the path, at the present μ. */
+  #centre(): boolean {
+    this.#v.push.fill(this.#mu);
+    const longest = this.#direction(this.#mu);
+    return this.#advance(this.#nearPath(longest) || longest);
+  }
+
+  /**
+   * Shortens a step until it leaves every p·z at least NEAR_PATH · μ; 0 if none does. From a point that
+   * hugs one cut, the next step would cross the polytope to hug another, and so back and forth for ever.
+   */
+  #nearPath(longest: number): number {
+    const { p, z, dp, dz } = this.#v;
+    for (let alpha = longest, back = 0.02; back < 1; back *= 2.6) {
+      let total = 0;
+      let least = Infinity;
+      for (let r = 0; r < this.#rows; r++) {
+        const product = (p[r] + alpha * dp[r]) * (z[r] + alpha * dz[r]);
+        total += product;
+        if (product < least) least = product;
+      }
+      if (least * this.#rows >= NEAR_PATH * total) return alpha;
+      alpha *= 1 - back;
+    }
+    return 0;
+  }
+
+  /** The mean of p·z after a step of this length along the last direction. */
+  #muAfter(alpha: number): number {
+    const { p, z, dp, dz } = this.#v;
+    let total = 0;
+    for (let r = 0; r < this.#rows; r++) total += (p[r] + alpha * dp[r]) * (z[r] + alpha * dz[r]);
+    return total / this.#rows;
   }
 
   #advance(alpha: number): boolean {
