@@ -18,6 +18,8 @@ const MAX_ITERATIONS = 1000;
 /** Above the LP's own tolerance, so that a cut once added is not found again. */
 const CUT_TOLERANCE = 1e-10;
 const ENOUGH_CUTS = 200;
+/** With more cuts than this, those that have bound no vertex for so many directions are dropped. */
+const [MANY_CUTS, CUT_LIFE] = [40, 10];
 const STEP_TOLERANCE = 1e-11;
 
 /** The paper's Algorithm 1: conditional gradient, with a warm-started LP for each direction. */
@@ -58,13 +60,15 @@ interface Direction {
   readonly cuts: readonly Cut[];
 }
 
-/** Lifted MAP inference by cutting planes. Cuts stay in the LP from one call to the next. */
+/** Lifted MAP inference by cutting planes. Cuts in use stay in the LP from one call to the next. */
 function directionFinder(
   lp: LinearProgram,
   polytope: Polytope,
 ): (gradient: Float64Array) => Direction {
   const { variables, entries } = polytope;
-  const cuts: Cut[] = [];
+  let cuts: Cut[] = [];
+  const lastUsed = new Map<Cut, number>();
+  let calls = 0;
   const knownCuts = new Set<string>();
   const costs = new Float64Array(variables);
   const x = new Float64Array(variables);
@@ -72,7 +76,22 @@ function directionFinder(
   let duals = new Float64Array(entries.length);
   for (const form of entries) lp.addRow(form);
 
+  /**
+   * Directions swing between the ends of an exchangeable polygon, and the simplex method would walk
+   * along every facet that was ever added between them. A dropped cut is found again if it is needed.
+   */
+  function dropIdleCuts(): void {
+    cuts.forEach((cut, c) => lp.isBinding(entries.length + c) && lastUsed.set(cut, calls));
+    const endless = polytope.separators.some((separator) => separator.endless);
+    if (++calls % CUT_LIFE !== 0 || cuts.length <= MANY_CUTS || endless) return;
+    const idle = (cut: Cut): boolean => calls - (lastUsed.get(cut) ?? -Infinity) > CUT_LIFE;
+    lp.removeRows(cuts.flatMap((cut, c) => (idle(cut) ? [entries.length + c] : [])));
+    for (const { key } of cuts.filter(idle)) knownCuts.delete(key);
+    cuts = cuts.filter((cut) => !idle(cut));
+  }
+
   return (gradient) => {
+    dropIdleCuts();
     costs.fill(0);
     entries.forEach(({ indices, values }, r) => {
       for (let i = 0; i < indices.length; i++) costs[indices[i]] += gradient[r] * values[i];
@@ -96,7 +115,7 @@ function directionFinder(
       solved = lp.solve("rows");
     }
 
-    if (duals.length < entries.length + cuts.length) {
+    if (duals.length !== entries.length + cuts.length) {
       duals = new Float64Array(entries.length + cuts.length);
     }
     for (let r = 0; r < duals.length; r++) {

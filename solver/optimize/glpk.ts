@@ -8,13 +8,32 @@ let loading: Promise<Glpk> | undefined;
 /** Loads GLPK on first use. The package fetches its own WebAssembly, in Node and in a browser. */
 export function loadGlpk(): Promise<Glpk> {
   return (loading ??= import("glpk-wasm").then(async (module) => {
-    const glpk = await (module.default as unknown as () => Promise<Glpk>)();
+    const glpk = await keepingHandlers(module.default as unknown as () => Promise<Glpk>);
     glpk._glp_term_out(0);
     return glpk;
   }));
 }
 
-const GLP = { MAX: 2, LO: 2, DB: 4, PRIMAL: 1, DUALP: 2, OPT: 5 };
+/**
+ * Under Node, GLPK's loader installs process handlers that rethrow, which would kill a host program
+ * that handles its own errors. It does so before it returns, so they go before any can run.
+ */
+function keepingHandlers<T>(load: () => T): T {
+  const host = (globalThis as { process?: Partial<NodeJS.EventEmitter> }).process;
+  const events = ["uncaughtException", "unhandledRejection"];
+  const before = events.flatMap((event) => host?.listeners?.(event) ?? []);
+  try {
+    return load();
+  } finally {
+    for (const event of events) {
+      for (const listener of host?.listeners?.(event) ?? []) {
+        if (!before.includes(listener)) host?.off?.(event, listener as () => void);
+      }
+    }
+  }
+}
+
+const GLP = { BS: 1, MAX: 2, LO: 2, DB: 4, PRIMAL: 1, DUALP: 2, OPT: 5 };
 /** Byte offsets into GLPK's glp_smcp. */
 const SMCP = { size: 512, msg_lev: 0, meth: 4, tol_bnd: 16, tol_dj: 24, it_lim: 56 };
 
@@ -55,6 +74,21 @@ export class LinearProgram {
     });
     glpk._glp_set_mat_row(this.#problem, row, indices.length, this.#indices, this.#values);
     glpk._glp_set_row_bnds(this.#problem, row, GLP.LO, -constant, 0);
+  }
+
+  /** Whether the last solve left a row out of its basis: only such a row holds the optimum in place. */
+  isBinding(row: number): boolean {
+    return this.#glpk._glp_get_row_stat(this.#problem, row + 1) !== GLP.BS;
+  }
+
+  /** Later rows move up. The basis stays valid as long as none of these is binding. */
+  removeRows(rows: readonly number[]): void {
+    const glpk = this.#glpk;
+    const list = Number(glpk._malloc(4 * (rows.length + 1)));
+    rows.forEach((row, i) => glpk.setValue(list + 4 * (i + 1), row + 1, "i32"));
+    if (rows.length > 0) glpk._glp_del_rows(this.#problem, rows.length, list);
+    glpk._free(list);
+    this.#rows -= rows.length;
   }
 
   setCosts(costs: Float64Array): void {
