@@ -13,8 +13,12 @@ export interface Position {
 export class InputError extends Error {
   override name = "InputError";
 
-  constructor(message: string, at?: Position) {
-    super(at ? `${cite(at)}: ${message}\n${excerpt(at)}` : message);
+  /** `reason` is the message without its place. */
+  constructor(
+    readonly reason: string,
+    at?: Position,
+  ) {
+    super(at ? `${cite(at)}: ${reason}\n${excerpt(at)}` : reason);
   }
 }
 

@@ -16,6 +16,7 @@ export {
   prepare,
   type Result,
   type Solver,
+  unknownMarginals,
 } from "./infer.js";
 export { fitInClosedForm } from "./learning/closed-form.js";
 export {
@@ -26,7 +27,7 @@ export {
   type Summary,
 } from "./learning/data.js";
 export { type DataOptions, parseData, parseEdgeList } from "./learning/edge-list.js";
-export { learn, type Learned, type LearnOptions } from "./learning/learn.js";
+export { learn, LEARNING_METHODS, type Learned, type LearnOptions } from "./learning/learn.js";
 export type { DomainOption } from "./lifting/domains.js";
 export type { ModelOptions } from "./lifting/theory.js";
 export { LIMITS } from "./limits.js";

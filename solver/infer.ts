@@ -1,6 +1,8 @@
+import { once } from "./collections.js";
+import { InputError } from "./errors.js";
 import { type DomainOption, sizeDomains } from "./lifting/domains.js";
 import { lift, type LiftedModel } from "./lifting/lift.js";
-import { checkQuery, listAtoms } from "./lifting/listing.js";
+import { atomOfKey, checkQuery, listAtoms } from "./lifting/listing.js";
 import { UNKNOWN } from "./lifting/observations.js";
 import { instantiate, type ModelOptions, type Theory } from "./lifting/theory.js";
 import type { Kind } from "./methods/method.js";
@@ -25,9 +27,11 @@ import {
 export interface InferOptions extends ModelOptions, MethodOptions {
   /** Values of the named parameters. For `prepare`, those that a call leaves out. */
   readonly params?: Params;
+  /** The keys to list, such as `Topic(p,C1)`. Unlike a query, they close no predicate. */
+  readonly marginals?: readonly string[];
 }
 
-const INFER_OPTIONS = [...MODEL_OPTIONS, ...METHOD_OPTIONS, "params"];
+const INFER_OPTIONS = [...MODEL_OPTIONS, ...METHOD_OPTIONS, "params", "marginals"];
 
 export interface Result {
   readonly method: MethodName;
@@ -65,7 +69,7 @@ export async function prepare(model: Model, options: InferOptions = {}): Promise
   const names = parameterNames(model);
   const defaults = { ...options.params };
   const lifted = lift(instantiate(model, options));
-  const readMarginals = marginalReader(lifted);
+  const readMarginals = marginalReader(lifted, options.marginals);
   const solve = METHODS[method].prepare(lifted, settings);
 
   return (given = {}) => {
@@ -109,6 +113,26 @@ export function checkOptions(
   checkQuery(theory);
 }
 
+/** Those of the keys that stand for no atom of the model, each with the reason. */
+export function unknownMarginals(
+  model: Model,
+  options: ModelOptions,
+  keys: readonly string[],
+): Map<string, string> {
+  const theory = once(() => instantiate(model, options));
+  const reasons = new Map<string, string>();
+  for (const key of keys) {
+    const known = theory();
+    try {
+      atomOfKey(known, key);
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      reasons.set(key, error.reason);
+    }
+  }
+  return reasons;
+}
+
 /** The size of each type, once the options and the evidence are taken in. */
 export function domainSizes(model: Model, options: ModelOptions = {}): Record<string, number> {
   const { domains } = instantiate(model, options);
@@ -120,11 +144,12 @@ export function featureWeights({ features }: Theory, params: Params): number[] {
 }
 
 /** An observed atom has its value, and an atom in no scope is a fair coin. */
-function marginalReader({
-  theory,
-  graph,
-}: LiftedModel): (marginals: ArrayLike<number>) => Record<string, number> {
-  const listed = [...listAtoms(theory)].map(([key, atom]) => {
+function marginalReader(
+  { theory, graph }: LiftedModel,
+  keys: readonly string[] | undefined,
+): (marginals: ArrayLike<number>) => Record<string, number> {
+  const atoms = keys?.map((key) => [key, atomOfKey(theory, key)] as const) ?? listAtoms(theory);
+  const listed = [...atoms].map(([key, atom]) => {
     const value = theory.valueOf(atom);
     return { key, node: graph.nodeOf(atom), fixed: value === UNKNOWN ? 0.5 : value };
   });

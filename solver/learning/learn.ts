@@ -3,7 +3,7 @@ import { featureWeights } from "../infer.js";
 import { lift } from "../lifting/lift.js";
 import { instantiate, type ModelOptions, type Theory } from "../lifting/theory.js";
 import { LIMITS } from "../limits.js";
-import { type MethodName, METHODS } from "../methods/table.js";
+import { METHOD_NAMES, type MethodName, METHODS } from "../methods/table.js";
 import { toEvidence } from "../mln/parse-evidence.js";
 import type { Formula, Model } from "../mln/syntax.js";
 import {
@@ -47,6 +47,11 @@ export interface Learned {
   readonly model: Model;
 }
 
+/** Only an upper bound on log Z, or its exact value, gives a likelihood that is safe to maximise. */
+export const LEARNING_METHODS = METHOD_NAMES.filter((name) =>
+  ["upper", "exact"].includes(METHODS[name].kind),
+);
+
 /** Maximises score(data) − bound(weights) − prior, which is concave since the bound is convex. */
 export async function learn(
   written: Model,
@@ -56,7 +61,7 @@ export async function learn(
   checkCall(written, options, ["domain", "splitClauses", "params", "prior", ...METHOD_OPTIONS]);
   const { params: pinned = {}, prior = 10, splitClauses } = options;
   const method = methodName(options);
-  if (!["upper", "exact"].includes(METHODS[method].kind)) {
+  if (!LEARNING_METHODS.includes(method)) {
     throw new UnsupportedError(
       `learning needs an upper bound on log Z or its exact value, and ${method} gives neither; try ltrw-ce, pair or exact`,
     );

@@ -1,6 +1,7 @@
 import { getOrCreate, lookUp } from "../collections.js";
 import { counted, InputError, UnsupportedError } from "../errors.js";
 import { LIMITS } from "../limits.js";
+import { parseQuery } from "../mln/parse-evidence.js";
 import { findPredicate, isVariableName } from "../mln/parse-formula.js";
 import { printAtom, printConstant } from "../mln/print.js";
 import { indexByName } from "../mln/resolve.js";
@@ -25,6 +26,24 @@ export function listAtoms(theory: Theory): Map<string, Atom> {
     } else listOrbits(theory, lookUp(indexByName(model.predicates), item.predicate), listed);
   }
   return listed;
+}
+
+/**
+ * The atom that a key such as `Topic(p,C1)` stands for. A variable, whatever its letter, is one of the
+ * interchangeable rest, and different names are different individuals.
+ */
+export function atomOfKey(theory: Theory, key: string): Atom {
+  const { model, domains } = theory;
+  const [item, ...more] = parseQuery(key);
+  if (more.length > 0) throw new InputError(`${key} is more than one atom`);
+  const { types } = signatures(model)(item);
+  const args = item.args.map((typed, i) => {
+    const { names } = domains[types[i]];
+    if (names.has(typed)) return typed;
+    return [...names].find((name) => label(name) === `"${typed}"`) ?? typed;
+  });
+  const strangers = model.types.map(() => new Set<string>());
+  return queriedAtom(theory, { ...item, args }, strangers);
 }
 
 /** `Smokes(x)` asks for the whole predicate, as in Alchemy, unless x is the name of a member. */
@@ -88,7 +107,8 @@ function queriedAtom(theory: Theory, item: GroundAtom, strangers: readonly Set<s
   const args = item.args.map((name, i) => {
     const type = types[i];
     const { size, names } = domains[type];
-    if (!names.has(name) && names.size + strangers[type].add(name).size > size) {
+    const stranger = !names.has(name) && !isVariableName(name);
+    if (stranger && names.size + strangers[type].add(name).size > size) {
       throw new InputError(
         `${name} is not a member of the type ${model.types[type].name}`,
         item.at,
@@ -101,6 +121,12 @@ function queriedAtom(theory: Theory, item: GroundAtom, strangers: readonly Set<s
           (b) => blocks[b].type === type && blocks[b].size > blocks[b].names.length,
         );
         const before = [...rest.values()].filter((x) => blockOf(blocks, x) === block).length;
+        if (block === undefined || blocks[block].names.length + before >= blocks[block].size) {
+          throw new InputError(
+            `no interchangeable member of ${model.types[type].name} is left for ${name} to stand for`,
+            item.at,
+          );
+        }
         return individual(blocks, block, blocks[block].names.length + before);
       })
     );

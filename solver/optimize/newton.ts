@@ -64,13 +64,8 @@ function followPath(
     const value = state.linearize();
     const wanted =
       TOLERANCE * Math.max(1, Math.min(Math.abs(value), Math.abs(value + objective.constant)));
-    const cuts = separate(
-      polytope,
-      state.p,
-      state.negligibleViolation(wanted),
-      knownCuts,
-      ENOUGH_CUTS,
-    );
+    const negligible = state.negligibleViolation(wanted);
+    const cuts = separate(polytope, state.p, negligible, knownCuts, ENOUGH_CUTS);
     const certificate = certify(state.p, state.gradient, state.duals(), state.cuts);
     attainable = wanted + 4 * certificate.allowance;
     const progress =
@@ -89,7 +84,7 @@ function followPath(
       iterations === maxIterations ||
       idle > PATIENCE ||
       bound + objective.constant < stopBelow ||
-      (converged && state.resolved())
+      (converged && state.resolved(negligible))
     ) {
       break;
     }

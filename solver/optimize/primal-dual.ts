@@ -121,8 +121,15 @@ export class PrimalDual {
     return total;
   }
 
-  /** Whether the barrier is too weak to bend the marginals of even the smallest orbit. */
-  resolved(): boolean {
+  /**
+   * Whether the barrier is too weak to bend the marginals of even the smallest orbit, and no cut is
+   * violated by more than `negligible`. A new cut's multiplier still understates what it will cost.
+   */
+  resolved(negligible: number): boolean {
+    const { p, shortfall } = this.#v;
+    for (let r = this.#entries; r < this.#rows; r++) {
+      if (shortfall[r] - p[r] > negligible) return false;
+    }
     return this.#mu <= 1e-7 * this.#smallestWeight;
   }
 
