@@ -3,7 +3,7 @@ import { defineConfig } from "eslint/config";
 import globals from "globals";
 import tseslint from "typescript-eslint";
 
-/** Imports point one way: cli → experiments → solver, and cli → report. */
+/** Imports point one way: cli → experiments → solver, and experiments → report. */
 function layer(folder, forbidden, rules = {}) {
   const patterns = forbidden.map(([regex, message]) => ({ regex, message }));
   return {
@@ -51,7 +51,7 @@ export default defineConfig(
     ...outsideSolver,
     above("mln", "lifting", "trees", "polytope", "methods", "learning"),
   ]),
-  layer("experiments", [above("cli", "report"), solverInternals]),
+  layer("experiments", [above("cli"), solverInternals]),
   layer("report", [
     above("cli", "experiments", "solver"),
     ["^lifted-trw", "The report never calls the solver."],

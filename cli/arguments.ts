@@ -1,4 +1,4 @@
-import type { Argv } from "yargs";
+import type { Argv, Options } from "yargs";
 import { locate, readEvidence, readModel } from "../experiments/files.js";
 import {
   type DomainOption,
@@ -25,6 +25,28 @@ export function texts(flags: Flags, name: string): string[] {
 /** The value of a flag that can have only one. The last wins, so `npm run … -- --out` overrides. */
 export function text(flags: Flags, name: string): string | undefined {
   return texts(flags, name).at(-1);
+}
+
+/** yargs would set aside whatever follows `--`, and the command would answer another question. */
+export function checkDoubleDash(words: readonly string[]): void {
+  const after = words.includes("--") ? words.slice(words.indexOf("--") + 1) : [];
+  if (after.length === 0) return;
+  throw new InputError(
+    `"--" would hide ${after.join(" ")}; drop it, and write a file that starts with a dash as ./-name`,
+  );
+}
+
+/** yargs reads every value of a switch but "true" as false, `--json=1` too. */
+export function readSwitchValues(words: readonly string[], flags: Record<string, unknown>): void {
+  for (const word of words) {
+    const [, no, name, value] = /^--(no-)?([^=]+)(?:=(.*))?$/s.exec(word) ?? [];
+    if (name === undefined || typeof flags[name] !== "boolean") continue;
+    if (value === undefined) {
+      if (!/^(true|false)$/.test(words[words.indexOf(word) + 1] ?? "")) flags[name] = !no;
+    } else if (/^(true|yes|on|1)$/i.test(value)) flags[name] = true;
+    else if (/^(false|no|off|0)$/i.test(value)) flags[name] = false;
+    else throw new InputError(`--${name} takes true, false or no value, but has "${value}"`);
+  }
 }
 
 export function toNumber(typed: string, what: string): number {
@@ -85,12 +107,14 @@ export const EVIDENCE_FLAGS = {
   query: valued("Predicates and ground atoms to list; closes the other predicates with evidence"),
 };
 
-export const METHOD_FLAGS = {
-  method: valued(`${METHOD_NAMES.join(", ")} [ltrw-ce]`),
-  optimizer: valued(`${OPTIMIZER_NAMES.join(" or ")} [newton]`),
-  "max-iterations": valued("Stop after this many iterations; an upper bound still holds"),
-  rho: valued(`Edge appearances: ${RHO_NAMES.join(" or ")} [uniform]`),
-};
+export function methodFlags(methods: readonly string[]): Record<string, Options> {
+  return {
+    method: valued(`${methods.join(", ")} [ltrw-ce]`),
+    optimizer: valued(`${OPTIMIZER_NAMES.join(" or ")} [newton]`),
+    "max-iterations": valued("Stop after this many iterations; an upper bound still holds"),
+    rho: valued(`Edge appearances: ${RHO_NAMES.join(" or ")} [uniform]`),
+  };
+}
 
 export function modelOf(flags: Flags): Model {
   const model = readModel(locate("model", String(flags.model)));

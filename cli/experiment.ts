@@ -1,61 +1,36 @@
-import { join } from "node:path";
-import type { Plan } from "../experiments/cells.js";
-import { columnsOf } from "../experiments/columns.js";
 import type { Values } from "../experiments/config.js";
-import { checkNotInput, locate, stem } from "../experiments/files.js";
-import { makePlan, type Overrides } from "../experiments/plan.js";
-import { namedColumns, type Presentation, presentationSchema } from "../report/presentation.js";
+import { type Experiment, type Finished, loadExperiment } from "../experiments/experiment.js";
+import type { Overrides } from "../experiments/plan.js";
 import { InputError, METHOD_NAMES, oneOf, OPTIMIZER_NAMES } from "../solver/index.js";
 import { domainSize, type Flags, params, text, texts, toNumber } from "./arguments.js";
-import { readConfig } from "./config.js";
-import { tell, tellUnusedTypes } from "./output.js";
+import { align, print, tell, tellUnusedTypes } from "./output.js";
 
-/** What `run` and `merge` both start from. */
-export interface Experiment {
-  readonly plan: Plan;
-  readonly presentation: Presentation;
-  readonly out: string;
-}
-
-/** Checks all the configs that are named before any of them runs. */
-export function loadExperiments(flags: Flags): Experiment[] {
-  const experiments = texts(flags, "config").map((name) => loadExperiment(name, flags));
-  checkOutputs(experiments);
-  return experiments;
-}
-
-/** Refuses results that would replace an input, or each other. */
-export function checkOutputs(experiments: readonly Experiment[]): void {
-  const inputs = experiments.flatMap(({ plan }) => plan.files);
-  experiments.forEach(({ plan: { name }, out }, i) => {
-    checkNotInput(join(out, `${name}.csv`), inputs);
-    if (experiments.slice(0, i).some(({ plan }) => plan.name === name)) {
-      throw new InputError(
-        `two configs are called ${name}, and would write the same files; rename one`,
-      );
-    }
-  });
-}
-
-export function loadExperiment(name: string, flags: Flags = {}): Experiment {
-  const file = locate("experiment", name);
-  const config = readConfig(file);
-  const plan = makePlan(file, config, overridesOf(flags));
-  const presentation = presentationSchema.parse(config);
-  const columns = columnsOf(plan);
-  for (const [place, column] of namedColumns(presentation)) {
-    if (columns.includes(column)) continue;
-    throw new InputError(
-      `${file}: ${place}: unknown column ${column}; expected one of ${columns.join(", ")}`,
-    );
+/** A config under the flags that override it. */
+export function experimentOf(config: string, flags: Flags): Experiment {
+  const experiment = loadExperiment(config, outFolder(flags), overridesOf(flags));
+  for (const { model, observed } of experiment.plan.subjects) {
+    tellUnusedTypes(model);
+    observed?.notes?.forEach((note) => tell(note));
   }
-  for (const { model } of plan.subjects) tellUnusedTypes(model);
-  for (const note of plan.subjects.flatMap(({ observed }) => observed?.notes ?? [])) tell(note);
-  return { plan, presentation, out: outFolder(flags) };
+  return experiment;
 }
 
-export function experimentName(config: string): string {
-  return stem(locate("experiment", config));
+/** Prints the tables and the counts, and makes the command fail if any cell is an error. */
+export function printFinished({ name, tables, notes, tally }: Finished): void {
+  for (const { title, cells, note } of tables) {
+    print(`${title}\n${align(cells, true)}\n${note ? `${note}\n` : ""}`);
+  }
+  notes.forEach((note) => tell(note));
+  if (tally.firstError !== undefined) {
+    tell(`First error: ${tally.firstError}`);
+    process.exitCode = 1;
+  }
+  tell(`${name}: ${[...tally.counts].map(([status, count]) => `${count} ${status}`).join(", ")}`);
+}
+
+export async function reportCommand(folder: string): Promise<void> {
+  const { writeReport } = await import("../experiments/write-report.js");
+  for (const note of await writeReport(folder)) tell(note);
 }
 
 export function outFolder(flags: Flags): string {
@@ -72,7 +47,7 @@ export function overrideFlags(flags: Flags): Record<string, string[]> {
 
 function overridesOf(flags: Flags): Overrides {
   const list = <T>(name: string, parse: (typed: string) => T): T[] | undefined => {
-    const items = texts(flags, name).flatMap((typed) => typed.split(","));
+    const items = texts(flags, name).flatMap((typed) => itemsOf(typed, `--${name}`));
     return items.length > 0 ? items.map((item) => parse(item.trim())) : undefined;
   };
   return {
@@ -86,9 +61,17 @@ function overridesOf(flags: Flags): Overrides {
   };
 }
 
+/** No list has an item such as the 000 of 1,000. */
+function itemsOf(typed: string, what: string): string[] {
+  if (!/\d,0\d\d(?!\d)/.test(typed)) return typed.split(",");
+  throw new InputError(
+    `commas separate the values of ${what}, so write "${typed}" without thousands separators, as in 1000`,
+  );
+}
+
 /** `-1`, `-1,0,1`, or `FROM:TO:COUNT`. */
 function toValues(typed: string, what: string): Values {
-  if (!typed.includes(":")) return typed.split(",").map((item) => toNumber(item, what));
+  if (!typed.includes(":")) return itemsOf(typed, what).map((item) => toNumber(item, what));
   const [from, to, count, ...more] = typed.split(":").map((item) => toNumber(item, what));
   if (more.length === 0 && Number.isInteger(count) && count >= 2) return { from, to, count };
   throw new InputError(

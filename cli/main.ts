@@ -2,8 +2,15 @@
 import yargs, { type Argv } from "yargs";
 import { hideBin } from "yargs/helpers";
 import { isSystemError, packageVersion, reasonFor } from "../experiments/files.js";
-import { InputError } from "../solver/index.js";
-import { declareModelFlags, EVIDENCE_FLAGS, METHOD_FLAGS, valued } from "./arguments.js";
+import { InputError, LEARNING_METHODS, METHOD_NAMES } from "../solver/index.js";
+import {
+  checkDoubleDash,
+  declareModelFlags,
+  EVIDENCE_FLAGS,
+  methodFlags,
+  readSwitchValues,
+  valued,
+} from "./arguments.js";
 import { boundsCommand } from "./bounds.js";
 import { inferCommand } from "./infer.js";
 import { learnCommand } from "./learn.js";
@@ -25,8 +32,10 @@ function declareExperimentFlags(command: Argv): Argv {
     });
 }
 
+const words = hideBin(process.argv);
+
 // Commands that draw or validate configs load their libraries only when they run.
-const program = yargs(hideBin(process.argv))
+const program = yargs(words)
   .scriptName("ltrw")
   .parserConfiguration({
     "camel-case-expansion": false,
@@ -39,7 +48,7 @@ const program = yargs(hideBin(process.argv))
     (command) =>
       declareModelFlags(command).options({
         ...EVIDENCE_FLAGS,
-        ...METHOD_FLAGS,
+        ...methodFlags(METHOD_NAMES),
         damping: valued("For lbp: the share of the old message that is kept [0.9]"),
       }),
     inferCommand,
@@ -66,7 +75,7 @@ const program = yargs(hideBin(process.argv))
         },
         "prior-sd": valued("The prior's standard deviation [10]"),
         out: valued("Write the model with its learned weights to this file"),
-        ...METHOD_FLAGS,
+        ...methodFlags(LEARNING_METHODS),
       }),
     learnCommand,
   )
@@ -91,8 +100,9 @@ const program = yargs(hideBin(process.argv))
     "report [dir]",
     "Build index.html from the CSV files in a folder",
     (command) => command.positional("dir", { type: "string", default: "results" }),
-    async ({ dir }) => (await import("./report.js")).writeReport(dir),
+    async ({ dir }) => (await import("./experiment.js")).reportCommand(dir),
   )
+  .middleware((flags) => readSwitchValues(words, flags))
   .demandCommand(1, "name a command")
   .strict()
   .version(packageVersion())
@@ -102,13 +112,16 @@ const program = yargs(hideBin(process.argv))
     throw message === null ? error : new InputError(`${message}; see ltrw --help`);
   });
 
-// A reader such as `head` may close the pipe before the output ends.
+// A reader such as `head` may close its pipe early. The files that were asked for are still written.
+process.stderr.on("error", () => undefined);
 process.stdout.on("error", (error: NodeJS.ErrnoException) => {
-  if (error.code !== "EPIPE") tell(`cannot write the output: ${reasonFor(error)}`);
-  process.exit(error.code === "EPIPE" ? 0 : 1);
+  if (error.code === "EPIPE" || process.exitCode) return;
+  tell(`cannot write the output: ${reasonFor(error)}`);
+  process.exitCode = 1;
 });
 
 try {
+  checkDoubleDash(words);
   await program.parseAsync();
 } catch (error) {
   if (error instanceof InputError) tell(error.message);

@@ -4,6 +4,13 @@ export function print(text: string): void {
   process.stdout.write(`${text}\n`);
 }
 
+/** Writes as fast as the reader takes it, and no further once the reader has gone. */
+export async function printPieces(pieces: Iterable<string>): Promise<void> {
+  for (const piece of pieces) {
+    if (await new Promise((resolve) => process.stdout.write(piece, resolve))) return;
+  }
+}
+
 export function printJson(value: unknown): void {
   print(JSON.stringify(value, null, 2));
 }

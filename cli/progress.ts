@@ -1,10 +1,6 @@
 import cliProgress from "cli-progress";
+import type { Progress } from "../experiments/run.js";
 import { tell } from "./output.js";
-
-export interface Progress {
-  advance(): void;
-  stop(): void;
-}
 
 const { Format, SingleBar } = cliProgress;
 const SECONDS_BETWEEN_LINES = 10;

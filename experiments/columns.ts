@@ -1,7 +1,12 @@
+import {
+  IDENTITY_COLUMNS,
+  RESULT_COLUMNS,
+  type STATUSES,
+  TIMING_COLUMNS,
+} from "../report/columns.js";
 import { domainSizes } from "../solver/index.js";
 import type { Cell, Plan } from "./cells.js";
 
-export const STATUSES = ["ok", "not-converged", "timeout", "unsupported", "error"] as const;
 export type Status = (typeof STATUSES)[number];
 
 /** What a cell measured, by column. */
@@ -12,19 +17,13 @@ export interface Outcome {
 
 export type Value = Outcome[string];
 
-const IDENTITY = ["model", "domain", "method", "optimizer"];
-const RESULT = ["status", "log_z", "gap", "iterations", "ms", "kind", "rho"];
-const TIMING = ["ms_mad", "ms_min", "ms_max", "samples", "rss_mb"];
-
-export const RESERVED_COLUMNS = [...IDENTITY, ...RESULT, ...TIMING, "log_likelihood", "message"];
-
 export function columnsOf({ subjects, parameters, marginals, timing }: Plan): string[] {
   const likelihood = subjects.some(({ observed }) => observed) ? ["log_likelihood"] : [];
   return [
-    ...IDENTITY,
+    ...IDENTITY_COLUMNS,
     ...parameters,
-    ...RESULT,
-    ...(timing ? TIMING : []),
+    ...RESULT_COLUMNS,
+    ...(timing ? TIMING_COLUMNS : []),
     ...likelihood,
     ...marginals,
     "message",
@@ -32,7 +31,7 @@ export function columnsOf({ subjects, parameters, marginals, timing }: Plan): st
 }
 
 export function identityColumnsOf({ parameters }: Plan): string[] {
-  return [...IDENTITY, "rho", ...parameters];
+  return [...IDENTITY_COLUMNS, "rho", ...parameters];
 }
 
 /** The values that say which cell a row is. */

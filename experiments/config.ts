@@ -69,7 +69,13 @@ export const sweepSchema = z.strictObject({
     .max(2e6)
     .default(600)
     .describe("Seconds after which a cell is stopped."),
-  memoryLimit: z.int().min(16).default(4096).describe("Megabytes of heap for each worker."),
+  memoryLimit: z
+    .int()
+    .min(16)
+    .default(4096)
+    .describe(
+      "Megabytes of JavaScript heap for each worker. Typed arrays and GLPK are not counted.",
+    ),
   timing: z
     .strictObject({
       lifting: z.boolean().default(true).describe("Whether each timed run lifts the model anew."),

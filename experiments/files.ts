@@ -10,6 +10,7 @@ import {
 } from "node:fs";
 import { basename, dirname, extname, isAbsolute, join, normalize } from "node:path";
 import { fileURLToPath } from "node:url";
+import { getSystemErrorMap } from "node:util";
 import {
   decodeText,
   type Evidence,
@@ -49,11 +50,14 @@ export function isSystemError(error: unknown): error is NodeJS.ErrnoException {
 }
 
 export function reasonFor(error: NodeJS.ErrnoException): string {
-  return REASONS[error.code ?? ""] ?? error.message;
+  // Node's own message would add the path, which may be that of a temporary file.
+  return (
+    REASONS[error.code ?? ""] ?? getSystemErrorMap().get(error.errno ?? 0)?.[1] ?? error.message
+  );
 }
 
 /** A file's text. Reads in pieces, since a pipe or a device does not tell its size. */
-export function readText(file: string): string {
+export function readText(file: string, limit: number = LIMITS.fileSize): string {
   const pieces: Buffer[] = [];
   let descriptor: number | undefined;
   try {
@@ -62,9 +66,9 @@ export function readText(file: string): string {
       const piece = Buffer.allocUnsafe(2 ** 18);
       length = readSync(descriptor, piece);
       pieces.push(Buffer.from(piece.subarray(0, length)));
-      if ((total += length) > LIMITS.fileSize) {
+      if ((total += length) > limit) {
         throw new UnsupportedError(
-          `${file} is larger than the limit of ${LIMITS.fileSize / 2 ** 20} MiB; use a part of it`,
+          `${file} is larger than the limit of ${limit / 2 ** 20} MiB; use a part of it`,
         );
       }
     }
@@ -82,11 +86,13 @@ export function beside(file: string, path: string): string {
   return isAbsolute(path) ? normalize(path) : join(dirname(file), path);
 }
 
+export function isSameFile(a: string, b: string | undefined): boolean {
+  return b !== undefined && existsSync(a) && existsSync(b) && realpathSync(a) === realpathSync(b);
+}
+
 /** Refuses an output that is one of the inputs, under whatever name. */
 export function checkNotInput(output: string, inputs: readonly string[]): void {
-  const same = (input: string): boolean =>
-    existsSync(input) && realpathSync(input) === realpathSync(output);
-  if (existsSync(output) && inputs.some(same)) {
+  if (inputs.some((input) => isSameFile(output, input))) {
     throw new InputError(`this would overwrite the input ${output}; choose another --out`);
   }
 }

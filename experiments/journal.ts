@@ -1,17 +1,16 @@
-import { closeSync, fsyncSync, ftruncateSync, openSync, readSync, writeFileSync } from "node:fs";
-import { z } from "zod";
-import { type Outcome, STATUSES } from "./columns.js";
+import {
+  closeSync,
+  constants,
+  fsyncSync,
+  ftruncateSync,
+  openSync,
+  readSync,
+  writeSync,
+} from "node:fs";
+import { STATUSES } from "../report/columns.js";
+import type { Outcome } from "./columns.js";
+import { type Header, headerSchema, originOf } from "./provenance.js";
 import { type Shard, sizeOf } from "./shards.js";
-
-const headerSchema = z.object({
-  format: z.literal(1),
-  fingerprint: z.string(),
-  shard: z.object({ index: z.int(), count: z.int() }),
-  /** The flags that stood in for parts of the config. */
-  overrides: z.record(z.string(), z.array(z.string())),
-});
-
-export type Header = z.infer<typeof headerSchema>;
 
 const NEWLINE = 10;
 
@@ -28,28 +27,25 @@ export class Journal {
   readonly #lengths: Uint32Array;
   #end = 0;
   #saved = 0;
+  /** Whether a whole line holds a cell that this shard does not have, or holds one a second time. */
+  readonly hasSurplus: boolean = false;
 
-  /** Reads the saved cells if the header has this fingerprint and shard, and otherwise none. */
-  constructor(
-    path: string,
-    mode: "read" | "append",
-    expected: Pick<Header, "fingerprint" | "shard">,
-    cells: number,
-  ) {
-    this.#descriptor = openSync(path, mode === "read" ? "r" : "a+");
+  /** Reads the saved cells if the header has the expected origin and shard, and otherwise none. */
+  constructor(path: string, mode: "read" | "write", expected: Header, cells: number) {
+    // Not in append mode, in which Windows refuses to truncate.
+    this.#descriptor = openSync(path, mode === "read" ? "r" : constants.O_RDWR | constants.O_CREAT);
     this.#shard = expected.shard;
     this.#offsets = new Float64Array(sizeOf(expected.shard, cells));
     this.#lengths = new Uint32Array(this.#offsets.length);
     for (const line of linesOf(this.#descriptor)) {
       if (this.#end === 0) {
-        this.header = headerSchema.safeParse(parse(line)).data;
-        if (
-          this.header?.fingerprint !== expected.fingerprint ||
-          JSON.stringify(this.header.shard) !== JSON.stringify(expected.shard)
-        ) {
-          break;
-        }
-      } else if (!this.#note(parseEntry(line)?.[0] ?? -1, line.length + 1)) break;
+        this.header = parseHeader(line);
+        if (!this.header || !sameRun(this.header, expected)) break;
+      } else {
+        const entry = parseEntry(line);
+        if (!entry) break;
+        if ((this.hasSurplus = !this.#note(entry[0], line.length + 1))) break;
+      }
       this.#end += line.length + 1;
     }
   }
@@ -112,15 +108,30 @@ export class Journal {
 
   #write(value: unknown): number {
     const line = Buffer.from(`${JSON.stringify(value)}\n`);
-    writeFileSync(this.#descriptor, line);
+    for (let done = 0; done < line.length;) {
+      done += writeSync(this.#descriptor, line, done, line.length - done, this.#end + done);
+    }
     return line.length;
   }
 }
 
+export function sameRun(a: Header, b: Header): boolean {
+  const { index, count } = a.shard;
+  return originOf(a) === originOf(b) && index === b.shard.index && count === b.shard.count;
+}
+
 export function readHeader(path: string): Header | undefined {
-  const journal = new Journal(path, "read", { fingerprint: "", shard: { index: 1, count: 1 } }, 0);
-  journal.close();
-  return journal.header;
+  const descriptor = openSync(path, "r");
+  try {
+    const [first] = linesOf(descriptor);
+    return first && parseHeader(first);
+  } finally {
+    closeSync(descriptor);
+  }
+}
+
+function parseHeader(line: Buffer): Header | undefined {
+  return headerSchema.safeParse(parse(line)).data;
 }
 
 /** The whole lines of a file, without their ends. */

@@ -13,14 +13,14 @@ export interface Machine {
 }
 
 /** What a reader needs to judge a timing. */
-export function describeMachine(): Machine {
+export function describeMachine(version = packageVersion()): Machine {
   return {
     cpu: cpus()[0]?.model.trim() ?? "unknown",
     cores: availableParallelism(),
     memoryGiB: Math.round(totalmem() / 2 ** 30),
     system: `${type()} ${arch()}`,
     versions: {
-      "lifted-trw": packageVersion(),
+      "lifted-trw": version,
       node: process.versions.node,
       "glpk-wasm": installedVersion("glpk-wasm"),
       tinybench: installedVersion("tinybench"),

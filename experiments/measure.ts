@@ -9,28 +9,48 @@ import {
 } from "../solver/index.js";
 import { type Cell, cellAt, type Plan } from "./cells.js";
 import type { Outcome } from "./columns.js";
+import { marginalsOf } from "./marginals.js";
 import { timeTask } from "./timing.js";
+
+/** Cells that differ only in their parameters. */
+interface Group {
+  readonly first: number;
+  readonly options: InferOptions;
+  readonly message: string | undefined;
+  solver?: Promise<Solver>;
+}
 
 /** Runs cells by index. Neighbours that differ only in their parameters share one lifting. */
 export function cellRunner(plan: Plan): (index: number) => Promise<Outcome> {
   const { maxIterations, damping, timing, timeLimit } = plan;
-  let shared: { group: number; solver: Promise<Solver> } | undefined;
+  let shared: Group | undefined;
 
-  function optionsOf({ subject, domain, variant }: Cell): InferOptions {
-    return { ...subject.options, ...variant, domain, maxIterations, damping };
+  function groupOf(cell: Cell): Group {
+    if (shared?.first === cell.group) return shared;
+    const { subject, domain, variant } = cell;
+    const { keys, unknown } = marginalsOf(plan, cell);
+    const options = {
+      ...subject.options,
+      ...variant,
+      domain,
+      maxIterations,
+      damping,
+      marginals: keys,
+    };
+    const message = [...unknown].map(([key, reason]) => `no marginal ${key}: ${reason}`).join("; ");
+    return (shared = { first: cell.group, options, message: message || undefined });
   }
 
   async function measure(cell: Cell): Promise<Outcome> {
-    const { subject, params, group } = cell;
-    let run = (): Result | Promise<Result> => infer(subject.model, { ...optionsOf(cell), params });
+    const { subject, params } = cell;
+    const group = groupOf(cell);
+    const { options, message } = group;
+    let run = (): Result | Promise<Result> => infer(subject.model, { ...options, params });
     if (!timing?.lifting) {
-      if (shared?.group !== group) {
-        shared = { group, solver: prepare(subject.model, optionsOf(cell)) };
-      }
-      const solve = await shared.solver;
+      const solve = await (group.solver ??= prepare(subject.model, options));
       run = () => solve(params);
     }
-    if (!timing) return toOutcome(plan, cell, await run());
+    if (!timing) return { ...toOutcome(cell, await run()), message };
 
     const last: (Result | Promise<Result>)[] = [];
     const { samples, ...times } = await timeTask(
@@ -44,10 +64,11 @@ export function cellRunner(plan: Plan): (index: number) => Promise<Outcome> {
     ]);
     const rss_mb = Math.round(process.memoryUsage.rss() / 2 ** 20);
     return {
-      ...toOutcome(plan, cell, await last[0]),
+      ...toOutcome(cell, await last[0]),
       ...Object.fromEntries(rounded),
       samples,
       rss_mb,
+      message,
     };
   }
 
@@ -58,14 +79,10 @@ export function cellRunner(plan: Plan): (index: number) => Promise<Outcome> {
     }));
 }
 
-function toOutcome(plan: Plan, { subject, params }: Cell, result: Result): Outcome {
+function toOutcome({ subject, params }: Cell, result: Result): Outcome {
   const { kind, logZ, gap, converged, iterations, ms, marginals } = result;
-  const asked = plan.marginals.filter((key) =>
-    subject.model.predicates.some(({ name }) => name === key.split("(")[0]),
-  );
-  const missing = asked.filter((key) => !Object.hasOwn(marginals, key));
   return {
-    ...Object.fromEntries(asked.map((key) => [key, marginals[key]])),
+    ...marginals,
     status: converged ? "ok" : "not-converged",
     log_z: logZ,
     gap,
@@ -73,7 +90,6 @@ function toOutcome(plan: Plan, { subject, params }: Cell, result: Result): Outco
     ms: roundTime(ms),
     kind,
     log_likelihood: subject.observed && logLikelihood(subject.observed, params, logZ),
-    message: missing.length > 0 ? `the result lists no marginal ${missing.join(", ")}` : undefined,
   };
 }
 

@@ -18,9 +18,10 @@ import {
   type Variant,
   valueAt,
 } from "./cells.js";
-import { RESERVED_COLUMNS } from "./columns.js";
-import type { ModelEntry, Sweep, Values } from "./config.js";
+import { RESERVED_COLUMNS } from "../report/columns.js";
+import { type ModelEntry, type Sweep, sweepSchema, type Values } from "./config.js";
 import { beside, locate, readEvidence, readModel, readText, stem } from "./files.js";
+import { checkMarginals } from "./marginals.js";
 import { fitted, observedIn } from "./likelihood.js";
 
 /** What the command line puts in place of the config's own lists. */
@@ -32,8 +33,8 @@ export interface Overrides {
 }
 
 /** Reads and checks all that a config names, so that bad input shows before any cell runs. */
-export function makePlan(file: string, sweep: Sweep, overrides: Overrides = {}): Plan {
-  const hash = createHash("sha256").update(JSON.stringify([sweep, overrides]));
+export function makePlan(file: string, sweep: Sweep, written: object, overrides: Overrides): Plan {
+  const hash = createHash("sha256").update(describeInputs(written, overrides));
   const files = [file];
   const read = (path: string): string => {
     files.push(path);
@@ -98,7 +99,19 @@ export function makePlan(file: string, sweep: Sweep, overrides: Overrides = {}):
   for (const { model, options, domains, axes } of subjects) {
     checkSubject(model, options, domains, axes);
   }
+  checkMarginals(file, plan);
   return plan;
+}
+
+/**
+ * Shares are matched to their config by a hash of this text, so it must never change its form. It has
+ * what the user wrote about the sweep, without this version's defaults and without what is only shown.
+ */
+function describeInputs(written: object, overrides: Overrides): string {
+  const sorted = (entries: [string, unknown][]): [string, unknown][] =>
+    entries.filter(([, value]) => value !== undefined).sort(([a], [b]) => (a < b ? -1 : 1));
+  const computed = Object.entries(written).filter(([key]) => key in sweepSchema.shape);
+  return JSON.stringify([sorted(computed), sorted(Object.entries(overrides))]);
 }
 
 function toAxis(name: string, values: Exclude<Values, "fit">): Axis {
@@ -142,16 +155,6 @@ function checkNames(
   for (const name of [...parameters, ...marginals]) {
     if (RESERVED_COLUMNS.includes(name)) {
       fail(`${name} is also a column of the CSV file; rename it in the model`);
-    }
-  }
-  const predicates = subjects.flatMap(({ model }) => model.predicates);
-  for (const key of marginals) {
-    const predicate = predicates.find(({ name }) => name === key.split("(")[0]);
-    if (!predicate) fail(`marginals: no model has the predicate of ${key}`);
-    else if (/\s/.test(key) || key.includes("(") === (predicate.types.length === 0)) {
-      fail(
-        `marginals: write ${key} as \`ltrw infer\` lists it, with its arguments and without spaces`,
-      );
     }
   }
 }

@@ -1,3 +1,4 @@
+import { setFlagsFromString } from "node:v8";
 import { Worker } from "node:worker_threads";
 import { InputError } from "../solver/index.js";
 import type { Plan } from "./cells.js";
@@ -10,6 +11,8 @@ export async function runCells(
   jobs: number,
   record: (index: number, outcome: Outcome) => void,
 ): Promise<void> {
+  // --max-old-space-size, from NODE_OPTIONS or elsewhere, would override each new worker's limit.
+  setFlagsFromString("--max-old-space-size=0");
   // Two timed cells would compete for caches and memory.
   const workers = Array.from({ length: plan.timing ? 1 : jobs }, () => new CellWorker(plan));
   let stopped = false;

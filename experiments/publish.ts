@@ -1,36 +1,44 @@
-import { rmSync } from "node:fs";
+import { createReadStream, rmSync } from "node:fs";
 import { basename, join } from "node:path";
-import type { Outcome } from "../experiments/columns.js";
-import { csvPieces } from "../experiments/csv.js";
-import { describeMachine } from "../experiments/machine.js";
-import { Staging } from "../experiments/staging.js";
 import { exhibitsOf } from "../report/exhibits.js";
-import type { Experiment } from "./experiment.js";
-import { align, print, tell } from "./output.js";
+import type { Outcome } from "./columns.js";
+import { csvPieces } from "./csv.js";
+import type { Experiment, Finished } from "./experiment.js";
+import { describeMachine } from "./machine.js";
 import { readRecord, recordName, type RunRecord } from "./record.js";
+import { Staging } from "./staging.js";
 import { Tally } from "./tally.js";
 
-/** Writes an experiment's CSV file, figures and record, all or none, and prints its tables. */
+/**
+ * Writes an experiment's CSV file, figures and record, all or none. `version` is that of the program
+ * which computed the cells, if that is not this one.
+ */
 export async function publish(
   { plan, presentation, out }: Experiment,
   outcomeOf: (index: number) => Outcome,
   scratch: string,
-): Promise<void> {
-  const { name } = plan;
+  version?: string,
+): Promise<Finished> {
+  const { name, parameters } = plan;
+  const file = join(out, `${name}.csv`);
   const tally = new Tally();
   const staging = new Staging(out, scratch);
   try {
-    const csv = staging.write(
-      `${name}.csv`,
+    const staged = staging.write(
+      basename(file),
       csvPieces(plan, (index) => tally.add(outcomeOf(index))),
     );
-    const { panels, tables, notes } = await exhibitsOf(name, csv, presentation);
+    const csv = { file, parameters, open: () => createReadStream(staged, "utf8") };
+    const { panels, tables, notes: omissions } = await exhibitsOf(name, csv, presentation);
+    const notes = [...omissions];
     const figureFiles: string[] = [];
     for (const panel of panels) {
       const { render } = await import("../report/render.js");
-      for (const [ending, content] of Object.entries(await render(panel))) {
+      const { files, warning } = await render(panel);
+      for (const [ending, content] of Object.entries(files)) {
         figureFiles.push(basename(staging.write(`${panel.name}.${ending}`, content)));
       }
+      if (warning) notes.push(warning);
     }
     // An earlier figure would otherwise stand beside data that it does not show.
     const outdated = (readRecord(out, name)?.figureFiles ?? []).filter(
@@ -39,26 +47,19 @@ export async function publish(
         /\.(svg|png|vl\.json)$/.test(file) &&
         !figureFiles.includes(file),
     );
-    const date = new Date().toISOString().slice(0, 10);
     const record: RunRecord = {
       format: 1,
-      date,
-      machine: describeMachine(),
+      date: new Date().toISOString().slice(0, 10),
+      machine: describeMachine(version),
       presentation,
+      parameters: [...parameters],
       figureFiles,
     };
     staging.write(recordName(name), `${JSON.stringify(record, null, 2)}\n`);
     staging.commit();
     for (const file of outdated) rmSync(join(out, file), { force: true });
-
-    for (const { title, cells, note } of tables) {
-      print(`${title}\n${align(cells, true)}\n${note ? `${note}\n` : ""}`);
-    }
-    notes.forEach((note) => tell(note));
-    tell(
-      `Wrote ${join(out, `${name}.csv`)} and ${panels.length} ${panels.length === 1 ? "figure" : "figures"}`,
-    );
-    tally.report(name);
+    notes.push(`Wrote ${file} and ${panels.length} ${panels.length === 1 ? "figure" : "figures"}`);
+    return { name, tables, notes, tally };
   } finally {
     staging.dispose();
   }

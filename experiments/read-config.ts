@@ -1,6 +1,6 @@
 import { z } from "zod";
-import { sweepSchema } from "../experiments/config.js";
-import { readText } from "../experiments/files.js";
+import { sweepSchema } from "./config.js";
+import { readText } from "./files.js";
 import { presentationSchema } from "../report/presentation.js";
 import { InputError } from "../solver/index.js";
 import { parseJson } from "./json.js";
@@ -18,10 +18,11 @@ export function configJsonSchema(): object {
   return z.toJSONSchema(configSchema, { io: "input" });
 }
 
-export function readConfig(file: string): Config {
+/** `written` is the config before any default is filled in, and so the same under every version. */
+export function readConfig(file: string): { config: Config; written: object } {
   const { value, positionOf } = parseJson(readText(file), file);
   const parsed = configSchema.safeParse(value, { reportInput: true });
-  if (parsed.success) return parsed.data;
+  if (parsed.success) return { config: parsed.data, written: value as object };
   const { issues } = parsed.error;
   // A misspelt key also leaves the right one missing, and is the more useful of the two to hear.
   const { path, message } = explain(

@@ -1,7 +1,7 @@
-import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { z } from "zod";
 import { presentationSchema } from "../report/presentation.js";
+import { readText } from "./files.js";
 
 /** NAME.meta.json: where and when NAME.csv was made, and what its config asked to show. */
 const recordSchema = z.object({
@@ -15,6 +15,8 @@ const recordSchema = z.object({
     versions: z.record(z.string(), z.string()),
   }),
   presentation: presentationSchema,
+  /** The CSV file's columns that are parameters. The first release did not list them. */
+  parameters: z.array(z.string()).optional(),
   figureFiles: z.array(z.string()),
 });
 
@@ -27,9 +29,7 @@ export function recordName(experiment: string): string {
 /** Undefined if there is no readable record: the CSV file is whole without it. */
 export function readRecord(folder: string, experiment: string): RunRecord | undefined {
   try {
-    return recordSchema.parse(
-      JSON.parse(readFileSync(join(folder, recordName(experiment)), "utf8")),
-    );
+    return recordSchema.parse(JSON.parse(readText(join(folder, recordName(experiment)))));
   } catch {
     return undefined;
   }

@@ -1,7 +1,9 @@
 import { existsSync, readdirSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { InputError } from "../solver/index.js";
-import { type Header, Journal, readHeader } from "./journal.js";
+import { cellCount, type Plan } from "./cells.js";
+import { Journal, readHeader } from "./journal.js";
+import { type Header, originOf, versionOf } from "./provenance.js";
 import { type Shard, shardOfFile } from "./shards.js";
 
 /** The file of a finished shard. */
@@ -26,36 +28,67 @@ export function findShares(out: string, experiment: string): Share[] {
   );
 }
 
+/** The value that most items have. Among equals, the first. */
+export function commonest<T>(items: readonly T[], keyOf: (item: T) => string): T | undefined {
+  const votes = new Map<string, number>();
+  for (const key of items.map(keyOf)) votes.set(key, (votes.get(key) ?? 0) + 1);
+  const most = [...votes.values()].reduce((a, b) => Math.max(a, b), 0);
+  return items.find((item) => votes.get(keyOf(item)) === most);
+}
+
+/**
+ * The header that the shares to merge have in common: that of a whole set with the plan's inputs, or
+ * else that of the most shares. The running program plays no part, so any later version can merge.
+ */
+function leadingHeader(shares: readonly Share[], { inputs }: Plan): Header | undefined {
+  const setOf = (header: Header): string => `${originOf(header)} ${header.shard.count}`;
+  const headers = shares.flatMap(({ header }) => header ?? []);
+  const fitting = [
+    ...headers.filter((header) => header.format === 2 && header.inputs === inputs),
+    ...headers.filter((header) => header.format === 1),
+  ];
+  const sizes = new Map<string, number>();
+  for (const set of fitting.map(setOf)) sizes.set(set, (sizes.get(set) ?? 0) + 1);
+  const whole = fitting.find((header) => sizes.get(setOf(header)) === header.shard.count);
+  return whole ?? commonest(fitting, setOf);
+}
+
+/** Why a share does not go with the others, if it does not. */
+function objection(header: Header, leader: Header | undefined, plan: Plan): string | undefined {
+  if (header.format === 2 && header.inputs !== plan.inputs) {
+    return "came from another config, or from other models or flags";
+  }
+  if (leader && originOf(header) === originOf(leader)) return undefined;
+  return header.format === 1 && leader?.format === 1
+    ? "came from another config, or from other models, flags or program version"
+    : `came from another build of the program (version ${versionOf(header)}) than the other shares`;
+}
+
 /** One journal for each shard of a whole run, in order. If there is no such run, names what it lacks. */
-export function openShares(
-  shares: readonly Share[],
-  fingerprint: string,
-  cells: number,
-): Journal[] {
-  const own = shares.filter(({ header }) => header?.fingerprint === fingerprint);
-  const counts = [...own, ...shares].map(({ shard }) => shard.count);
-  const count =
-    counts.find((n) => own.filter(({ shard }) => shard.count === n).length === n) ?? counts[0];
+export function openShares(shares: readonly Share[], plan: Plan): Journal[] {
+  const leader = leadingHeader(shares, plan);
+  const { count } = (leader ?? shares[0]).shard;
   const byIndex = new Map(
     shares.filter(({ shard }) => shard.count === count).map((share) => [share.shard.index, share]),
   );
   const journals: Journal[] = [];
+
+  function open({ path, shard, header }: Share): string | undefined {
+    if (!header) return "is incomplete";
+    const reason = objection(header, leader, plan);
+    if (reason) return reason;
+    const journal = new Journal(path, "read", { ...header, shard }, cellCount(plan));
+    journals.push(journal);
+    if (journal.hasSurplus) return "holds cells that this config does not have";
+    return journal.missing > 0 ? "is incomplete" : undefined;
+  }
+
   const problems: string[] = [];
   for (let index = 1; index <= count; index++) {
     const share = byIndex.get(index);
-    const name = `share ${index}/${count}`;
-    if (!share) {
-      problems.push(`${name} is missing`);
-      continue;
-    }
-    const journal = new Journal(share.path, "read", { fingerprint, shard: share.shard }, cells);
-    journals.push(journal);
-    if (journal.header && journal.header.fingerprint !== fingerprint) {
-      problems.push(
-        `${name} (${share.path}) came from another config, or from other models, flags or program version`,
-      );
-    } else if (!journal.header || journal.missing > 0) {
-      problems.push(`${name} (${share.path}) is incomplete`);
+    const problem = share ? open(share) : "is missing";
+    if (problem) {
+      problems.push(`share ${index}/${count}${share ? ` (${share.path})` : ""} ${problem}`);
     }
   }
   if (problems.length === 0) return journals;

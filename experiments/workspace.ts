@@ -13,10 +13,12 @@ import { hostname } from "node:os";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { InputError } from "../solver/index.js";
+import { writing } from "./staging.js";
 
 /** A run on another host counts as dead once its claim has been silent for this long. */
 const SILENCE_MS = 120_000;
 const HEARTBEAT_MS = 5000;
+const POLL_MS = 250;
 const ATTEMPTS = 6;
 
 /** A hidden folder in `out` for the saved cells and unfinished files of one run at a time. */
@@ -29,15 +31,23 @@ export interface Workspace {
 /**
  * Each run first leaves a claim, and then looks for others. Of two runs at least one so sees the
  * other, and the claim of a killed run never has to be taken over, only ignored.
+ *
+ * A requeued share meets the claim that it left on another host, and cannot ask whether that process
+ * lives. Given `tellOfWait`, a run therefore waits for such a claim to fall silent.
  */
-export async function claimWorkspace(out: string, name: string): Promise<Workspace> {
+export async function claimWorkspace(
+  out: string,
+  name: string,
+  tellOfWait?: (note: string) => void,
+): Promise<Workspace> {
   const folder = join(out, `.${name}.cells`);
   const host = encodeURIComponent(hostname());
   const own = join(folder, `claim ${host} ${process.pid} ${startOf(process.pid)}`);
+  const dead = new Set<string>();
   for (let attempt = 1; ; attempt++) {
-    mkdirSync(folder, { recursive: true });
+    writing(out, () => mkdirSync(folder, { recursive: true }));
     try {
-      writeFileSync(own, "");
+      writing(out, () => writeFileSync(own, ""));
     } catch (error) {
       // A run that has just ended may have removed the folder.
       if (existsSync(folder) || attempt >= ATTEMPTS) throw error;
@@ -46,19 +56,20 @@ export async function claimWorkspace(out: string, name: string): Promise<Workspa
     const claims = readdirSync(folder).filter(
       (file) => file.startsWith("claim ") && join(folder, file) !== own,
     );
-    const rival = claims.find((file) => isAlive(folder, file, host));
+    const rival = claims.find((file) => !dead.has(file) && isAlive(folder, file, host));
     if (rival === undefined) {
       for (const file of claims) rmSync(join(folder, file), { force: true });
       break;
     }
     rmSync(own);
-    if (attempt >= ATTEMPTS) {
-      const [, where, pid] = rival.split(" ");
-      throw new InputError(
-        `another run of ${name} (process ${pid} on ${where}) is writing to ${out}; wait for it, or choose another --out`,
-      );
-    }
-    await sleep(20 + 100 * Math.random());
+    const [, where, pid] = rival.split(" ");
+    const other = `another run of ${name} (process ${pid} on ${where})`;
+    const waits = tellOfWait !== undefined && where !== host;
+    if (waits) tellOfWait(`${other} has a claim on ${out}; waiting for it to end or fall silent`);
+    if (waits && (await fallsSilent(join(folder, rival)))) dead.add(rival);
+    else if (waits || attempt >= ATTEMPTS) {
+      throw new InputError(`${other} is writing to ${out}; wait for it, or choose another --out`);
+    } else await sleep(20 + 100 * Math.random());
   }
 
   const clearStaging = (): void =>
@@ -84,8 +95,24 @@ export async function claimWorkspace(out: string, name: string): Promise<Workspa
 function isAlive(folder: string, claim: string, ownHost: string): boolean {
   const [, host, pid, start] = claim.split(" ");
   if (host === ownHost) return startOf(Number(pid)) === start;
-  const touched = statSync(join(folder, claim), { throwIfNoEntry: false })?.mtimeMs ?? 0;
-  return Date.now() - touched < SILENCE_MS;
+  return Date.now() - lastBeat(join(folder, claim)) < SILENCE_MS;
+}
+
+function lastBeat(claim: string): number {
+  return statSync(claim, { throwIfNoEntry: false })?.mtimeMs ?? 0;
+}
+
+/**
+ * False if the claim still beats after the time that a scheduler gives a job to end. Silence is also
+ * measured on this host's clock alone, in case the other's runs ahead.
+ */
+async function fallsSilent(claim: string): Promise<boolean> {
+  const start = Date.now();
+  for (let beat = lastBeat(claim), seen = start; ; await sleep(POLL_MS)) {
+    if (lastBeat(claim) !== beat) [beat, seen] = [lastBeat(claim), Date.now()];
+    if (Date.now() - Math.min(beat, seen) >= SILENCE_MS) return true;
+    if (seen - start > SILENCE_MS) return false;
+  }
 }
 
 /** When a process started, which tells it from a later one with its id. Undefined if it has ended. */

@@ -1,6 +1,7 @@
+import { type Csv, readResults } from "./csv.js";
 import { needsRow, type Panel, panelsOf } from "./panels.js";
-import type { Presentation } from "./presentation.js";
-import { matches, readResults, type Results, type Row } from "./results.js";
+import { namedColumns, type Presentation } from "./presentation.js";
+import { matches, type Results, type Row } from "./results.js";
 import { pivot, ratioTable, type TextTable } from "./tables.js";
 
 /** All that a config asks to show of one CSV file. */
@@ -14,16 +15,18 @@ export interface Exhibits {
 /** Reads the file once per exhibit and keeps only its rows, so a large sweep needs no more memory. */
 export async function exhibitsOf(
   experiment: string,
-  csvFile: string,
-  { figures, tables, ratios }: Presentation,
+  csv: Csv,
+  presentation: Presentation,
 ): Promise<Exhibits> {
+  const { figures, tables, ratios } = presentation;
+  const needed = namedColumns(presentation).map(([, column]) => column);
   const notes: string[] = [];
   async function show<T>(
     what: string,
     keep: (row: Row) => boolean,
     make: (results: Results) => T[],
   ): Promise<T[]> {
-    const results = await readResults(csvFile, keep);
+    const results = await readResults(csv, needed, keep);
     if (typeof results !== "string" && results.rows.length > 0) return make(results);
     notes.push(`${what} is left out: ${typeof results === "string" ? results : "no row fits it"}`);
     return [];

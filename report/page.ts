@@ -1,18 +1,19 @@
 import { DRAW, libraries, STYLE } from "./assets.js";
 import { judgeClaims, type Judgement } from "./claims.js";
+import { type Csv, holdsResults, readResults } from "./csv.js";
 import { exhibitsOf } from "./exhibits.js";
 import { type Html, jsonMarkup, markup } from "./html.js";
 import type { Panel } from "./panels.js";
 import { PAPER_RUNTIME } from "./paper.js";
-import { type Presentation, presentationSchema } from "./presentation.js";
-import { readResults, type Results, varying } from "./results.js";
+import { namedColumns, type Presentation, presentationSchema } from "./presentation.js";
+import { type Results, varying } from "./results.js";
 import { toSpec } from "./specs.js";
 import type { TextTable } from "./tables.js";
 
 /** One CSV file of a report. Every number on the page comes from such files. */
 export interface Section {
   readonly name: string;
-  readonly csvFile: string;
+  readonly csv: Csv;
   readonly presentation?: Presentation;
   /** Where and when it ran. */
   readonly provenance?: string;
@@ -25,22 +26,33 @@ export async function buildPage(
   const loaded = new Map<string, Results>();
   const notes: string[] = [];
   const parts: Html[] = [];
+  const links: Html[] = [];
   for (const [i, section] of sections.entries()) {
-    const results = await readResults(section.csvFile);
+    if (!section.presentation && !(await holdsResults(section.csv))) {
+      notes.push(`${section.name}.csv: not a file of results, so it is left out`);
+      continue;
+    }
+    const needed = section.presentation ? namedColumns(section.presentation) : [];
+    const results = await readResults(
+      section.csv,
+      needed.map(([, column]) => column),
+    );
     if (typeof results !== "string") loaded.set(section.name, results);
     const presentation = section.presentation ?? defaultPresentation(loaded.get(section.name));
     const {
       panels,
       tables,
       notes: own,
-    } = await exhibitsOf(section.name, section.csvFile, presentation);
+    } = await exhibitsOf(section.name, section.csv, presentation);
     const problems =
       typeof results === "string" && panels.length + tables.length === 0 ? [results] : own;
     notes.push(...problems.map((note) => `${section.name}.csv: ${note}`));
     const shown = section.name === "runtime" ? [...tables, PAPER_RUNTIME] : tables;
+    const title = presentation.title ?? section.name;
+    links.push(markup`<a href="${`#section-${i}`}">${title}</a> `);
     parts.push(markup`
 <section id="${`section-${i}`}">
-<h2>${presentation.title ?? section.name}</h2>
+<h2>${title}</h2>
 <p>${presentation.description} ${dataLink(section.name)}</p>
 ${problems.map((note) => markup`<p><small>${note}</small></p>`)}
 <div class="grid">${shown.map(tableMarkup)}${panels.map((panel) => figureMarkup(panel, section.name))}</div>
@@ -63,7 +75,7 @@ ${problems.map((note) => markup`<p><small>${note}</small></p>`)}
 <h2>The paper's claims</h2>
 <p>Each verdict is computed from the CSV files beside this page, on the paper's methods alone. A claim is reproduced if its test holds in every case, and partly if in at least a quarter of them.</p>
 <ul class="claims">${judgeClaims((name) => loaded.get(name)).map(claimMarkup)}</ul>
-<nav>${sections.map(({ name, presentation }, i) => markup`<a href="${`#section-${i}`}">${presentation?.title ?? name}</a> `)}</nav>
+<nav>${links}</nav>
 ${parts}
 <noscript>The figures need JavaScript. They also lie beside this page, as SVG and PNG files.</noscript>
 ${[...libraries(), DRAW].map((code) => markup`<script>${code}</script>\n`)}

@@ -1,7 +1,8 @@
 import type { Figure } from "./presentation.js";
 import {
-  bestFinder,
   distinct,
+  groupRows,
+  intervalFinder,
   matches,
   METHOD_COLUMNS,
   numberIn,
@@ -21,6 +22,16 @@ export interface Panel {
   readonly note: string;
   readonly figure: Figure;
   readonly points: readonly Point[];
+  /** The certified interval along x, if the figure asks for it. */
+  readonly band: readonly Span[];
+}
+
+export interface Span {
+  readonly x: number;
+  readonly low: number;
+  readonly high: number;
+  /** What tells this band from others in its panel. */
+  readonly group: string;
 }
 
 /** Fields have fixed names, so no name of a user's is ever read as a path or an expression. */
@@ -38,9 +49,11 @@ export interface Point {
 }
 
 /** Whether a figure needs a row, to draw or to subtract. */
-export function needsRow({ where, minus }: Figure, row: Row): boolean {
-  const free =
-    minus === "best" ? METHOD_COLUMNS : minus ? [...METHOD_COLUMNS, ...Object.keys(minus)] : [];
+export function needsRow({ where, minus, band }: Figure, row: Row): boolean {
+  const free = [
+    ...(minus || band ? METHOD_COLUMNS : []),
+    ...(typeof minus === "object" ? Object.keys(minus) : []),
+  ];
   return matches(
     row,
     Object.fromEntries(Object.entries(where ?? {}).filter(([column]) => !free.includes(column))),
@@ -77,11 +90,14 @@ function plot(
   figure: Figure,
   rows: readonly Row[],
   results: Results,
-): Pick<Panel, "points" | "note"> {
+): Pick<Panel, "points" | "band" | "note"> {
   const { minus, color, absolute, min = -Infinity, max = Infinity } = figure;
   const column = color ?? figure.y;
+  const intervalOf = intervalFinder(results);
   const baselineOf =
-    minus && (minus === "best" ? bestFinder(results) : partnerFinder(results, minus));
+    minus &&
+    (minus === "best" ? (row: Row) => intervalOf(row).upper : partnerFinder(results, minus));
+  const clamp = (value: number): number => Math.min(max, Math.max(min, value));
   const others = [...results.pointColumns, "optimizer", "rho"].filter(
     (name) => name !== figure.x && name !== figure.y,
   );
@@ -96,7 +112,7 @@ function plot(
     if (baseline === row && (minus !== "best" || row.kind === "exact")) return [];
     const difference = numberIn(row, column) - (baselineOf ? numberIn(baseline, column) : 0);
     const value = absolute ? Math.abs(difference) : difference;
-    const drawn = Math.min(max, Math.max(min, value));
+    const drawn = clamp(value);
     const [x, y] = [numberIn(row, figure.x), color ? numberIn(row, figure.y) : drawn];
     const solved = row.status === "ok" || row.status === "not-converged";
     if (!solved) return omit(`${describe(row, ["method"])} ${row.status}`);
@@ -107,6 +123,24 @@ function plot(
     const converged = row.status === "ok" && baseline?.status !== "not-converged";
     return [{ x, y, value, drawn, method: row.method, variant: variantOf(row), converged }];
   });
+
+  /** The interval at one point, from the bounds of all methods, drawn or not. */
+  function spanAt([row]: readonly Row[]): Span[] {
+    const { lower, upper } = intervalOf(row);
+    const shift = baselineOf ? numberIn(baselineOf(row), column) : 0;
+    const ends = [lower, upper].map((end) => clamp(numberIn(end, column) - shift));
+    const span = { x: numberIn(row, figure.x), low: Math.min(...ends), high: Math.max(...ends) };
+    const drawable = figure.yScale !== "log" || span.low > 0;
+    const group = describe(
+      row,
+      variantColumns.filter((name) => !METHOD_COLUMNS.includes(name)),
+    );
+    return drawable && Number.isFinite(span.x + span.low + span.high) ? [{ ...span, group }] : [];
+  }
+  const banded = figure.band && !color && !absolute;
+  const spans = banded ? [...groupRows(rows, results.pointColumns).values()].flatMap(spanAt) : [];
+  const band = spans.some(({ low, high }) => low < high) ? spans : [];
+
   const reasons = [...omitted].map(([reason, count]) => `${reason} (${count})`);
   const ends = [min, max].filter((end) =>
     points.some(({ value, drawn }) => drawn === end && value !== end),
@@ -115,10 +149,11 @@ function plot(
     ...(points.some(({ method }) => styleOf(method).label.endsWith("†"))
       ? ["† Not in the paper"]
       : []),
+    ...(band.length > 0 ? ["Grey: the certified interval"] : []),
     ...(reasons.length > 0 ? [`Not shown: ${reasons.join(", ")}`] : []),
     ...ends.map(
       (end) => `Values ${end === min ? "below" : "above"} ${formatNumber(end)} are drawn at it`,
     ),
   ];
-  return { points, note: notes.join(". ") };
+  return { points, band, note: notes.join(". ") };
 }

@@ -37,6 +37,10 @@ const figure = z.strictObject({
     .describe(
       'The row to subtract at each point. "best" is exact if there is one, else the least upper bound.',
     ),
+  band: z
+    .boolean()
+    .optional()
+    .describe("Shades what lies between the best lower and the best upper bound at each point."),
   absolute: z.boolean().optional(),
   min: z.number().optional().describe("Lower values are drawn at this one."),
   max: z.number().optional().describe("Higher values are drawn at this one."),

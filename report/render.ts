@@ -12,18 +12,36 @@ const FONTS = ["DejaVuSans.ttf", "DejaVuSans-Bold.ttf"].map((file) =>
   resolve(`dejavu-fonts-ttf/ttf/${file}`),
 );
 
-/** A panel's files, by ending. */
-export async function render(
-  panel: Panel,
-): Promise<Record<"vl.json" | "svg" | "png", string | Uint8Array>> {
+const FONT = { fontFiles: FONTS, loadSystemFonts: false, defaultFontFamily: "DejaVu Sans" };
+
+export interface Rendered {
+  /** By ending. */
+  readonly files: Record<"vl.json" | "svg" | "png", string | Uint8Array>;
+  readonly warning?: string;
+}
+
+export async function render(panel: Panel): Promise<Rendered> {
   const spec = toSpec(panel);
   const view = new View(parse(compile(spec).spec), { renderer: "none" });
   // XML has no way to write most control characters.
   const svg = (await view.toSVG()).replace(/(?![\t\n\r])\p{Cc}/gu, " ");
   view.finalize();
-  const picture = new Resvg(svg, {
-    fitTo: { mode: "zoom", value: 1.5 },
-    font: { fontFiles: FONTS, loadSystemFonts: false, defaultFontFamily: "DejaVu Sans" },
-  });
-  return { "vl.json": `${JSON.stringify(spec)}\n`, svg, png: picture.render().asPng() };
+  const png = new Resvg(svg, { fitTo: { mode: "zoom", value: 1.5 }, font: FONT }).render().asPng();
+  const files = { "vl.json": `${JSON.stringify(spec)}\n`, svg, png };
+  const lacking = [...new Set(svg.match(/[^\0-~]/gu))].filter(isMissing).slice(0, 20);
+  if (lacking.length === 0) return { files };
+  const warning = `${panel.name}.png shows empty boxes for ${lacking.join(" ")}, which its font DejaVu Sans lacks; use the SVG file or the page, which take the viewer's fonts`;
+  return { files, warning };
+}
+
+const outlines = new Map<string, string>();
+
+/** A character that the font lacks has the outline of one that no font has. */
+function isMissing(character: string): boolean {
+  const outline = (text: string): string => {
+    const svg = `<svg xmlns="http://www.w3.org/2000/svg" width="20" height="20"><text y="15">${text}</text></svg>`;
+    if (!outlines.has(text)) outlines.set(text, new Resvg(svg, { font: FONT }).toString());
+    return outlines.get(text) ?? "";
+  };
+  return outline(character) === outline("\u{10FFFD}");
 }

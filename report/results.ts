@@ -1,6 +1,3 @@
-import { createReadStream } from "node:fs";
-import { pipeline } from "node:stream/promises";
-import { parse } from "csv-parse";
 import type { Where } from "./presentation.js";
 
 export type Row = Readonly<Record<string, string>>;
@@ -14,53 +11,32 @@ export interface Results {
 
 export const METHOD_COLUMNS = ["method", "optimizer", "rho"];
 
-/** More rows than this are not held in memory, let alone drawn. */
-const MAX_ROWS = 20_000;
-
-/** The rows that `keep` accepts, or the reason why they cannot be shown. */
-export async function readResults(
-  file: string,
-  keep: (row: Row) => boolean = () => true,
-): Promise<Results | string> {
-  const rows: Row[] = [];
-  let header: string[] = [];
-  const parser = parse({
-    bom: true,
-    skip_empty_lines: true,
-    columns: (names: string[]) => (header = names.map(unguard)),
-  });
-  try {
-    await pipeline(
-      createReadStream(file),
-      parser,
-      async (records: AsyncIterable<Record<string, string>>) => {
-        for await (const row of records) {
-          for (const column of header) row[column] = unguard(row[column]);
-          if (keep(row) && rows.push(row) > MAX_ROWS) return;
-        }
-      },
-    );
-  } catch (error) {
-    if (rows.length <= MAX_ROWS) return error instanceof Error ? error.message : String(error);
-  }
-  if (rows.length > MAX_ROWS) {
-    return `more than ${MAX_ROWS.toLocaleString("en-US")} rows; choose some with "where"`;
-  }
-  const missing = ["model", "domain", "method", "optimizer", "status"].filter(
-    (column) => !header.includes(column),
+/**
+ * Which of some columns are parameters, where no record says so: those that a model has one value of,
+ * and the fewest others that tell its cells apart. A marginal, a row number or a note of the user's
+ * would make each row a curve of its own. Columns in `shown` are tried first, in its order.
+ */
+export function inferParameters(
+  rows: readonly Row[],
+  columns: readonly string[],
+  shown: readonly string[],
+): string[] {
+  const cells = (chosen: readonly string[]): number =>
+    groupRows(rows, ["model", "domain", ...METHOD_COLUMNS, ...chosen]).size;
+  const candidates = columns.filter(
+    (column) =>
+      /^(?!index$)[\p{L}_][\p{L}\p{N}_'-]*$/u.test(column) &&
+      rows.every((row) => !row[column] || !Number.isNaN(numberIn(row, column))),
   );
-  if (missing.length > 0) {
-    return `not a file of results, as it lacks the columns ${missing.join(", ")}`;
+  const rank = (column: string): number =>
+    shown[0] === column ? 0 : distinct(rows, column).length;
+  const models = distinct(rows, "model").length;
+  const chosen: string[] = [];
+  for (const column of candidates.toSorted((a, b) => rank(a) - rank(b))) {
+    const constant = groupRows(rows, ["model", column]).size === models;
+    if (constant || cells([...chosen, column]) > cells(chosen)) chosen.push(column);
   }
-  const pointColumns = header
-    .slice(0, header.indexOf("status"))
-    .filter((column) => !METHOD_COLUMNS.includes(column));
-  return { rows, pointColumns };
-}
-
-/** Drops the apostrophe that kept a spreadsheet from reading the text as a formula. */
-function unguard(text: string): string {
-  return /^'+[=+\-@\t\r]/.test(text) ? text.slice(1) : text;
+  return columns.filter((column) => chosen.includes(column));
 }
 
 /** A cell as a number; NaN if it is empty or text. */
@@ -121,17 +97,23 @@ export function partnerFinder(
   return (row) => candidates.get(keyOf(row, point))?.find((candidate) => alike(row, candidate));
 }
 
-/** For a row, finds the exact result at its point, or else the least upper bound there. */
-export function bestFinder({ rows, pointColumns }: Results): (row: Row) => Row | undefined {
+/** For a row, the rows at its point that enclose log Z most tightly. An exact one is both ends. */
+export function intervalFinder({
+  rows,
+  pointColumns,
+}: Results): (row: Row) => { lower?: Row; upper?: Row } {
   const candidates = groupRows(
     rows.filter((row) => row.log_z),
     pointColumns,
   );
   return (row) => {
-    const here = candidates.get(keyOf(row, pointColumns)) ?? [];
-    const upper = here
-      .filter(({ kind }) => kind === "upper")
-      .sort((a, b) => numberIn(a, "log_z") - numberIn(b, "log_z"));
-    return here.find(({ kind }) => kind === "exact") ?? upper[0];
+    const here = (candidates.get(keyOf(row, pointColumns)) ?? []).toSorted(
+      (a, b) => numberIn(a, "log_z") - numberIn(b, "log_z"),
+    );
+    const exact = here.find(({ kind }) => kind === "exact");
+    return {
+      lower: exact ?? here.findLast(({ kind }) => kind === "lower"),
+      upper: exact ?? here.find(({ kind }) => kind === "upper"),
+    };
   };
 }

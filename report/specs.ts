@@ -1,12 +1,8 @@
 import type { Config, TopLevelSpec } from "vega-lite";
-import type { Panel, Point } from "./panels.js";
+import { axis, type Layers, type Position } from "./axes.js";
+import type { Panel, Point, Span } from "./panels.js";
 import type { Figure } from "./presentation.js";
 import { inLegendOrder, styleOf } from "./styles.js";
-
-type Layers = Extract<TopLevelSpec, { layer: unknown }>["layer"];
-type Position = NonNullable<
-  NonNullable<Extract<Layers[number], { mark: unknown }>["encoding"]>["x"]
->;
 
 const CONFIG: Config = {
   font: "DejaVu Sans, Verdana, sans-serif",
@@ -45,7 +41,10 @@ const SHAPES = [
 const UNCONVERGED = "not converged";
 
 /** A panel as a Vega-Lite spec with its data. With `tooltips`, each point tells its values. */
-export function toSpec({ title, note, figure, points }: Panel, tooltips = false): TopLevelSpec {
+export function toSpec(
+  { title, note, figure, points, band }: Panel,
+  tooltips = false,
+): TopLevelSpec {
   const values = points.map((point) => ({
     x: point.x,
     y: Number(point.y.toPrecision(10)),
@@ -58,13 +57,20 @@ export function toSpec({ title, note, figure, points }: Panel, tooltips = false)
   }));
   return {
     $schema: "https://vega.github.io/schema/vega-lite/v6.json",
-    title: { text: title, ...(note ? { subtitle: note } : {}) },
+    title: { text: title, ...(note ? { subtitle: subtitleOf(note) } : {}) },
     width: 380,
     height: figure.color ? 320 : 250,
     config: CONFIG,
     data: { values },
-    layer: figure.color ? heatMap(figure, points, tooltips) : curves(figure, points, tooltips),
+    layer: figure.color
+      ? heatMap(figure, points, tooltips)
+      : curves(figure, points, band, tooltips),
   };
+}
+
+/** A long note would widen the picture. */
+function subtitleOf(note: string): string | string[] {
+  return note.length > 80 ? note.split(/(?<=\.) /) : note;
 }
 
 function tipOf(figure: Figure, { x, y, value, method, variant, converged }: Point): string {
@@ -78,7 +84,12 @@ function tipOf(figure: Figure, { x, y, value, method, variant, converged }: Poin
   ].join("\n");
 }
 
-function curves(figure: Figure, points: readonly Point[], tooltips: boolean): Layers {
+function curves(
+  figure: Figure,
+  points: readonly Point[],
+  band: readonly Span[],
+  tooltips: boolean,
+): Layers {
   const styles = inLegendOrder(points.map(({ method }) => method)).map(styleOf);
   const domain = styles.map(({ label }) => label);
   const variants = [...new Set(points.map(({ variant }) => variant))].filter(Boolean);
@@ -91,12 +102,10 @@ function curves(figure: Figure, points: readonly Point[], tooltips: boolean): La
     figure.xScale,
     points.map((point) => point.x),
   );
-  const y = axis(
-    "y",
-    figure.yLabel ?? figure.y,
-    figure.yScale,
-    points.map((point) => point.y),
-  );
+  const y = axis("y", figure.yLabel ?? figure.y, figure.yScale, [
+    ...points.map((point) => point.y),
+    ...band.flatMap(({ low, high }) => [low, high]),
+  ]);
   const legend = {
     title: null,
     symbolType: "stroke",
@@ -134,6 +143,7 @@ function curves(figure: Figure, points: readonly Point[], tooltips: boolean): La
   const few = new Set(points.map((point) => point.x)).size <= 12;
 
   const layers: Layers = [
+    ...(band.length > 0 ? [shaded(band, x, y)] : []),
     {
       mark: "line",
       encoding: {
@@ -173,6 +183,27 @@ function curves(figure: Figure, points: readonly Point[], tooltips: boolean): La
   return layers;
 }
 
+function shaded(band: readonly Span[], x: Position, y: Position): Layers[number] {
+  const round = (value: number): number => Number(value.toPrecision(10));
+  return {
+    data: {
+      values: band.map(({ x, low, high, group }) => ({
+        x,
+        y: round(low),
+        high: round(high),
+        group,
+      })),
+    },
+    mark: { type: "area", color: "#000000", opacity: 0.13 },
+    encoding: {
+      x,
+      y: { ...y, stack: null },
+      y2: { field: "high" },
+      detail: { field: "group", type: "nominal" },
+    },
+  };
+}
+
 function unconverged(
   size: number,
   encoding: Extract<Layers[number], { mark: unknown }>["encoding"],
@@ -182,63 +213,6 @@ function unconverged(
     mark: { type: "point", filled: true, color: "#222222", opacity: 1, size },
     encoding,
   };
-}
-
-function axis(
-  field: "x" | "y",
-  title: string,
-  type: Figure["xScale"],
-  values: readonly number[],
-): Position {
-  const base = { field, type: "quantitative", title } as const;
-  const [low, high] = [
-    values.reduce((a, b) => Math.min(a, b)),
-    values.reduce((a, b) => Math.max(a, b)),
-  ];
-  if (type === "linear") {
-    return { ...base, scale: { zero: false, nice: field === "y" }, axis: { tickCount: 6 } };
-  }
-  const decade = (value: number): number =>
-    Math.log10(Math.max(Math.abs(value), type === "log" ? 0 : 1));
-  const labelExpr =
-    "datum.value == 0 ? '0' : format(datum.value, abs(datum.value) >= 1e5 || abs(datum.value) < 1e-3 ? '.0e' : ',')";
-  if (type === "log") {
-    const wide = decade(high) - decade(low) > 2;
-    const own = [...new Set(values)];
-    const decades = wide
-      ? { values: powers(Math.floor(decade(low)), Math.ceil(decade(high))) }
-      : {};
-    const ticks = field === "x" && own.length <= 8 ? { values: own } : decades;
-    return {
-      ...base,
-      scale: { type, nice: field === "y" },
-      axis: { ...ticks, labelExpr, labelOverlap: "greedy" },
-    };
-  }
-  // With both signs and several decades, ticks at ±1 would crowd out the one at 0.
-  const first = low < 0 && high > 0 && decade(low) + decade(high) > 3 ? 1 : 0;
-  const side = (end: number): number[] =>
-    end > 0 ? powers(first, Math.max(first, Math.ceil(decade(end)))) : [];
-  const ticks = [
-    ...side(-low)
-      .map((tick) => -tick)
-      .reverse(),
-    0,
-    ...side(high),
-  ];
-  return {
-    ...base,
-    scale: { type, domain: [ticks[0], ticks[ticks.length - 1]] },
-    axis: { values: ticks, labelExpr },
-  };
-}
-
-/** Powers of ten, thinned to at most about a dozen. */
-function powers(from: number, to: number): number[] {
-  const step = Math.ceil((to - from + 1) / 12);
-  return Array.from({ length: Math.floor((to - from) / step) + 1 }, (_, i) =>
-    Number(`1e${from + i * step}`),
-  );
 }
 
 function heatMap(figure: Figure, points: readonly Point[], tooltips: boolean): Layers {

@@ -40,12 +40,27 @@ const NAMES = new Map([
   ["optimize", "optimised ρ"],
 ]);
 
+/** The paper's names for the bundled models. */
+const MODELS = new Map([
+  ["complete-graph", "Complete-Graph"],
+  ["friends-smokers", "Friends-Smokers"],
+  ["lovers-smokers", "Lovers-Smokers"],
+  ["clique-cycle", "Clique-Cycle"],
+  ["ppi", "PPI"],
+  ["complete-graph-attractive", "attractive Complete-Graph"],
+  ["friends-smokers-attractive", "attractive Friends-Smokers"],
+]);
+
+export function modelTitle(model: string): string {
+  return MODELS.get(model) ?? model;
+}
+
 /** A row's values in some columns, in words. */
 export function describe(row: Row, columns: readonly string[]): string {
   const word = (column: string): string => {
     if (column === "method") return styleOf(row.method).label;
     if (column === "optimizer" || column === "rho") return NAMES.get(row[column]) ?? row[column];
-    return column === "model" ? row.model : `${column} = ${row[column]}`;
+    return column === "model" ? modelTitle(row.model) : `${column} = ${row[column]}`;
   };
   return columns
     .filter((column) => row[column])

@@ -41,6 +41,20 @@ test("a type that nothing uses is pointed out", () => {
   assert.is(succeeds("infer m.mln", cwd).stderr, "no predicate uses the type persn\n");
 });
 
+test("a switch takes the usual words for true and false", () => {
+  const cwd = folder({ "m.mln": "A\nB\nC\n2 A => B ^ C" });
+  const logZ = (flag) =>
+    JSON.parse(succeeds(`infer m.mln --method exact --json=1 ${flag}`, cwd).stdout).logZ;
+  close(logZ("--split-clauses=yes"), Math.log(5 * Math.E ** 2 + 2 * Math.E + 1), 1e-12);
+  close(logZ("--split-clauses=0"), Math.log(5 * Math.E ** 2 + 3), 1e-12);
+});
+
+test("learn --help lists only the methods that learn takes", () => {
+  const { stdout } = succeeds("learn --help");
+  assert.match(stdout, "ltrw-ce");
+  assert.not.match(stdout, /lbp|mean-field/);
+});
+
 test("a printed bound is rounded outwards", () => {
   assert.is(formatLogZ(1.0000000000004, "upper"), "1.00000000001");
   assert.is(formatLogZ(-1.0000000000004, "upper"), "-1");
@@ -67,6 +81,9 @@ test("bad input gets one message and exit code 2", () => {
     ["infer complete-graph --param W=1 --method best", /unknown method best/],
     ["infer complete-graph --param W=1 --domian 3", /domian/],
     ["infer complete-graph --param", /param/],
+    ["infer complete-graph --param W=1 --json=maybe", /--json takes true, false or no value/],
+    ["infer complete-graph --param W=1 -- --domain 3", /"--" would hide --domain 3/],
+    ["run runtime --domain 1,000", /write "1,000" without thousands separators/],
     ["solve", /ltrw --help/],
   ];
   for (const [args, message] of cases) rejects(args, cwd, message);

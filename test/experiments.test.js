@@ -2,8 +2,8 @@ import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "uvu";
 import * as assert from "uvu/assert";
-import { configJsonSchema } from "../dist/cli/config.js";
-import { loadExperiment } from "../dist/cli/experiment.js";
+import { configJsonSchema } from "../dist/experiments/read-config.js";
+import { loadExperiment } from "../dist/experiments/experiment.js";
 import { cellCount, valueAt } from "../dist/experiments/cells.js";
 import { bundled } from "../dist/experiments/files.js";
 import {
@@ -116,6 +116,8 @@ test("a bad config is refused before any cell runs", async () => {
     ],
     [{ ...sweep, models: ["absent.mln"] }, /cannot read .*absent.mln/],
     [{ ...sweep, marginals: ["V"] }, /with its arguments/],
+    [{ ...sweep, marginals: ["V(x,y)"] }, /V\(x,y\) is no atom of the model: V takes 1 argument/],
+    [{ ...sweep, domains: [1], marginals: ["V(A)x"] }, /V\(A\)x is no atom/],
     [{ ...sweep, marginals: ["U(x)"] }, /no model has the predicate of U\(x\)/],
     [{ ...sweep, figures: [{ x: "W", y: "logz" }] }, /figures\[0\]: unknown column logz/],
     [{ ...sweep, figures: [{ name: "../up", x: "W", y: "log_z" }] }, /figures\[0\].name/],
@@ -123,6 +125,17 @@ test("a bad config is refused before any cell runs", async () => {
   for (const [config, message] of cases) {
     await refuses(() => loadExperiment(join(folder({ "c.json": config }), "c.json")), message);
   }
+});
+
+test("a marginal's key may use any variable, and any listed member", async () => {
+  const model = "page = 3\nclass = {C1, C2, C3}\nTopic(page, class!)\n1 Topic(p, C3)";
+  const config = (marginals) => ({ models: ["m.mln"], methods: ["exact"], marginals });
+  const keys = ["Topic(p,C1)", "Topic(x,C2)", "Topic(q,C3)"];
+  const cwd = folder({ "m.mln": model, "c.json": config(keys), "d.json": config(["Topic(p,C4)"]) });
+  succeeds("run c.json", cwd);
+  const [row] = readCsv(cwd, "results/c.csv");
+  [1, 1, Math.E].forEach((odds, i) => close(Number(row[keys[i]]), odds / (2 + Math.E), 1e-12));
+  await refuses(() => loadExperiment(join(cwd, "d.json")), /C4 is not a member of the type class/);
 });
 
 test("a range hits its round values exactly", () => {

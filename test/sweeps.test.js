@@ -1,10 +1,10 @@
 import { spawnSync } from "node:child_process";
 import {
   appendFileSync,
-  cpSync,
   existsSync,
   readdirSync,
-  symlinkSync,
+  mkdirSync,
+  utimesSync,
   writeFileSync,
 } from "node:fs";
 import { join } from "node:path";
@@ -14,6 +14,7 @@ import { AWKWARD, awkwardExperiment } from "./support/awkward.js";
 import {
   CLI,
   folder,
+  laterVersion,
   ltrw,
   readCsv,
   readFile,
@@ -81,14 +82,11 @@ test("after Ctrl-C, kill -9 or a full disk, the same command gives the rows of a
 });
 
 test("saved cells are not reused after a model, the config or the version has changed", () => {
-  const copy = folder({ "package.json": { type: "module", version: "99.0.0" } });
-  cpSync(join(ROOT, "dist"), join(copy, "dist"), { recursive: true });
-  symlinkSync(join(ROOT, "node_modules"), join(copy, "node_modules"));
   const small = { models: ["m.mln"], params: { W: { from: -5, to: 5, count: 40 } } };
   const changes = [
     (cwd) => writeFileSync(join(cwd, "part.mln"), MODEL.replace("-0.1", "-0.2")),
     (cwd) => writeFileSync(join(cwd, "s.json"), JSON.stringify({ ...small, maxIterations: 50 })),
-    () => join(copy, "dist/cli/main.js"),
+    laterVersion,
   ];
   for (const change of changes) {
     const cwd = folder({ "m.mln": '#include "part.mln"', "part.mln": MODEL, "s.json": small });
@@ -127,7 +125,9 @@ test("a cell that throws, is refused or runs out of memory becomes a row, and th
     "never.mln": "A\nA.\n!A.",
     "s.json": { models, params: { W: 1 }, methods: ["trw-l"], memoryLimit: 32 },
   });
-  const { status, stderr } = ltrw("run s.json --jobs 1", cwd);
+  const { status, stderr } = ltrw("run s.json --jobs 1", cwd, {
+    NODE_OPTIONS: "--max-old-space-size=4000",
+  });
   assert.is(status, 1);
   assert.match(stderr, /1 ok, 0 not-converged, 0 timeout, 1 unsupported, 2 error\n$/);
   const rows = readCsv(cwd, "results/s.csv");
@@ -162,9 +162,64 @@ test("merged shares equal one run, and a missing or foreign share is named", () 
   assert.is(readFile(cwd, "results/s.svg"), readFile(cwd, "whole/s.svg"));
 
   const share = join(cwd, "results/s.shard-2-of-3.jsonl");
+  const finished = readFile(share);
+  assert.match(succeeds("run s.json --shard 2/3 --domain 5,9", cwd).stderr, /is skipped[^]*3 ok/);
+  assert.is(readFile(share), finished);
   writeFileSync(share, readFile(share).slice(0, -20));
   rejects("merge s.json", cwd, /share 2\/3 .* is incomplete/);
   rejects("run s.json --shard 0/3", cwd, /--shard takes I\/N/);
+});
+
+test("a requeued share waits for its predecessor's claim to fall silent", () => {
+  const claim = "results/.s.shard-1-of-2.cells/claim node7 4242 1";
+  const cwd = folder({ ...files, [claim]: "" });
+  const lastBeat = new Date(Date.now() - 118_000);
+  utimesSync(join(cwd, claim), lastBeat, lastBeat);
+  assert.match(
+    succeeds("run s.json --shard 1/2 --param W=0,1", cwd).stderr,
+    /node7.*waiting[^]*1 ok/,
+  );
+});
+
+test("a reader that closes the pipe early does not cost the page", () => {
+  const config = {
+    models: ["m.mln"],
+    params: { W: 1 },
+    tables: [{ columns: "W", value: "log_z" }],
+  };
+  const cwd = folder({ "m.mln": MODEL, "s.json": config });
+  const script = 'set -o pipefail; "$0" "$1" run s.json --report 2>&1 | head -1';
+  assert.is(spawnSync("bash", ["-c", script, process.execPath, CLI], { cwd }).status, 0);
+  assert.ok(existsSync(join(cwd, "results/index.html")));
+});
+
+test("if one file cannot be replaced, none is, and the message names it", () => {
+  const cwd = folder({ ...files, "results/s.csv": "earlier results" });
+  mkdirSync(join(cwd, "results/s.meta.json"));
+  const { status, stderr } = ltrw("run s.json --param W=1", cwd);
+  assert.is(status, 1);
+  assert.match(stderr, "cannot write results/s.meta.json: it is a folder");
+  assert.is(readFile(cwd, "results/s.csv"), "earlier results");
+});
+
+test("submit.sh keeps --report from the shares, and refuses an array that Slurm would", () => {
+  const cwd = folder(files);
+  const stub = (name, body) =>
+    writeFileSync(join(cwd, name), `#!/bin/sh\n${body}\n`, { mode: 0o755 });
+  stub("sbatch", 'echo "$@" >> submitted; echo 7');
+  stub("scontrol", 'echo "MaxArraySize            = 11"');
+  const env = { ...process.env, PATH: `${cwd}:${process.env.PATH}` };
+  const submit = (...args) =>
+    spawnSync(join(ROOT, "experiments/slurm/submit.sh"), ["s.json", ...args], {
+      cwd,
+      env,
+      encoding: "utf8",
+    });
+  assert.match(submit("11", "out").stderr, "MaxArraySize is 11");
+  assert.match(submit("10", "out", "--shard", "1/2").stderr, "drop that flag");
+  assert.not(existsSync(join(cwd, "submitted")));
+  assert.is(submit("10", "out", "--report", "--domain", "5").stdout, "7 7\n");
+  assert.match(readFile(cwd, "submitted"), /--array=1-10 .* s.json 10 out --domain 5\n/);
 });
 
 test("--dry-run lists the cells, with the command line in place of the config", () => {

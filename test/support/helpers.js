@@ -1,5 +1,13 @@
 import { spawn, spawnSync } from "node:child_process";
-import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import {
+  cpSync,
+  mkdirSync,
+  mkdtempSync,
+  readFileSync,
+  rmSync,
+  symlinkSync,
+  writeFileSync,
+} from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
@@ -59,13 +67,24 @@ export function folder(files = {}) {
   return path;
 }
 
-export function ltrw(args, cwd = folder()) {
+export function ltrw(args, cwd = folder(), env = {}) {
   const words = typeof args === "string" ? args.split(" ") : args;
   return spawnSync(process.execPath, [CLI, ...words], {
     cwd,
+    env: { ...process.env, ...env },
     encoding: "utf8",
     maxBuffer: 2 ** 28,
   });
+}
+
+/** The command of a copy of this package that has another version. */
+export function laterVersion() {
+  const copy = folder({ "package.json": { type: "module", version: "99.0.0" } });
+  cpSync(join(ROOT, "dist"), join(copy, "dist"), { recursive: true });
+  for (const shared of ["node_modules", "configs"]) {
+    symlinkSync(join(ROOT, shared), join(copy, shared));
+  }
+  return join(copy, "dist/cli/main.js");
 }
 
 /** Starts the command. `ended` resolves to its status, signal and messages. */
