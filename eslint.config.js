@@ -51,6 +51,7 @@ export default defineConfig(
     ...outsideSolver,
     above("mln", "lifting", "trees", "polytope", "methods", "learning"),
   ]),
+  layer("solver/theory", [...outsideSolver, above("lifting", "grounding", "methods", "learning")]),
   layer("experiments", [above("cli"), solverInternals]),
   layer("report", [
     above("cli", "experiments", "solver"),

@@ -1,8 +1,7 @@
 import { UnsupportedError } from "./errors.js";
-import { checkModel, featureWeights } from "./infer.js";
+import { checkModel } from "./infer.js";
 import { lift } from "./lifting/lift.js";
-import { checkQuery } from "./lifting/listing.js";
-import { instantiate, type ModelOptions } from "./lifting/theory.js";
+import { featureWeights, instantiate, type ModelOptions } from "./theory/theory.js";
 import type { Settings } from "./methods/method.js";
 import { type MethodName, METHODS } from "./methods/table.js";
 import type { Model } from "./mln/syntax.js";
@@ -46,7 +45,6 @@ export async function bounds(model: Model, options: BoundsOptions = {}): Promise
   checkCall(model, options, [...MODEL_OPTIONS, "params"]);
   checkModel(model, options.params);
   const lifted = lift(instantiate(model, options));
-  checkQuery(lifted.theory);
   const weights = featureWeights(lifted.theory, options.params ?? {});
   const attempts: Attempt[] = [];
 

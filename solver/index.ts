@@ -28,8 +28,8 @@ export {
 } from "./learning/data.js";
 export { type DataOptions, parseData, parseEdgeList } from "./learning/edge-list.js";
 export { learn, LEARNING_METHODS, type Learned, type LearnOptions } from "./learning/learn.js";
-export type { DomainOption } from "./lifting/domains.js";
-export type { ModelOptions } from "./lifting/theory.js";
+export type { DomainOption } from "./theory/domains.js";
+export type { ModelOptions } from "./theory/theory.js";
 export { LIMITS } from "./limits.js";
 export type { Kind } from "./methods/method.js";
 export { METHOD_NAMES, type MethodName, usesOption } from "./methods/table.js";

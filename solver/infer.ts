@@ -1,10 +1,12 @@
 import { once } from "./collections.js";
 import { InputError } from "./errors.js";
-import { type DomainOption, sizeDomains } from "./lifting/domains.js";
+import { type DomainOption, sizeDomains } from "./theory/domains.js";
 import { lift, type LiftedModel } from "./lifting/lift.js";
-import { atomOfKey, checkQuery, listAtoms } from "./lifting/listing.js";
-import { UNKNOWN } from "./lifting/observations.js";
-import { instantiate, type ModelOptions, type Theory } from "./lifting/theory.js";
+import { blockAtom } from "./lifting/blocks.js";
+import { listByOrbit } from "./lifting/listing.js";
+import { atomOfKey } from "./theory/keys.js";
+import { UNKNOWN } from "./theory/observations.js";
+import { featureWeights, instantiate, type ModelOptions } from "./theory/theory.js";
 import type { Kind } from "./methods/method.js";
 import { type MethodName, METHODS } from "./methods/table.js";
 import type { Model } from "./mln/syntax.js";
@@ -108,9 +110,8 @@ export function checkOptions(
   domains: readonly (DomainOption | undefined)[],
 ): void {
   const theory = instantiate(model, { ...options, domain: domains[0] });
-  const names = theory.domains.map((domain) => domain.names);
+  const names = theory.domains.map((domain) => domain.mentioned);
   for (const domain of domains) sizeDomains(model, names, domain);
-  checkQuery(theory);
 }
 
 /** Those of the keys that stand for no atom of the model, each with the reason. */
@@ -139,17 +140,14 @@ export function domainSizes(model: Model, options: ModelOptions = {}): Record<st
   return Object.fromEntries(model.types.map(({ name }, type) => [name, domains[type].size]));
 }
 
-export function featureWeights({ features }: Theory, params: Params): number[] {
-  return features.map(({ formula }) => weightOf(formula, params));
-}
-
 /** An observed atom has its value, and an atom in no scope is a fair coin. */
 function marginalReader(
   { theory, graph }: LiftedModel,
   keys: readonly string[] | undefined,
 ): (marginals: ArrayLike<number>) => Record<string, number> {
-  const atoms = keys?.map((key) => [key, atomOfKey(theory, key)] as const) ?? listAtoms(theory);
-  const listed = [...atoms].map(([key, atom]) => {
+  const atoms = keys?.map((key) => [key, atomOfKey(theory, key)] as const) ?? listByOrbit(theory);
+  const listed = [...atoms].map(([key, member]) => {
+    const atom = blockAtom(theory, member);
     const value = theory.valueOf(atom);
     return { key, node: graph.nodeOf(atom), fixed: value === UNKNOWN ? 0.5 : value };
   });

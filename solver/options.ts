@@ -1,5 +1,5 @@
 import { InputError, oneOf } from "./errors.js";
-import type { ModelOptions } from "./lifting/theory.js";
+import type { ModelOptions } from "./theory/theory.js";
 import type { Settings } from "./methods/method.js";
 import { METHOD_NAMES, type MethodName } from "./methods/table.js";
 import type { Model } from "./mln/syntax.js";

@@ -2,7 +2,8 @@ import { parseModel } from "lifted-trw";
 import { test } from "uvu";
 import * as assert from "uvu/assert";
 import { lift } from "../dist/solver/lifting/lift.js";
-import { instantiate } from "../dist/solver/lifting/theory.js";
+import { withBlocks } from "../dist/solver/lifting/blocks.js";
+import { instantiate } from "../dist/solver/theory/theory.js";
 import { atMost, close, folder, refuses, solve, succeeds } from "./support/helpers.js";
 import { seeded } from "./support/random-models.js";
 
@@ -87,7 +88,7 @@ test("people with the same evidence share a block", async () => {
     evidence: "Lives(A, X)\nLives(B, X)\nLives(C, Y)",
   });
   assert.equal(
-    towns.blocks.map(({ names }) => names.join("")),
+    withBlocks(towns).blocks.map(({ names }) => names.join("")),
     ["AB", "C", "X", "Y"],
   );
 });

@@ -1,7 +1,6 @@
 import { InputError } from "../errors.js";
-import { featureWeights } from "../infer.js";
 import { lift } from "../lifting/lift.js";
-import { instantiate, type ModelOptions } from "../lifting/theory.js";
+import { featureWeights, instantiate, type ModelOptions } from "../theory/theory.js";
 import { METHODS } from "../methods/table.js";
 import type { Model } from "../mln/syntax.js";
 import { parameterNames } from "../mln/weights.js";

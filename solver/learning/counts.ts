@@ -2,11 +2,12 @@ import { disjointSets, getOrCreate, lookUp } from "../collections.js";
 import { counted, InputError, unlessUnsupported, UnsupportedError } from "../errors.js";
 import { LIMITS } from "../limits.js";
 import { liftFormulas } from "../lifting/factors.js";
-import type { Feature } from "../lifting/features.js";
+import type { Feature } from "../theory/features.js";
 import { type Relation, relationsOf } from "../lifting/relations.js";
-import type { Theory } from "../lifting/theory.js";
+import type { BlockTheory } from "../lifting/blocks.js";
 import { leafNodes, type Node } from "../mln/resolve.js";
 import { exactProduct, range } from "../numeric.js";
+import type { Theory } from "../theory/theory.js";
 import { countJoin } from "./join.js";
 
 type Leaf = ReturnType<typeof leafNodes>[number];
@@ -15,7 +16,7 @@ type Leaf = ReturnType<typeof leafNodes>[number];
 const MOST_LEAVES = 12;
 
 /** Each feature's number of true groundings in a world that the theory's evidence fixes whole. */
-export function countTrueGroundings(world: Theory): number[] {
+export function countTrueGroundings(world: BlockTheory): number[] {
   const relations = relationsOf(world);
   // Lifting with all atoms observed also counts. It is slower, but takes quantifiers and names the
   // atoms that break a hard formula.
@@ -44,7 +45,7 @@ export function freeSizes({ domains }: Theory, { slots }: Feature): number[] {
  * negation. Each of those is a join of true atoms, so no false tuple is ever visited.
  */
 function countByJoins(
-  world: Theory,
+  world: BlockTheory,
   feature: Feature,
   relations: readonly Relation[],
 ): bigint | undefined {

@@ -1,7 +1,8 @@
 import { InputError } from "../errors.js";
-import { askedSizes, type DomainOption, namedMembers } from "../lifting/domains.js";
-import { type Feature, featuresOf } from "../lifting/features.js";
-import { instantiate, type ModelOptions } from "../lifting/theory.js";
+import { withBlocks } from "../lifting/blocks.js";
+import { askedSizes, type DomainOption, mentionedMembers } from "../theory/domains.js";
+import { type Feature, featuresOf } from "../theory/features.js";
+import { instantiate, type ModelOptions } from "../theory/theory.js";
 import type { Evidence, Model } from "../mln/syntax.js";
 import type { Params } from "../mln/weights.js";
 import { roundingAllowance, sum } from "../numeric.js";
@@ -31,7 +32,9 @@ export function dataDomain(
   data: Data,
   option?: DomainOption,
 ): { domain: Record<string, number>; names: Set<string>[] } {
-  const names = namedMembers(model, featuresOf(model, false), data.facts);
+  const names = mentionedMembers(model, featuresOf(model, false), data.facts).map(
+    (mentioned, type) => new Set([...model.types[type].members, ...mentioned]),
+  );
   const asked = askedSizes(model, option);
   const sizes = model.types.map(({ name, size = 0 }, type): [string, number] => [
     name,
@@ -55,7 +58,7 @@ export function summarize(
     { domain, evidence: data, splitClauses: options.splitClauses },
     true,
   );
-  return { domain, ...byParameter(world.features, countTrueGroundings(world)) };
+  return { domain, ...byParameter(world.features, countTrueGroundings(withBlocks(world))) };
 }
 
 /** Totals counts by feature into counts by parameter: the derivatives of the score. */

@@ -1,6 +1,7 @@
 import { cite, counted, InputError, UnsatisfiableError } from "../errors.js";
+import { withBlocks } from "../lifting/blocks.js";
 import { liftFormulas } from "../lifting/factors.js";
-import { instantiate } from "../lifting/theory.js";
+import { instantiate } from "../theory/theory.js";
 import { LIMITS } from "../limits.js";
 import { toSource } from "../mln/decode.js";
 import { readEdgeTable } from "../mln/edge-table.js";
@@ -108,7 +109,7 @@ function forbids(model: Model, evidence: string): boolean {
   const types = model.types.map(({ name }) => ({ name, size: 2, members: [] }));
   const predicates = model.predicates.map((predicate) => ({ ...predicate, exactlyOne: [] }));
   try {
-    liftFormulas(instantiate({ types, predicates, formulas }, { evidence }));
+    liftFormulas(withBlocks(instantiate({ types, predicates, formulas }, { evidence })));
     return false;
   } catch (error) {
     if (error instanceof UnsatisfiableError) return true;

@@ -1,7 +1,6 @@
 import { InputError, UnsupportedError } from "../errors.js";
-import { featureWeights } from "../infer.js";
 import { lift } from "../lifting/lift.js";
-import { instantiate, type ModelOptions, type Theory } from "../lifting/theory.js";
+import { featureWeights, instantiate, type ModelOptions, type Theory } from "../theory/theory.js";
 import { LIMITS } from "../limits.js";
 import { METHOD_NAMES, type MethodName, METHODS } from "../methods/table.js";
 import { toEvidence } from "../mln/parse-evidence.js";

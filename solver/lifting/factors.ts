@@ -1,15 +1,16 @@
 import { getOrCreate } from "../collections.js";
-import { counted, UnsupportedError } from "../errors.js";
+import { counted, type UnsatisfiableError, UnsupportedError } from "../errors.js";
 import { LIMITS } from "../limits.js";
 import { project, range, sum } from "../numeric.js";
 import { canonicalForm, configurationOrbits, type SetOrbit } from "./canonical.js";
-import type { Feature } from "./features.js";
-import { simplify, truthTable, type TruthTable, UNSET } from "./ground-formula.js";
+import type { Feature } from "../theory/features.js";
+import { blockOf, memberOf } from "./atoms.js";
+import { type Grounding, simplify, truthTable, type TruthTable, UNSET } from "./ground-formula.js";
 import { findGuard } from "./guards.js";
 import { walkPatterns } from "./patterns.js";
 import { relationsOf } from "./relations.js";
-import { blocksByType, type Theory } from "./theory.js";
-import { violation } from "./violation.js";
+import { blocksByType, type BlockTheory } from "./blocks.js";
+import { violation } from "../theory/conflict.js";
 
 /** An orbit of scopes, with all the ground formulas that live on it. */
 export interface Factor extends SetOrbit {
@@ -34,7 +35,7 @@ interface Draft extends SetOrbit {
 const STEPS_PER_SCOPE_ATOM = 25;
 
 /** Groups all ground formulas by the orbit of their scope, with one visit per equality pattern. */
-export function liftFormulas(theory: Theory): Factors {
+export function liftFormulas(theory: BlockTheory, limit: number = LIMITS.liftingSteps): Factors {
   const drafts = new Map<string, Draft>();
   const alwaysTrue = theory.features.map(() => 0);
   const byType = blocksByType(theory);
@@ -43,7 +44,7 @@ export function liftFormulas(theory: Theory): Factors {
 
   theory.features.forEach((feature, index) => {
     const spend = (more: number): void => {
-      if ((steps += more) > LIMITS.liftingSteps || drafts.size > LIMITS.orbits) {
+      if ((steps += more) > limit || drafts.size > LIMITS.orbits) {
         throw tooLarge(feature);
       }
     };
@@ -82,7 +83,7 @@ export function liftFormulas(theory: Theory): Factors {
         proposition = table.truth[0] === 1;
       }
       if (proposition) alwaysTrue[index] += count * completions[prefix.length];
-      else if (feature.hard) throw violation(grounding);
+      else if (feature.hard) throw brokenBy(grounding);
       return [];
     });
   });
@@ -91,7 +92,7 @@ export function liftFormulas(theory: Theory): Factors {
 
 function addGroundings(
   drafts: Map<string, Draft>,
-  theory: Theory,
+  theory: BlockTheory,
   feature: number,
   { scope, truth }: TruthTable,
   count: number,
@@ -130,6 +131,16 @@ function symmetrize(draft: Draft): Factor {
     counts: new Map([...draft.counts].map(([feature, counts]) => [feature, average(counts)])),
     allowed: draft.allowed && average(draft.allowed.map(Number)).map((share) => share === 1),
   };
+}
+
+function brokenBy({ theory, feature, values }: Grounding): UnsatisfiableError {
+  const { blocks } = theory;
+  return violation(theory, feature, {
+    isBound: (slot) => values[slot] !== UNSET,
+    nameOf: (slot) => blocks[blockOf(blocks, values[slot])].names[memberOf(blocks, values[slot])],
+    truthOf: (predicate, slots) =>
+      theory.valueOf({ predicate, args: slots.map((slot) => values[slot]) }),
+  });
 }
 
 function tooLarge({ formula }: Feature): UnsupportedError {

@@ -3,9 +3,9 @@ import { LIMITS } from "../limits.js";
 import type { Node } from "../mln/resolve.js";
 import { project, range } from "../numeric.js";
 import { type Atom, atomKey, blockOf, type Individual, individual, memberOf } from "./atoms.js";
-import type { Feature } from "./features.js";
-import { TRUE, UNKNOWN } from "./observations.js";
-import type { Theory } from "./theory.js";
+import type { Feature } from "../theory/features.js";
+import { TRUE, UNKNOWN } from "../theory/observations.js";
+import type { BlockTheory } from "./blocks.js";
 
 /** A ground formula, simplified by equalities and evidence. "open" awaits a variable's value. */
 export type Proposition =
@@ -20,7 +20,7 @@ export const UNSET = -1;
 const OPEN = { kind: "open" } as const;
 
 export interface Grounding {
-  readonly theory: Theory;
+  readonly theory: BlockTheory;
   readonly feature: Feature;
   readonly blocksByType: readonly (readonly number[])[];
   /** An individual for each slot of the feature. */

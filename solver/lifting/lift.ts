@@ -1,37 +1,53 @@
-import { lookUp } from "../collections.js";
-import { indexByName } from "../mln/resolve.js";
+import type { UnsatisfiableError } from "../errors.js";
 import { exactProduct, maximum } from "../numeric.js";
 import { choicesPerIndividual, individualsOf } from "./atoms.js";
 import { type Factor, type Factors, liftFormulas } from "./factors.js";
 import { type LiftedGraph, liftedGraph } from "./graph.js";
-import { UNKNOWN } from "./observations.js";
-import type { Theory } from "./theory.js";
+import { UNKNOWN } from "../theory/observations.js";
+import { type BlockTheory, withBlocks } from "./blocks.js";
+import { forcedAtoms } from "./forced.js";
+import { unsatisfiable } from "../theory/conflict.js";
+import { argumentTypes } from "../theory/domains.js";
+import type { Theory } from "../theory/theory.js";
 
 /** All that the methods need to know of a model. None of it depends on the weights. */
-export interface LiftedModel extends Factors {
-  readonly theory: Theory;
+export interface Orbits extends Factors {
   readonly graph: LiftedGraph;
   /** Unobserved atoms in no scope. Each adds ln 2 to log Z. */
   readonly freeAtoms: number;
+  /** The error to throw on finding that there is no world. */
+  readonly conflict: () => UnsatisfiableError;
 }
 
-export function lift(theory: Theory): LiftedModel {
-  const { factors, alwaysTrue } = liftFormulas(theory);
+export interface LiftedModel extends Orbits {
+  readonly theory: BlockTheory;
+}
+
+/** `steps` is the most work to spend. */
+export function lift(given: Theory | BlockTheory, steps?: number): LiftedModel {
+  const theory = "blocks" in given ? given : withBlocks(given);
+  const { factors, alwaysTrue } = liftFormulas(theory, steps);
   const graph = liftedGraph(theory.blocks, factors);
-  return { theory, factors, alwaysTrue, graph, freeAtoms: countFreeAtoms(theory, graph) };
+  const freeAtoms = countFreeAtoms(theory, graph);
+  return {
+    theory,
+    factors,
+    alwaysTrue,
+    graph,
+    freeAtoms,
+    conflict: () => unsatisfiable(theory, forcedAtoms),
+  };
 }
 
 /** In whole numbers, since this is a small difference of counts that can pass 2^53. */
 function countFreeAtoms(
-  { model, domains, observations }: Theory,
+  { model, domains, observations }: BlockTheory,
   { blocks, nodes }: LiftedGraph,
 ): number {
   let count = 0n;
-  model.predicates.forEach(({ types }, predicate) => {
+  argumentTypes(model).forEach((types, predicate) => {
     if (observations.defaults[predicate] !== UNKNOWN) return;
-    count += exactProduct(
-      types.map((type) => domains[lookUp(indexByName(model.types), type)].size),
-    );
+    count += exactProduct(types.map((type) => domains[type].size));
   });
   for (const { predicate, value } of observations.exceptions) {
     count += BigInt(value === UNKNOWN) - BigInt(observations.defaults[predicate] === UNKNOWN);
@@ -44,7 +60,7 @@ function countFreeAtoms(
 
 /** The part of log Z that no inference is needed for. */
 export function constantScore(
-  { alwaysTrue, freeAtoms }: LiftedModel,
+  { alwaysTrue, freeAtoms }: Orbits,
   weights: readonly number[],
 ): number {
   return alwaysTrue.reduce(
@@ -90,7 +106,7 @@ export function shiftedScores(
     if (!possible(config)) scores[config] = -Infinity;
     let size = 0;
     for (const [feature, table] of factor.counts) {
-      size += Math.abs(weights[feature]) * table[config];
+      size += Math.abs(weights[feature] * table[config]);
     }
     cancelled = Math.max(cancelled, size - Math.abs(scores[config]));
   }

@@ -1,10 +1,10 @@
 import { getOrCreate } from "../collections.js";
 import { type Atom, atomKey, atomOrbit, blockOf } from "./atoms.js";
 import type { LiftedModel } from "./lift.js";
-import type { Theory } from "./theory.js";
+import type { BlockTheory } from "./blocks.js";
 
 /** The blocks of the individuals that formulas name. Each has one member. */
-export function constantBlocks({ features, blocks, named }: Theory): Set<number> {
+export function constantBlocks({ features, blocks, named }: BlockTheory): Set<number> {
   const constants = features.flatMap(({ slots }) =>
     slots.filter(({ role }) => role === "constant"),
   );

@@ -1,6 +1,6 @@
 import { getOrCreate, groupBy } from "../collections.js";
 import type { Individual } from "./atoms.js";
-import type { Theory } from "./theory.js";
+import type { BlockTheory } from "./blocks.js";
 
 type Tuple = readonly Individual[];
 
@@ -11,7 +11,7 @@ export interface Relation {
 }
 
 /** One relation per predicate. In a closed world it holds all atoms that are not false. */
-export function relationsOf({ model, observations, named }: Theory): Relation[] {
+export function relationsOf({ model, observations, named }: BlockTheory): Relation[] {
   const tuples = model.predicates.map((): Tuple[] => []);
   for (const { predicate, types, args } of observations.exceptions) {
     tuples[predicate].push(args.map((name, i) => named(types[i], name) ?? -1));

@@ -1,5 +1,4 @@
 import { disjointSets } from "../collections.js";
-import { unsatisfiable } from "../lifting/conflict.js";
 import { constantScore, scoreTable } from "../lifting/lift.js";
 import { entropy, entropyTerm, range, softmax, sum } from "../numeric.js";
 import { nodesOf } from "./beliefs.js";
@@ -26,7 +25,7 @@ interface Link {
  * Messages are log-odds, infinite where a hard formula forces the atom.
  */
 export const beliefPropagation: Prepare = (lifted, { damping, maxIterations = MAX_ITERATIONS }) => {
-  const { graph, factors, theory } = lifted;
+  const { graph, factors } = lifted;
   const links = factors.map((factor): Link[] => {
     const twins = disjointSets(factor.atoms.length);
     for (const symmetry of factor.symmetries) symmetry.forEach((to, from) => twins.union(from, to));
@@ -43,7 +42,7 @@ export const beliefPropagation: Prepare = (lifted, { damping, maxIterations = MA
     links.forEach((own, f) =>
       own.forEach(({ node, degree }, i) => (fields[node] += degree * messages[f][i])),
     );
-    if (fields.some(Number.isNaN)) throw unsatisfiable(theory);
+    if (fields.some(Number.isNaN)) throw lifted.conflict();
     return fields;
   }
 
@@ -94,7 +93,7 @@ export const beliefPropagation: Prepare = (lifted, { damping, maxIterations = MA
           (score, config) => score + evidenceFor(config, incoming, -1),
         ),
       );
-      if (sum(belief) === 0) throw unsatisfiable(theory);
+      if (sum(belief) === 0) throw lifted.conflict();
       const energy = sum(
         range(belief.length).map((config) =>
           belief[config] > 0 ? belief[config] * potentials[f][config] : 0,

@@ -1,6 +1,5 @@
 import type { LiftedGraph } from "../lifting/graph.js";
-import { unsatisfiable } from "../lifting/conflict.js";
-import { constantScore, type LiftedModel, shiftedScores } from "../lifting/lift.js";
+import { constantScore, type Orbits, shiftedScores } from "../lifting/lift.js";
 import { satisfyCuts } from "../optimize/interior.js";
 import type { Objective, Polytope, Separator, Solution } from "../optimize/program.js";
 import {
@@ -26,25 +25,25 @@ export interface Relaxation {
 
 /** Tables for the model's scopes, for the nodes and edges of `graph`, and for any further scopes. */
 export function relax(
-  lifted: LiftedModel,
+  lifted: Orbits,
   graph: LiftedGraph,
   families: readonly CutFamily[],
   further: readonly Scope[] = [],
 ): Relaxation {
-  const { theory, factors } = lifted;
-  const tables = localPolytope(theory.blocks, [
+  const { factors } = lifted;
+  const tables = localPolytope(graph.blocks, [
     ...graph.nodes,
     ...graph.edges,
     ...factors,
     ...further,
   ]);
-  if (!tables) throw unsatisfiable(theory);
+  if (!tables) throw lifted.conflict();
   const { variables, entries, inner, tableOf } = tables;
   const separators = families.map((family) => family(graph, tables));
   const local = { variables, entries, inner, separators, feasible: inner };
   // Without hard formulas the inner point is the uniform distribution, which satisfies every cut.
   const feasible = factors.some(({ allowed }) => allowed) ? satisfyCuts(local) : inner;
-  if (!feasible) throw unsatisfiable(theory);
+  if (!feasible) throw lifted.conflict();
   const factorTables = factors.map(tableOf);
   const nodeTables = lifted.graph.nodes.map(tableOf);
 

@@ -1,7 +1,7 @@
 import { lookUp } from "../collections.js";
 import { canonicalForm } from "../lifting/canonical.js";
 import { lift, type LiftedModel } from "../lifting/lift.js";
-import { shatter } from "../lifting/theory.js";
+import { shatter } from "../lifting/blocks.js";
 import { entropy } from "../numeric.js";
 import { newton } from "../optimize/newton.js";
 import type { Objective } from "../optimize/program.js";

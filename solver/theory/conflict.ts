@@ -1,21 +1,23 @@
 import { cite, UnsatisfiableError, UnsupportedError } from "../errors.js";
 import { printAtom } from "../mln/print.js";
-import { range } from "../numeric.js";
-import { blockOf, memberOf } from "./atoms.js";
-import { liftFormulas } from "./factors.js";
-import { FALSE, type Observation, TRUE, UNKNOWN } from "./observations.js";
-import { type Theory, withObservations } from "./theory.js";
+import { leafNodes } from "../mln/resolve.js";
+import type { Feature } from "./features.js";
+import { type Observation, TRUE, type Truth, UNKNOWN } from "./observations.js";
+import type { Theory } from "./theory.js";
+
+/** One round of unit propagation. It throws a `violation` where a hard formula is already broken. */
+type Forcing = (theory: Theory) => Observation[];
 
 /** Rounds of unit propagation that are spent on a better message, and atoms that it lists. */
 const ROUNDS = 20;
 const LISTED = 12;
 
 /** The error for a theory that a method has found to have no world. */
-export function unsatisfiable(theory: Theory): UnsatisfiableError {
+export function unsatisfiable(theory: Theory, forcedAtoms: Forcing): UnsatisfiableError {
   const { features, observations } = theory;
   const given =
     observations.exceptions.length > 0 || observations.defaults.some((value) => value !== UNKNOWN);
-  const explained = given ? propagate(theory) : undefined;
+  const explained = given ? propagate(theory, forcedAtoms) : undefined;
   if (explained) return explained;
   const hard = [...new Set(features.filter(({ hard }) => hard).map(({ formula }) => formula))];
   const lines = hard.slice(0, LISTED).map(({ at, text }) => `\n  ${cite(at)}: ${text}`);
@@ -25,7 +27,7 @@ export function unsatisfiable(theory: Theory): UnsatisfiableError {
 }
 
 /** Adds to the evidence what the hard formulas force, until one of them breaks on named atoms. */
-function propagate(original: Theory): UnsatisfiableError | undefined {
+function propagate(original: Theory, forcedAtoms: Forcing): UnsatisfiableError | undefined {
   const forced: Observation[] = [];
   const features = original.features.filter(({ hard }) => hard);
   const { defaults, exceptions } = original.observations;
@@ -33,7 +35,7 @@ function propagate(original: Theory): UnsatisfiableError | undefined {
     for (let round = 0, known = -1; round < ROUNDS && known < forced.length; round++) {
       known = forced.length;
       const observations = { defaults, exceptions: [...exceptions, ...forced] };
-      for (const atom of forcedAtoms(withObservations({ ...original, features }, observations))) {
+      for (const atom of forcedAtoms({ ...original, features, observations })) {
         forced.push(atom);
       }
     }
@@ -63,30 +65,41 @@ function propagate(original: Theory): UnsatisfiableError | undefined {
   }
 }
 
-/** The named atoms to which the hard formulas of one scope leave at most one value. */
-function forcedAtoms(theory: Theory): Observation[] {
-  const { blocks } = theory;
-  return liftFormulas(theory).factors.flatMap(({ atoms, allowed = [] }) =>
-    range(atoms.length).flatMap((position): Observation[] => {
-      const canBe = (value: number): boolean =>
-        allowed.some((ok, config) => ok && ((config >> position) & 1) === value);
-      const { predicate, args } = atoms[position];
-      const members = args.map((x) => ({
-        ...blocks[blockOf(blocks, x)],
-        member: memberOf(blocks, x),
-      }));
-      if ((canBe(0) && canBe(1)) || members.some(({ names, member }) => member >= names.length)) {
-        return [];
-      }
-      const types = members.map(({ type }) => type);
-      return [
-        {
-          predicate,
-          types,
-          args: members.map(({ names, member }) => names[member]),
-          value: canBe(0) ? FALSE : TRUE,
-        },
-      ];
-    }),
+/** One grounding of a formula, in whichever numbers an engine uses. */
+export interface Substitution {
+  readonly isBound: (slot: number) => boolean;
+  readonly nameOf: (slot: number) => string | undefined;
+  readonly truthOf: (predicate: number, slots: readonly number[]) => Truth;
+}
+
+/** Names a hard formula that is false in every world, and the observed atoms that make it so. */
+export function violation(
+  theory: Theory,
+  { slots, root, formula }: Feature,
+  { isBound, nameOf, truthOf }: Substitution,
+): UnsatisfiableError {
+  const term = (slot: number): string =>
+    (isBound(slot) ? nameOf(slot) : undefined) ?? slots[slot].name.replace("#", "");
+  const observed = leafNodes(root).flatMap((leaf) => {
+    if (leaf.kind !== "atom") return [];
+    const text = printAtom(theory.model.predicates[leaf.predicate].name, leaf.args.map(term));
+    const open = leaf.args.filter((slot) => !isBound(slot));
+    if (open.length > 0) {
+      const quantified = open.every((slot) => slots[slot].role === "bound");
+      return quantified && hasEvidence(theory, leaf.predicate) ? [`all of ${text}`] : [];
+    }
+    const value = truthOf(leaf.predicate, leaf.args);
+    return value === UNKNOWN ? [] : [value === TRUE ? text : `!${text}`];
+  });
+  return new UnsatisfiableError(
+    observed.length > 0
+      ? `the evidence ${[...new Set(observed)].join(", ")} breaks the hard formula ${formula.text}`
+      : `the model is unsatisfiable: the hard formula ${formula.text} has a grounding that no world satisfies`,
+    formula.at,
   );
+}
+
+function hasEvidence({ observations }: Theory, predicate: number): boolean {
+  const { defaults, exceptions } = observations;
+  return defaults[predicate] !== UNKNOWN || exceptions.some((fact) => fact.predicate === predicate);
 }

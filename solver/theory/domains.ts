@@ -9,20 +9,37 @@ import type { Feature } from "./features.js";
 /** One size for the model's types, or sizes by type name. The name `*` stands for the others. */
 export type DomainOption = number | Readonly<Record<string, number>>;
 
+/** The members of a type are numbered: first the mentioned ones, then other named ones, then the rest. */
 export interface Domain {
   readonly size: number;
   /** The members that have names: declared ones first, then those of formulas and evidence. */
   readonly names: ReadonlySet<string>;
+  /** The members that a formula or the evidence mentions. All others are interchangeable. */
+  readonly mentioned: ReadonlySet<string>;
 }
+
+/** A ground atom whose arguments are the numbers of members. */
+export interface MemberAtom {
+  readonly predicate: number;
+  readonly args: readonly number[];
+}
+
+/** A domain's names in the order of their numbers, and the number of each. */
+export const numbering = memoize(({ names, mentioned }: Domain) => {
+  const members = [...new Set([...mentioned, ...names])];
+  return { members, numbers: new Map(members.map((name, i) => [name, i])) };
+});
+
+/** For each predicate, the indices of its arguments' types. */
+export const argumentTypes = memoize(({ predicates, types: all }: Model): number[][] =>
+  predicates.map(({ types }) => types.map((type) => lookUp(indexByName(all), type))),
+);
 
 /** The index of a ground atom's predicate, and the indices of its arguments' types. */
 export const signatures = memoize(
   (model: Model): ((atom: GroundAtom) => { predicate: number; types: number[] }) => {
     const predicates = new Map(model.predicates.map((predicate) => [predicate.name, predicate]));
-    const known = model.predicates.map(({ types }, predicate) => ({
-      predicate,
-      types: types.map((type) => lookUp(indexByName(model.types), type)),
-    }));
+    const known = argumentTypes(model).map((types, predicate) => ({ predicate, types }));
     return ({ predicate, args, at }) => {
       findPredicate(predicates, predicate, args.length, at);
       return known[lookUp(indexByName(model.predicates), predicate)];
@@ -30,13 +47,13 @@ export const signatures = memoize(
   },
 );
 
-/** For each type, the names that the model and the facts give to its members. */
-export function namedMembers(
+/** For each type, the members that the formulas and the facts mention. */
+export function mentionedMembers(
   model: Model,
   features: readonly Feature[],
   facts: readonly GroundAtom[],
 ): Set<string>[] {
-  const names = model.types.map(({ members }) => new Set(members));
+  const names = model.types.map(() => new Set<string>());
   for (const { role, name, type } of features.flatMap(({ slots }) => slots)) {
     if (role === "constant") names[type].add(name);
   }
@@ -50,12 +67,13 @@ export function namedMembers(
 /** A type's size is the one asked for, else the declared one, else the number of its names. */
 export function sizeDomains(
   model: Model,
-  names: readonly ReadonlySet<string>[],
+  mentioned: readonly ReadonlySet<string>[],
   option: DomainOption | undefined,
 ): Domain[] {
   const asked = askedSizes(model, option);
-  return model.types.map(({ name, size: declared }, type) => {
-    const named = names[type].size;
+  return model.types.map(({ name, size: declared, members }, type) => {
+    const names = new Set([...members, ...mentioned[type]]);
+    const named = names.size;
     const size = asked[type] ?? declared ?? named;
     const used = model.predicates.some(({ types }) => types.includes(name));
     if (size === 0 && used) {
@@ -68,7 +86,7 @@ export function sizeDomains(
         `the domain size of ${name} is ${size}, but ${counted(named, "member")} have names; pass --domain ${name}=${named} or more`,
       );
     }
-    return { size, names: names[type] };
+    return { size, names, mentioned: mentioned[type] };
   });
 }
 

@@ -18,10 +18,9 @@ const MOST_CONTEXTS = 2 ** 12;
 export function liftedCounting(
   graph: LiftedGraph,
   factors: readonly Factor[],
-  pinned: ReadonlySet<number>,
   limit: number,
 ): Route | undefined {
-  const parts = decompose(graph, factors, pinned);
+  const parts = decompose(graph, factors);
   if (!parts) return undefined;
   const { global, units, links } = parts;
   const joints = [global, ...units, ...links];

@@ -1,13 +1,15 @@
-import { getOrCreate } from "../../collections.js";
+import { groupBy, lookUp } from "../../collections.js";
 import {
-  type Atom,
+  atomKey,
   blockOf,
   countRenamings,
   type Individual,
   individualsOf,
+  rename,
 } from "../../lifting/atoms.js";
 import type { Factor } from "../../lifting/factors.js";
 import type { LiftedGraph } from "../../lifting/graph.js";
+import { representatives, splitByIndividuals } from "../../lifting/individuals.js";
 
 /**
  * A joint table over the atoms of one individual, or of two. A configuration packs, from the lowest
@@ -38,122 +40,58 @@ export interface Decomposition {
   readonly links: readonly (Joint & { readonly ends: readonly [number, number] })[];
 }
 
-/** Individuals of `pinned` blocks count as none. Undefined if some factor is about more than two. */
+/** Undefined if some factor is about more than two individuals. */
 export function decompose(
   graph: LiftedGraph,
   factors: readonly Factor[],
-  pinned: ReadonlySet<number>,
 ): Decomposition | undefined {
   const { blocks } = graph;
-  const supportOf = (atoms: readonly Atom[]): Individual[] =>
-    individualsOf(atoms).filter((x) => !pinned.has(blockOf(blocks, x)));
-  const globals = new Set<number | undefined>();
-  const units = new Map<number, UnitDraft>();
-  const links = new Map<string, LinkDraft>();
-  const globalViews: View[] = [];
-  const unitOf = (block: number): UnitDraft =>
-    getOrCreate(units, block, () => ({
-      index: units.size,
-      size: blocks[block].size,
-      own: new Set(),
-      shared: new Set(),
-      views: [],
-    }));
-  /** R(x,y) and R(y,x) are two atoms of a pair, but one node orbit. */
-  const pairAtom = (atom: Atom, { individuals }: View): string =>
-    `${graph.nodeOf(atom)} ${individuals.indexOf(supportOf([atom])[0])}`;
+  const supportOf = ({ atoms }: Factor): Individual[] =>
+    individualsOf(atoms).sort((x, y) => blockOf(blocks, x) - blockOf(blocks, y));
+  const endsOf = (factor: Factor): number[] => supportOf(factor).map((x) => blockOf(blocks, x));
+  if (factors.some((factor) => supportOf(factor).length > 2)) return undefined;
+  const { about, ties } = splitByIndividuals(graph, factors);
+  const byEnds = groupBy(factors, (factor) => endsOf(factor).join());
+  const globals = about([]);
 
-  for (const factor of factors) {
-    const individuals = supportOf(factor.atoms).sort(
-      (x, y) => blockOf(blocks, x) - blockOf(blocks, y),
-    );
-    if (individuals.length > 2) return undefined;
-    const ends = individuals.map((x) => blockOf(blocks, x));
-    const own = ends.map(unitOf);
-    const views = [{ factor, individuals }];
-    if (ends.length === 2 && ends[0] === ends[1]) {
-      views.push({ factor, individuals: individuals.toReversed() });
-    }
-    const link =
-      ends.length === 2
-        ? getOrCreate(links, ends.join(), (): LinkDraft => ({
-            blocks: ends,
-            own: new Set(),
-            views: [],
-          }))
-        : undefined;
-    (link?.views ?? own[0]?.views ?? globalViews).push(...views);
-    for (const atom of factor.atoms) {
-      const [x, y] = supportOf([atom]);
-      if (x === undefined) globals.add(graph.nodeOf(atom));
-      else if (y === undefined) {
-        unitOf(blockOf(blocks, x))[link ? "shared" : "own"].add(graph.nodeOf(atom));
-      } else for (const view of views) link?.own.add(pairAtom(atom, view));
-    }
-  }
-
-  function toJoint(
-    inner: readonly unknown[],
-    ends: readonly number[],
-    views: readonly View[],
-  ): Joint {
-    const types = ends.flatMap((block, side) =>
-      [...unitOf(block).shared].map((node) => `type ${side} ${node}`),
-    );
-    const bits = [...inner, ...types, ...[...globals].map((node) => `global ${node}`)];
-    const bitOf = (atom: Atom, view: View): number => {
-      const [x, y] = supportOf([atom]);
-      const node = graph.nodeOf(atom);
-      if (x === undefined) return bits.indexOf(`global ${node}`);
-      if (y !== undefined) return bits.indexOf(pairAtom(atom, view));
-      return Math.max(
-        bits.indexOf(node),
-        bits.indexOf(`type ${view.individuals.indexOf(x)} ${node}`),
-      );
-    };
-    const terms = views.map((view) => ({
-      factor: view.factor,
-      positions: view.factor.atoms.map((atom) => bitOf(atom, view)),
-      share: 1 / countRenamings(blocks, view.individuals),
-    }));
+  /** The table of one individual from each of these blocks. */
+  function jointOf(ends: readonly number[]): Joint {
+    const individuals = representatives(graph, ends);
+    const types = individuals.flatMap((x) => about([x]).filter(ties));
+    const inner =
+      ends.length === 0
+        ? []
+        : about(individuals).filter((atom) => ends.length === 2 || !ties(atom));
+    const bits = [...inner, ...types, ...globals].map(atomKey);
+    // Two members of one block meet each factor both ways round.
+    const sides =
+      ends[0] === ends[1] && ends.length === 2
+        ? [individuals, individuals.toReversed()]
+        : [individuals];
+    const terms = (byEnds.get(ends.join()) ?? []).flatMap((factor) => {
+      const support = supportOf(factor);
+      return sides.map((side) => ({
+        factor,
+        positions: factor.atoms.map((atom) =>
+          bits.indexOf(atomKey(rename(atom, (x) => side[support.indexOf(x)]))),
+        ),
+        share: 1 / countRenamings(blocks, support),
+      }));
+    });
     return { inner: inner.length, typeBits: types.length, terms };
   }
 
+  const unitOf = new Map([...new Set(factors.flatMap(endsOf))].map((block, unit) => [block, unit]));
+  const pairs = [...byEnds.values()]
+    .map(([first]) => endsOf(first))
+    .filter(({ length }) => length === 2);
   return {
-    globalBits: globals.size,
-    global: toJoint([], [], globalViews),
-    units: [...units].map(([block, { size, own, shared, views }]) => ({
-      size,
-      ...toJoint(
-        [...own].filter((node) => !shared.has(node)),
-        [block],
-        views,
-      ),
-    })),
-    links: [...links.values()].map(({ blocks: [a, b], own, views }) => ({
-      ends: [unitOf(a).index, unitOf(b).index],
-      ...toJoint([...own], [a, b], views),
+    globalBits: globals.length,
+    global: jointOf([]),
+    units: [...unitOf.keys()].map((block) => ({ size: blocks[block].size, ...jointOf([block]) })),
+    links: pairs.map(([a, b]) => ({
+      ends: [lookUp(unitOf, a), lookUp(unitOf, b)],
+      ...jointOf([a, b]),
     })),
   };
-}
-
-/** A factor with its individuals in the order of a joint table's sides. */
-interface View {
-  readonly factor: Factor;
-  readonly individuals: readonly Individual[];
-}
-
-/** A block's node orbits: those in its own factors, and those that it shares with others. */
-interface UnitDraft {
-  readonly index: number;
-  readonly size: number;
-  readonly own: Set<number | undefined>;
-  readonly shared: Set<number | undefined>;
-  readonly views: View[];
-}
-
-interface LinkDraft {
-  readonly blocks: readonly number[];
-  readonly own: Set<string>;
-  readonly views: View[];
 }

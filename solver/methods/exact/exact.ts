@@ -1,12 +1,11 @@
-import { disjointSets, groupBy, once } from "../../collections.js";
+import { disjointSets, groupBy, lookUp, once } from "../../collections.js";
 import { counted, unlessUnsupported, UnsupportedError } from "../../errors.js";
 import { LIMITS } from "../../limits.js";
 import type { Factor } from "../../lifting/factors.js";
 import type { LiftedGraph } from "../../lifting/graph.js";
-import { unsatisfiable } from "../../lifting/conflict.js";
 import { constantScore, lift, type LiftedModel, shiftedScores } from "../../lifting/lift.js";
-import { constantBlocks } from "../../lifting/pinning.js";
-import { shatter } from "../../lifting/theory.js";
+import { constantBlocks, pin } from "../../lifting/pinning.js";
+import { shatter } from "../../lifting/blocks.js";
 import { roundingAllowance, sum } from "../../numeric.js";
 import { countComponents } from "../../trees/lifted-kruskal.js";
 import { expectedCountsUnder, nodesOf, writeMarginals } from "../beliefs.js";
@@ -29,15 +28,23 @@ export const exact: Prepare = (lifted, { effort }) => {
   const limit = effort * LIMITS.exactSteps;
   const ground = once(() => unlessUnsupported(() => groundModel(lifted)));
   const constants = constantBlocks(theory);
+  const pinned = constants.size > 0 ? pin(lifted, constants) : undefined;
+  const twinOf = new Map(lifted.factors.map((factor, f) => [factor, pinned?.factors[f] ?? factor]));
   const everyEdge = new Uint8Array(graph.edges.length).fill(1);
   const parts = components(graph, lifted.factors).map((factors) => {
     const nodes = [...new Set(factors.flatMap((factor) => nodesOf(graph, factor)))];
     const atoms =
       sum(nodes.map((node) => graph.nodes[node].size)) /
       countComponents(graph, nodes[0], everyEdge);
-    const counting = [new Set<number>(), ...(constants.size > 0 ? [constants] : [])].flatMap(
-      (pinned) => liftedCounting(graph, factors, pinned, limit) ?? [],
-    );
+    const counting = [
+      liftedCounting(graph, factors, limit),
+      pinned &&
+        liftedCounting(
+          pinned.graph,
+          factors.map((factor) => lookUp(twinOf, factor)),
+          limit,
+        ),
+    ].filter((route) => route !== undefined);
     const enumerations = once(() => (atoms <= MOST_ATOMS ? ground()?.routesFor(nodes) : undefined));
     if (counting.length === 0 && !enumerations()) throw outOfReach(atoms, Infinity, limit);
     return { atoms, counting, enumerations };
@@ -63,11 +70,22 @@ export const exact: Prepare = (lifted, { effort }) => {
     for (const { isGround, sums } of chosen) {
       for (const summation of sums) logZ += summation.run(isGround ? groundBeliefs : liftedBeliefs);
     }
-    if (logZ === -Infinity) throw unsatisfiable(theory);
+    if (logZ === -Infinity) throw lifted.conflict();
     const marginals =
       (groundBeliefs.size > 0 && ground()?.marginalsOf(groundBeliefs)) ||
       new Float64Array(graph.nodes.length);
-    writeMarginals(marginals, graph, liftedBeliefs);
+    const beliefOf = (factor: Factor): ArrayLike<number> | undefined =>
+      liftedBeliefs.get(factor) ?? liftedBeliefs.get(lookUp(twinOf, factor));
+    writeMarginals(
+      marginals,
+      graph,
+      new Map(
+        lifted.factors.flatMap((factor) => {
+          const belief = beliefOf(factor);
+          return belief ? [[factor, belief] as const] : [];
+        }),
+      ),
+    );
     const expectedCounts = (): number[] =>
       expectedCountsUnder(lifted.alwaysTrue, new Map([...liftedBeliefs, ...groundBeliefs]));
     // Where log Z is a small difference of huge terms, the result says how far off it may be.

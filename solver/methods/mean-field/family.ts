@@ -9,7 +9,7 @@ import {
   rename,
 } from "../../lifting/atoms.js";
 import type { Factor } from "../../lifting/factors.js";
-import { atomsByIndividuals, representatives } from "../../lifting/individuals.js";
+import { representatives, splitByIndividuals } from "../../lifting/individuals.js";
 import type { LiftedModel } from "../../lifting/lift.js";
 import { project, range, sum, unproject } from "../../numeric.js";
 
@@ -65,17 +65,13 @@ const MOST_TYPED_ATOMS = 5;
 /** The atoms that tie an individual to others, by block, as many as the work allows. */
 export function chooseTypedAtoms({ graph, factors }: LiftedModel): Map<number, number[]> {
   const { blocks } = graph;
-  const tying = factors
-    .filter(({ atoms }) => individualsOf(atoms).length > 1)
-    .flatMap(({ atoms }) => atoms);
-  const nodes = new Set(
-    tying
-      .filter((atom) => individualsOf([atom]).length === 1)
-      .flatMap((atom) => graph.nodeOf(atom) ?? []),
-  );
-  const byBlock = [
-    ...groupBy(nodes, (node) => blockOf(blocks, graph.nodes[node].atoms[0].args[0])),
-  ].filter(([block]) => blocks[block].size > 1);
+  const { about, ties } = splitByIndividuals(graph, factors);
+  const byBlock = blocks.flatMap(({ size }, block) => {
+    const type = size > 1 ? about(representatives(graph, [block])).filter(ties) : [];
+    return type.length > 0
+      ? [[block, type.flatMap((atom) => graph.nodeOf(atom) ?? [])] as const]
+      : [];
+  });
   for (let most = MOST_TYPED_ATOMS; most > 0; most--) {
     const typed = new Map(byBlock.map(([block, own]) => [block, own.slice(0, most)]));
     const bitsOf = (atoms: readonly Atom[]): number =>
@@ -92,7 +88,7 @@ export function blockModels(
   typed: ReadonlyMap<number, readonly number[]>,
 ): Family {
   const { blocks } = graph;
-  const { about } = atomsByIndividuals(graph);
+  const { about } = splitByIndividuals(graph, factors);
   let typeCount = 0;
   const groups = blocks.map(({ size }, block) => ({
     size,

@@ -3,7 +3,7 @@ import { unlessUnsupported, UnsupportedError } from "../../errors.js";
 import type { Factor } from "../../lifting/factors.js";
 import { constantScore, lift, type LiftedModel, scoreTable } from "../../lifting/lift.js";
 import { constantBlocks, pin } from "../../lifting/pinning.js";
-import { shatter } from "../../lifting/theory.js";
+import { shatter } from "../../lifting/blocks.js";
 import { logFactorial, range, roundingAllowance, sum } from "../../numeric.js";
 import { writeMarginals } from "../beliefs.js";
 import type { Inference, Prepare, Settings } from "../method.js";

@@ -2,7 +2,7 @@ import { getOrCreate } from "../../collections.js";
 import { type Atom, atomKey, individualsOf } from "../../lifting/atoms.js";
 import { canonicalForm, type SetOrbit } from "../../lifting/canonical.js";
 import { type LiftedGraph, liftedGraph } from "../../lifting/graph.js";
-import { atomsByIndividuals } from "../../lifting/individuals.js";
+import { splitByIndividuals } from "../../lifting/individuals.js";
 import type { LiftedModel } from "../../lifting/lift.js";
 import { entropyWeights, mostUniformEdgeAppearance } from "../../trees/edge-appearance.js";
 import { isIndividual, linkedPairs, ownersOf } from "./owners.js";
@@ -33,12 +33,10 @@ export interface PairEntropy {
 export function pairEntropy(lifted: LiftedModel): PairEntropy {
   const { graph, factors } = lifted;
   const { blocks, nodeOf } = graph;
-  const { about } = atomsByIndividuals(graph);
+  const { about, ties } = splitByIndividuals(graph, factors, (atoms) => ownersOf(atoms).length > 1);
   const pairs = linkedPairs(lifted);
-  const social = factors.filter(({ atoms }) => ownersOf(atoms).length > 1);
-  const typeNodes = new Set(social.flatMap(({ atoms }) => atoms.map(nodeOf)));
   const U = (owner: Atom): Atom[] => (isIndividual(owner) ? about(owner.args) : [owner]);
-  const typeOf = (owner: Atom): Atom[] => U(owner).filter((atom) => typeNodes.has(nodeOf(atom)));
+  const typeOf = (owner: Atom): Atom[] => U(owner).filter(ties);
   const neighbours = new Map<number | undefined, Set<number | undefined>>();
   for (const { ends } of graph.edges) {
     ends.forEach((end, side) => getOrCreate(neighbours, end, () => new Set()).add(ends[1 - side]));
@@ -51,7 +49,7 @@ export function pairEntropy(lifted: LiftedModel): PairEntropy {
     }),
   );
   const ownAtoms = [...owners.values()].map(({ atoms: [owner], size }) => ({
-    atoms: U(owner).filter((atom) => !typeNodes.has(nodeOf(atom))),
+    atoms: U(owner).filter((atom) => !ties(atom)),
     given: typeOf(owner),
     copies: size,
   }));

@@ -1,5 +1,5 @@
 import { blockOf, individualsOf, type Atom } from "../../lifting/atoms.js";
-import { atomsByIndividuals, representatives } from "../../lifting/individuals.js";
+import { splitByIndividuals, representatives } from "../../lifting/individuals.js";
 import type { LiftedModel } from "../../lifting/lift.js";
 
 /** With more atoms in B_xy than this, a table over three pairs costs more than the bound's others. */
@@ -18,7 +18,7 @@ export interface Triple {
  * the formula's own cannot: that forbidding a pattern in each orientation empties whole pairs.
  */
 export function triplesOf({ graph, factors }: LiftedModel): Triple[] {
-  const { about } = atomsByIndividuals(graph);
+  const { about } = splitByIndividuals(graph, factors);
   const blocks = factors.flatMap(({ atoms }) => {
     const own = individualsOf(atoms).map((x) => blockOf(graph.blocks, x));
     return own.length >= 3 && own.every((block) => block === own[0]) ? [own[0]] : [];
