@@ -1,19 +1,12 @@
 import type { Argv, Options } from "yargs";
-import { locate, readEvidence, readModel } from "../experiments/files.js";
 import {
-  type DomainOption,
-  type Evidence,
   InputError,
   METHOD_NAMES,
   type MethodOptions,
-  type Model,
-  type ModelOptions,
   oneOf,
   OPTIMIZER_NAMES,
-  type Params,
   RHO_NAMES,
 } from "../solver/index.js";
-import { tellUnusedTypes } from "./output.js";
 
 /** Flags as typed. Every flag with a value may be repeated, so each is a list of texts. */
 export type Flags = Readonly<Record<string, unknown>>;
@@ -89,7 +82,7 @@ export function declareModelFlags(yargs: Argv): Argv {
   return yargs
     .positional("model", {
       type: "string",
-      describe: "An .mln file, or the name of a bundled model",
+      describe: "An .mln or .uai file, or the name of a bundled model",
     })
     .options({
       domain: valued("A domain size: N, or type=N (repeatable)"),
@@ -103,9 +96,16 @@ export function declareModelFlags(yargs: Argv): Argv {
 }
 
 export const EVIDENCE_FLAGS = {
-  evidence: valued("A .db file (repeatable)"),
-  query: valued("Predicates and ground atoms to list; closes the other predicates with evidence"),
+  evidence: valued("A .db file, or a .evid file for a UAI model (repeatable)"),
+  query: valued(
+    "Predicates, atoms and formulas to list; closes the other predicates with evidence",
+  ),
 };
+
+export const TIME_FLAG = {
+  time: valued("Seconds to spend on improving the answer [a fixed amount of work]"),
+};
+export const SEED_FLAG = { seed: valued("The seed for random choices [1]") };
 
 export function methodFlags(methods: readonly string[]): Record<string, Options> {
   return {
@@ -113,27 +113,6 @@ export function methodFlags(methods: readonly string[]): Record<string, Options>
     optimizer: valued(`${OPTIMIZER_NAMES.join(" or ")} [newton]`),
     "max-iterations": valued("Stop after this many iterations; an upper bound still holds"),
     rho: valued(`Edge appearances: ${RHO_NAMES.join(" or ")} [uniform]`),
-  };
-}
-
-export function modelOf(flags: Flags): Model {
-  const model = readModel(locate("model", String(flags.model)));
-  tellUnusedTypes(model);
-  return model;
-}
-
-function joinEvidence(parts: readonly Evidence[]): Evidence {
-  return { facts: parts.flatMap(({ facts }) => facts) };
-}
-
-export function modelOptions(flags: Flags): ModelOptions & { params: Params } {
-  const domain: DomainOption = Object.fromEntries(texts(flags, "domain").map(domainSize));
-  return {
-    domain,
-    params: params(flags, toNumber),
-    splitClauses: flags["split-clauses"] === true,
-    evidence: joinEvidence(texts(flags, "evidence").map((file) => readEvidence(file))),
-    query: texts(flags, "query"),
   };
 }
 

@@ -1,9 +1,11 @@
 import { bounds, type Interval } from "../solver/index.js";
-import { type Flags, modelOf, modelOptions } from "./arguments.js";
+import type { Flags } from "./arguments.js";
 import { align, formatLogZ, print, printJson, tell } from "./output.js";
+import { questionOf } from "./question.js";
 
 export async function boundsCommand(flags: Flags): Promise<void> {
-  const interval = await bounds(modelOf(flags), modelOptions(flags));
+  const { model, options, run } = questionOf(flags);
+  const interval = await bounds(model, { ...options, ...run });
   if (!interval.lowerMethod || !interval.upperMethod) {
     tell(`No method gives ${interval.lowerMethod ? "an upper" : "a lower"} bound here:`);
     for (const { method, refusal } of interval.attempts) {

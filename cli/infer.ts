@@ -1,6 +1,8 @@
-import { infer, type Result } from "../solver/index.js";
-import { type Flags, methodOptions, modelOf, modelOptions, number } from "./arguments.js";
+import { infer, isExactInstant, type Result, UnsupportedError } from "../solver/index.js";
+import { type Flags, methodOptions, number } from "./arguments.js";
+import { marginalTable, USUAL_ROWS } from "./marginals.js";
 import { align, formatLogZ, print, printJson, tell } from "./output.js";
+import { questionOf } from "./question.js";
 
 const MEANING = {
   upper: "upper bound",
@@ -8,42 +10,53 @@ const MEANING = {
   exact: "exact",
   estimate: "estimate, not a bound",
 };
-const MARGINALS_SHOWN = 60;
 
 export async function inferCommand(flags: Flags): Promise<void> {
-  const options = { ...methodOptions(flags), damping: number(flags, "damping") };
-  const result = await infer(modelOf(flags), { ...modelOptions(flags), ...options });
+  const settings = {
+    ...methodOptions(flags),
+    damping: number(flags, "damping"),
+    seed: number(flags, "seed"),
+  };
+  const { model, options, run } = questionOf(flags);
+  const result = await infer(model, { ...options, ...settings, ...run }).catch((error: unknown) => {
+    if (error instanceof UnsupportedError && !error.message.includes("ltrw query")) {
+      error.message += "\n`ltrw query` picks a method that suits the model";
+    }
+    throw error;
+  });
   if (result.kind === "exact" && !result.converged) {
     tell(
       `large weights cancel here, so rounding may put log Z off by up to ${result.gap.toExponential(1)}`,
     );
+  } else if (result.errors && !result.converged) {
+    tell("the chains disagree, so some probabilities may be further off than their errors say");
   } else if (!result.converged) {
     const holds =
       result.kind === "estimate" ? "" : `; log Z is still a valid ${MEANING[result.kind]}`;
     tell(`${result.method} did not converge in ${result.iterations} iterations${holds}`);
   }
+  if (flags.method === undefined && isExactInstant(model, options)) {
+    tell("`ltrw query` gives the exact probabilities of this model at once");
+  }
   if (flags.json) printJson(result);
-  else print(summary(result, flags.query === undefined ? MARGINALS_SHOWN : Infinity));
+  else print(summary(result, flags.query === undefined ? USUAL_ROWS : Infinity));
 }
 
 function summary(
-  { method, kind, logZ, gap, converged, iterations, ms, marginals }: Result,
+  { method, kind, logZ, gap, converged, iterations, ms, marginals, errors, logZError }: Result,
   most: number,
 ): string {
   const facts = [
     ["method", method],
-    ["log Z", `${formatLogZ(logZ, kind)} (${MEANING[kind]})`],
+    [
+      "log Z",
+      `${formatLogZ(logZ, kind)}${logZError === undefined ? "" : ` ± ${Number(logZError.toPrecision(2))}`} (${MEANING[kind]})`,
+    ],
     ...(kind === "upper" ? [["gap", gap.toExponential(1)]] : []),
     ...(kind === "exact"
       ? []
       : [["iterations", `${iterations} (${converged ? "converged" : "not converged"})`]]),
     ["time", `${ms.toFixed(1)} ms`],
   ];
-  const all = Object.entries(marginals);
-  const rows = all
-    .slice(0, most)
-    .map(([key, p]) => [key, p > 0 && p < 1e-4 ? p.toExponential(2) : p.toFixed(6)]);
-  const more =
-    all.length > most ? `\n… and ${all.length - most} more; see them with --json or --query` : "";
-  return `${align(facts)}\n\n${align([["atom", "P(true)"], ...rows])}${more}`;
+  return `${align(facts)}\n\n${marginalTable(marginals, errors, most)}`;
 }

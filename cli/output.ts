@@ -1,7 +1,32 @@
-import type { Model } from "../solver/index.js";
+import { parentPort } from "node:worker_threads";
+import { reasonFor } from "../experiments/system-errors.js";
+import type { Model, Progress } from "../solver/index.js";
+
+/** What the solving thread tells the one that supervises it. */
+export type Message = Progress | "interruptible" | { stream: "stdout" | "stderr"; text: string };
+
+export function post(message: Message): void {
+  parentPort?.postMessage(message);
+}
+
+/** A busy thread's own streams would hold the text back until it is idle. */
+function write(stream: "stdout" | "stderr", text: string): void {
+  if (parentPort) post({ stream, text });
+  else process[stream].write(text);
+}
+
+/** A reader such as `head` may close its pipe early. The files that were asked for are still written. */
+export function guardStreams(): void {
+  process.stderr.on("error", () => undefined);
+  process.stdout.on("error", (error: NodeJS.ErrnoException) => {
+    if (error.code === "EPIPE" || process.exitCode) return;
+    tell(`cannot write the output: ${reasonFor(error)}`);
+    process.exitCode = 1;
+  });
+}
 
 export function print(text: string): void {
-  process.stdout.write(`${text}\n`);
+  write("stdout", `${text}\n`);
 }
 
 /** Writes as fast as the reader takes it, and no further once the reader has gone. */
@@ -17,7 +42,7 @@ export function printJson(value: unknown): void {
 
 /** Progress and messages go to standard error, so that results can be piped. */
 export function tell(text: string): void {
-  process.stderr.write(`${text}\n`);
+  write("stderr", `${text}\n`);
 }
 
 /** Such a type is often a misspelling of one that then gets its size from the evidence. */
@@ -39,11 +64,12 @@ export function align(rows: readonly (readonly string[])[], right = false): stri
   return rows.map((row) => row.map(pad).join("  ").trimEnd()).join("\n");
 }
 
-/** Twelve digits, rounded away from the truth so that a printed bound is still a bound. */
+/** Twelve digits or two decimals, rounded away from the truth so that a printed bound is still a bound. */
 export function formatLogZ(value: number, kind: string): string {
-  const rounded = Number(value.toPrecision(12));
+  const order = Math.floor(Math.log10(Math.abs(value)));
+  const digits = order < 15 ? Math.min(15, Math.max(12, order + 3)) : 12;
+  const rounded = Number(value.toPrecision(digits));
   const outward = kind === "upper" ? 1 : kind === "lower" ? -1 : 0;
   if (!(outward * (rounded - value) < 0)) return String(rounded);
-  const lastDigit = 10 ** (Math.floor(Math.log10(Math.abs(value))) - 11);
-  return String(Number((rounded + outward * lastDigit).toPrecision(12)));
+  return String(Number((rounded + outward * 10 ** (order + 1 - digits)).toPrecision(digits)));
 }

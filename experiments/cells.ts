@@ -14,7 +14,14 @@ export const MAX_CELLS = 1_000_000;
 /** An experiment with its files read. Cells are computed from their index, and never listed. */
 export interface Plan extends Pick<
   Sweep,
-  "maxIterations" | "damping" | "marginals" | "timeLimit" | "memoryLimit" | "timing"
+  | "maxIterations"
+  | "damping"
+  | "time"
+  | "seed"
+  | "marginals"
+  | "timeLimit"
+  | "memoryLimit"
+  | "timing"
 > {
   readonly name: string;
   /** The config, and every file that it reads. */

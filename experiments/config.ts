@@ -25,7 +25,7 @@ const model = z.strictObject({
   name: z.string().min(1).optional().describe("Its name in the CSV file; by default the file's."),
   domains: domains.optional(),
   params: params.optional(),
-  evidence: z.string().optional().describe("A .db file."),
+  evidence: z.string().optional().describe("A .db file, or a .evid file for a UAI model."),
   query: z.array(z.string()).min(1).optional(),
   splitClauses: z.boolean().optional(),
   data: z
@@ -62,6 +62,14 @@ export const sweepSchema = z.strictObject({
   optimizers: optimizers.default(["newton"]),
   maxIterations: z.int().min(0).optional(),
   damping: z.number().min(0).lt(1).optional(),
+  time: z
+    .number()
+    .positive()
+    .optional()
+    .describe(
+      "Seconds that wmb, mean-field and sampling spend on each cell. Without it their work is fixed.",
+    ),
+  seed: z.int().optional(),
   marginals: z.array(z.string()).default([]).describe("Marginals to record, such as Smokes(x)."),
   timeLimit: z
     .number()

@@ -10,17 +10,21 @@ import {
 } from "node:fs";
 import { basename, dirname, extname, isAbsolute, join, normalize } from "node:path";
 import { fileURLToPath } from "node:url";
-import { getSystemErrorMap } from "node:util";
+import { gunzipSync } from "node:zlib";
 import {
   decodeText,
   type Evidence,
   InputError,
   LIMITS,
+  looksLikeUai,
   type Model,
+  parseUai,
+  parseUaiEvidence,
   parseEvidence,
   parseModel,
   UnsupportedError,
 } from "../solver/index.js";
+import { reasonFor } from "./system-errors.js";
 
 /** The folder that holds package.json, two levels above the compiled form of this file. */
 export const PACKAGE_ROOT = fileURLToPath(new URL("../..", import.meta.url));
@@ -32,31 +36,7 @@ export function packageVersion(): string {
   return manifest.version;
 }
 
-const REASONS: Readonly<Record<string, string>> = {
-  ENOENT: "there is no such file or folder",
-  EISDIR: "it is a folder",
-  ENOTDIR: "a part of the path is not a folder",
-  EEXIST: "a file is in the way",
-  EACCES: "permission is denied",
-  EROFS: "the file system is read-only",
-  ENOSPC: "the disk is full",
-  EDQUOT: "the disk quota is used up",
-  EFBIG: "the file is larger than the system allows",
-  ENAMETOOLONG: "the name is too long",
-};
-
-export function isSystemError(error: unknown): error is NodeJS.ErrnoException {
-  return error instanceof Error && "syscall" in error;
-}
-
-export function reasonFor(error: NodeJS.ErrnoException): string {
-  // Node's own message would add the path, which may be that of a temporary file.
-  return (
-    REASONS[error.code ?? ""] ?? getSystemErrorMap().get(error.errno ?? 0)?.[1] ?? error.message
-  );
-}
-
-/** A file's text. Reads in pieces, since a pipe or a device does not tell its size. */
+/** A file's text, unpacked if it is gzip. Reads in pieces, since a pipe or a device does not tell its size. */
 export function readText(file: string, limit: number = LIMITS.fileSize): string {
   const pieces: Buffer[] = [];
   let descriptor: number | undefined;
@@ -66,11 +46,7 @@ export function readText(file: string, limit: number = LIMITS.fileSize): string 
       const piece = Buffer.allocUnsafe(2 ** 18);
       length = readSync(descriptor, piece);
       pieces.push(Buffer.from(piece.subarray(0, length)));
-      if ((total += length) > limit) {
-        throw new UnsupportedError(
-          `${file} is larger than the limit of ${limit / 2 ** 20} MiB; use a part of it`,
-        );
-      }
+      if ((total += length) > limit) throw tooLarge(file, limit);
     }
   } catch (error) {
     if (error instanceof InputError || !(error instanceof Error)) throw error;
@@ -78,7 +54,23 @@ export function readText(file: string, limit: number = LIMITS.fileSize): string 
   } finally {
     if (descriptor !== undefined) closeSync(descriptor);
   }
-  return decodeText(Buffer.concat(pieces), file);
+  return decodeText(unpacked(Buffer.concat(pieces), file, limit), file);
+}
+
+function unpacked(bytes: Buffer, file: string, limit: number): Buffer {
+  if (bytes[0] !== 0x1f || bytes[1] !== 0x8b) return bytes;
+  try {
+    return gunzipSync(bytes, { maxOutputLength: limit });
+  } catch (error) {
+    if (error instanceof RangeError) throw tooLarge(file, limit);
+    throw new InputError(`cannot unpack ${file}: ${(error as Error).message}; is it cut off?`);
+  }
+}
+
+function tooLarge(file: string, limit: number): UnsupportedError {
+  return new UnsupportedError(
+    `${file} is larger than the limit of ${limit / 2 ** 20} MiB; use a part of it`,
+  );
 }
 
 /** A path as seen from the file that names it. */
@@ -98,7 +90,8 @@ export function checkNotInput(output: string, inputs: readonly string[]): void {
 }
 
 export function stem(path: string): string {
-  return basename(path, extname(path));
+  const plain = path.replace(/\.gz$/i, "");
+  return basename(plain, extname(plain));
 }
 
 const BUNDLES = {
@@ -127,12 +120,17 @@ export function locate(kind: keyof typeof BUNDLES, name: string, path = name): s
 }
 
 export function readModel(file: string, read = readText): Model {
-  return parseModel(read(file), {
+  const text = read(file, LIMITS.uaiSize);
+  if (/\.uai(\.gz)?$/i.test(file) || looksLikeUai(text))
+    return parseUai(text, { file: normalize(file) });
+  return parseModel(text, {
     file: normalize(file),
     include: (path, from) => ({ file: beside(from, path), text: read(beside(from, path)) }),
   });
 }
 
-export function readEvidence(file: string, read = readText): Evidence {
-  return parseEvidence(read(file), { file });
+export function readEvidence(file: string, model: Model, read = readText): Evidence {
+  return model.tables
+    ? parseUaiEvidence(read(file), model, { file })
+    : parseEvidence(read(file), { file });
 }

@@ -6,6 +6,7 @@ import {
   type Result,
   type Solver,
   UnsupportedError,
+  usesOption,
 } from "../solver/index.js";
 import { type Cell, cellAt, type Plan } from "./cells.js";
 import type { Outcome } from "./columns.js";
@@ -22,7 +23,7 @@ interface Group {
 
 /** Runs cells by index. Neighbours that differ only in their parameters share one lifting. */
 export function cellRunner(plan: Plan): (index: number) => Promise<Outcome> {
-  const { maxIterations, damping, timing, timeLimit } = plan;
+  const { maxIterations, damping, time, seed, timing, timeLimit } = plan;
   let shared: Group | undefined;
 
   function groupOf(cell: Cell): Group {
@@ -35,6 +36,8 @@ export function cellRunner(plan: Plan): (index: number) => Promise<Outcome> {
       domain,
       maxIterations,
       damping,
+      time: usesOption(variant.method, "time") ? time : undefined,
+      seed,
       marginals: keys,
     };
     const message = [...unknown].map(([key, reason]) => `no marginal ${key}: ${reason}`).join("; ");

@@ -36,9 +36,9 @@ export interface Overrides {
 export function makePlan(file: string, sweep: Sweep, written: object, overrides: Overrides): Plan {
   const hash = createHash("sha256").update(describeInputs(written, overrides));
   const files = [file];
-  const read = (path: string): string => {
+  const read = (path: string, limit?: number): string => {
     files.push(path);
-    const text = readText(path);
+    const text = readText(path, limit);
     hash.update(`${text.length}:${text}`);
     return text;
   };
@@ -46,7 +46,9 @@ export function makePlan(file: string, sweep: Sweep, written: object, overrides:
   function toSubject(entry: ModelEntry): Subject {
     const model = readModel(locate("model", entry.file, beside(file, entry.file)), read);
     const evidence =
-      entry.evidence === undefined ? undefined : readEvidence(beside(file, entry.evidence), read);
+      entry.evidence === undefined
+        ? undefined
+        : readEvidence(beside(file, entry.evidence), model, read);
     const options = { evidence, query: entry.query, splitClauses: entry.splitClauses };
     const shared = Object.entries({ ...sweep.params, ...overrides.params }).filter(([name]) =>
       parameterNames(model).includes(name),
@@ -71,7 +73,7 @@ export function makePlan(file: string, sweep: Sweep, written: object, overrides:
   const subjects = sweep.models.map((entry) =>
     toSubject(typeof entry === "string" ? { file: entry } : entry),
   );
-  const { maxIterations, damping, marginals, timeLimit, memoryLimit, timing } = sweep;
+  const { maxIterations, damping, time, seed, marginals, timeLimit, memoryLimit, timing } = sweep;
   const variants = toVariants(sweep, overrides);
   const parameters = [...new Set(subjects.flatMap(({ axes }) => axes.map(({ name }) => name)))];
   const plan = {
@@ -83,6 +85,8 @@ export function makePlan(file: string, sweep: Sweep, written: object, overrides:
     parameters,
     maxIterations,
     damping,
+    time,
+    seed,
     marginals,
     timeLimit,
     memoryLimit,

@@ -2,7 +2,7 @@ import { existsSync, renameSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { cellCount, type Plan } from "./cells.js";
 import type { Experiment, Finished } from "./experiment.js";
-import { isSystemError } from "./files.js";
+import { isSystemError } from "./system-errors.js";
 import { Journal, sameRun } from "./journal.js";
 import { runCells } from "./pool.js";
 import { type Header, headerFor } from "./provenance.js";

@@ -12,7 +12,7 @@ import {
   writeFileSync,
 } from "node:fs";
 import { basename, join } from "node:path";
-import { isSystemError } from "./files.js";
+import { isSystemError } from "./system-errors.js";
 
 /** Makes a failure speak of the file that the user asked for, and not of a temporary one. */
 export function writing<T>(path: string, action: () => T): T {

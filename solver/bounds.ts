@@ -1,14 +1,20 @@
+import type { Budget, RunOptions } from "./budget.js";
 import { UnsupportedError } from "./errors.js";
 import { checkModel } from "./infer.js";
-import { lift } from "./lifting/lift.js";
-import { featureWeights, instantiate, type ModelOptions } from "./theory/theory.js";
+import { type Attempt, Enclosure, SumOfEnclosures } from "./interval/enclosure.js";
+import { encloseGroups } from "./interval/on-network.js";
+import { encloseOrbits, isCompressed } from "./interval/on-orbits.js";
+import { inTurn } from "./methods/engines.js";
+import { ExactRoutes, withRounding } from "./methods/exact/exact.js";
 import type { Settings } from "./methods/method.js";
-import { type MethodName, METHODS } from "./methods/table.js";
+import type { MethodName } from "./methods/table.js";
 import type { Model } from "./mln/syntax.js";
 import type { Params } from "./mln/weights.js";
-import { checkCall, MODEL_OPTIONS, NEWTON_SETTINGS } from "./options.js";
+import { checkCall, MODEL_OPTIONS, newtonSettings, RUN_OPTIONS, toBudget } from "./options.js";
+import { Problem } from "./problem.js";
+import { featureWeights, instantiate, type ModelOptions } from "./theory/theory.js";
 
-export interface BoundsOptions extends ModelOptions {
+export interface BoundsOptions extends ModelOptions, RunOptions {
   readonly params?: Params;
 }
 
@@ -16,75 +22,111 @@ export interface BoundsOptions extends ModelOptions {
 export interface Interval {
   readonly lower: number;
   readonly upper: number;
+  /** Where components differ in their methods, that of the component with the widest interval. */
   readonly lowerMethod: MethodName | null;
   readonly upperMethod: MethodName | null;
   /** Every method that was tried, with its bound or its reason for giving none. */
   readonly attempts: readonly Attempt[];
 }
 
-export interface Attempt {
-  readonly method: MethodName;
-  readonly rho?: "optimize";
-  readonly logZ?: number;
-  readonly refusal?: string;
-}
-
-interface End {
-  readonly logZ: number;
-  readonly method: MethodName | null;
-}
-
-/** The shares of their limits that `exact` and `pair` may use here: a few seconds each. */
-const EXACT_EFFORT = 0.5;
-const PAIR_EFFORT = 0.2;
-/** Past these numbers of edge orbits, optimising ρ and separating cycles take too long. */
-const [FEW_EDGES, MANY_EDGES] = [100, 3000];
-
-/** The tightest interval around log Z from the methods that apply at reasonable cost. */
+/** The tightest interval around log Z that the budget buys: the sum of the best interval of each component. */
 export async function bounds(model: Model, options: BoundsOptions = {}): Promise<Interval> {
-  checkCall(model, options, [...MODEL_OPTIONS, "params"]);
+  checkCall(model, options, [...MODEL_OPTIONS, ...RUN_OPTIONS, "params"]);
   checkModel(model, options.params);
-  const lifted = lift(instantiate(model, options));
-  const weights = featureWeights(lifted.theory, options.params ?? {});
-  const attempts: Attempt[] = [];
+  const budget = toBudget(options);
+  const settings = newtonSettings({}, budget);
+  const problem = new Problem(instantiate(model, options, { defines: false }), budget);
+  const weights = featureWeights(problem.theory, options.params ?? {});
+  const whole = new SumOfEnclosures(({ lower, upper }) =>
+    budget.report({ lower: lower.logZ, upper: upper.logZ }),
+  );
+  const parts = problem.parts().map((part) => ({ ...part, enclosure: whole.add(1) }));
+  inTurn(
+    parts,
+    (part) => (parts.length > 1 ? Math.min(1e6, part.problem.groundings()) : 1),
+    budget,
+    (part, share) =>
+      enclosePart(
+        part.problem,
+        part.features.map((f) => weights[f]),
+        share,
+        settings,
+        part.enclosure,
+      ),
+  );
 
-  let lower: End = { logZ: -Infinity, method: null };
-  let upper: End = { logZ: Infinity, method: null };
-
-  /** Runs a method, and narrows the interval by its result. Returns whether it gave one. */
-  function attempt(method: MethodName, settings: Partial<Settings> = {}): boolean {
-    const tried = settings.rho === "optimize" ? { method, rho: settings.rho } : { method };
-    const { kind, prepare } = METHODS[method];
-    try {
-      const { logZ, gap } = prepare(lifted, { ...NEWTON_SETTINGS, ...settings })(weights);
-      const error = kind === "exact" ? gap : 0;
-      if (kind !== "upper" && logZ - error > lower.logZ) lower = { logZ: logZ - error, method };
-      if (kind !== "lower" && logZ + error < upper.logZ) upper = { logZ: logZ + error, method };
-      attempts.push({ ...tried, logZ });
-      return true;
-    } catch (error) {
-      if (!(error instanceof UnsupportedError)) throw error;
-      attempts.push({ ...tried, refusal: error.message.split("\n")[0] });
-      return false;
-    }
-  }
-
-  if (!attempt("exact", { effort: EXACT_EFFORT }) || lower.logZ < upper.logZ) {
-    const edges = lifted.graph.edges.length;
-    const rho = edges <= FEW_EDGES ? "optimize" : "uniform";
-    if (edges > MANY_EDGES || !attempt("ltrw-ce", { rho })) attempt("ltrw-le");
-    if (edges <= MANY_EDGES) attempt("pair", { effort: PAIR_EFFORT });
-    attempt("mean-field");
-  }
-
+  const { lower, upper, attempts } = whole;
   if (!lower.method && !upper.method) {
-    throw new UnsupportedError(attempts.map(({ refusal }) => refusal).join("\n"));
+    const refusals = attempts.flatMap(({ refusal }) => refusal ?? []);
+    throw (
+      parts.find(({ enclosure }) => enclosure.refusal)?.enclosure.refusal ??
+      new UnsupportedError(refusals.join("\n"))
+    );
   }
+  const middle = (lower.logZ + upper.logZ) / 2;
+  const isPoint =
+    lower.method === "exact" &&
+    upper.method === "exact" &&
+    withRounding({ logZ: middle, gap: upper.logZ - middle, converged: true, iterations: 0 })
+      .converged;
   return Promise.resolve({
-    lower: lower.logZ,
-    upper: upper.logZ,
+    lower: isPoint ? middle : lower.logZ,
+    upper: isPoint ? middle : upper.logZ,
     lowerMethod: lower.method,
     upperMethod: upper.method,
     attempts,
   });
+}
+
+/** Counting if it is affordable; else the bounds on orbits, and then the network unless it is far larger. */
+function enclosePart(
+  problem: Problem,
+  weights: readonly number[],
+  budget: Budget,
+  settings: Settings,
+  enclosure: Enclosure,
+): void {
+  const routes = new ExactRoutes(problem, budget.left, budget);
+  const counting = routes.counting(weights);
+  const isCounted =
+    counting !== undefined &&
+    counting.cost <= budget.left &&
+    !routes.isWorthGrounding(counting.cost);
+  if (isCounted) enclosure.attempt("exact", () => counting.run(budget));
+  if (enclosure.isTight) return;
+
+  const lifted = problem.isSymmetric ? problem.liftedIfQuicker() : undefined;
+  const prefersOrbits = lifted !== undefined && isCompressed(problem, lifted, budget);
+  if (prefersOrbits) {
+    if (!isCounted)
+      enclosure.attempt("exact", () => {
+        throw routes.refusal(weights);
+      });
+    encloseOrbits(problem, weights, budget, settings, enclosure);
+    if (enclosure.lower.method && enclosure.upper.method) return;
+  }
+  try {
+    const { pieces } = routes.groups();
+    const fits =
+      counting !== undefined &&
+      !isCounted &&
+      counting.cost <= Math.min(budget.left, routes.elimination(weights).cost / 3);
+    if (fits) enclosure.attempt("exact", () => counting.run(budget));
+    if (enclosure.isTight) return;
+    const isBoth = lifted !== undefined && !prefersOrbits;
+    encloseGroups(
+      problem,
+      pieces,
+      weights,
+      isBoth ? budget.share(0.7) : budget,
+      settings,
+      enclosure,
+    );
+    if (isBoth && !enclosure.isTight) encloseOrbits(problem, weights, budget, settings, enclosure);
+  } catch (error) {
+    if (!(error instanceof UnsupportedError)) throw error;
+    enclosure.attempt("wmb", () => {
+      throw error;
+    });
+  }
 }

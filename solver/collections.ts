@@ -54,6 +54,8 @@ export interface MinHeap {
   push(item: number, priority: number): void;
   /** The item of least priority, or −1 when the heap is empty. */
   pop(): number;
+  /** The priority of the item that `pop` would return. */
+  least(): number;
   clear(): void;
 }
 
@@ -88,6 +90,7 @@ export function minHeap(): MinHeap {
       place(i, items[size], priority);
       return top;
     },
+    least: () => (size > 0 ? priorities[0] : Infinity),
     clear() {
       size = 0;
     },
@@ -107,4 +110,56 @@ export function memoize<K extends object, V>(compute: (key: K) => V): (key: K) =
     if (!known.has(key)) known.set(key, compute(key));
     return known.get(key) as V;
   };
+}
+
+/** A typed array that grows at its end. Pages that it has not reached take no memory. */
+export class Growing<T extends Int32Array | Float64Array> {
+  values: T;
+  length = 0;
+
+  constructor(private readonly kind: new (length: number) => T) {
+    this.values = new kind(8);
+  }
+
+  /** Returns the place of the value. */
+  push(value: number): number {
+    if (this.length === this.values.length) this.#reserve(this.length + 1);
+    this.values[this.length] = value;
+    return this.length++;
+  }
+
+  /** Adds zeros, and returns the place of the first. */
+  extend(count: number): number {
+    if (this.length + count > this.values.length) this.#reserve(this.length + count);
+    return (this.length += count) - count;
+  }
+
+  done(): T {
+    return this.values.subarray(0, this.length) as T;
+  }
+
+  #reserve(length: number): void {
+    const larger = new this.kind(Math.max(length, 4 * this.values.length));
+    larger.set(this.values);
+    this.values = larger;
+  }
+}
+
+/** Lists of numbers in one array: list i has the places start[i] … start[i + 1] − 1. */
+export interface Lists {
+  readonly start: Int32Array;
+  readonly items: Int32Array;
+}
+
+/** Sorts pairs into lists, keeping their order. `forEachPair` is called twice. */
+export function listsOf(
+  count: number,
+  forEachPair: (visit: (list: number, item: number) => void) => void,
+): Lists {
+  const start = new Int32Array(count + 2);
+  forEachPair((list) => start[list + 2]++);
+  for (let i = 2; i < start.length; i++) start[i] += start[i - 1];
+  const items = new Int32Array(start[count + 1]);
+  forEachPair((list, item) => (items[start[list + 1]++] = item));
+  return { start: start.subarray(0, count + 1), items };
 }

@@ -1,4 +1,9 @@
-export { type Attempt, bounds, type BoundsOptions, type Interval } from "./bounds.js";
+export { bounds, type BoundsOptions, type Interval } from "./bounds.js";
+export type { Progress, RunOptions } from "./budget.js";
+export { type Exported, type ExportOptions, toUai } from "./export.js";
+export type { Attempt } from "./interval/enclosure.js";
+export { type Answer, isExactInstant, query, type QueryOptions } from "./query.js";
+export { looksLikeUai, parseUai, parseUaiEvidence } from "./uai/parse-uai.js";
 export {
   InputError,
   oneOf,

@@ -1,12 +1,7 @@
+import type { Budget, RunOptions } from "./budget.js";
 import { once } from "./collections.js";
 import { InputError } from "./errors.js";
-import { type DomainOption, sizeDomains } from "./theory/domains.js";
-import { lift, type LiftedModel } from "./lifting/lift.js";
-import { blockAtom } from "./lifting/blocks.js";
 import { listByOrbit } from "./lifting/listing.js";
-import { atomOfKey } from "./theory/keys.js";
-import { UNKNOWN } from "./theory/observations.js";
-import { featureWeights, instantiate, type ModelOptions } from "./theory/theory.js";
 import type { Kind } from "./methods/method.js";
 import { type MethodName, METHODS } from "./methods/table.js";
 import type { Model } from "./mln/syntax.js";
@@ -23,17 +18,31 @@ import {
   methodName,
   type MethodOptions,
   MODEL_OPTIONS,
+  RUN_OPTIONS,
+  type SeedOption,
+  toBudget,
   toSettings,
 } from "./options.js";
+import { Problem } from "./problem.js";
+import { type DomainOption, sizeDomains } from "./theory/domains.js";
+import { atomOfKey, listByName, type Listing } from "./theory/keys.js";
+import { featureWeights, instantiate, type ModelOptions } from "./theory/theory.js";
 
-export interface InferOptions extends ModelOptions, MethodOptions {
+export interface InferOptions extends ModelOptions, MethodOptions, RunOptions, SeedOption {
   /** Values of the named parameters. For `prepare`, those that a call leaves out. */
   readonly params?: Params;
   /** The keys to list, such as `Topic(p,C1)`. Unlike a query, they close no predicate. */
   readonly marginals?: readonly string[];
 }
 
-const INFER_OPTIONS = [...MODEL_OPTIONS, ...METHOD_OPTIONS, "params", "marginals"];
+const INFER_OPTIONS = [
+  ...MODEL_OPTIONS,
+  ...METHOD_OPTIONS,
+  ...RUN_OPTIONS,
+  "seed",
+  "params",
+  "marginals",
+];
 
 export interface Result {
   readonly method: MethodName;
@@ -46,6 +55,9 @@ export interface Result {
   readonly iterations: number;
   readonly ms: number;
   readonly marginals: Readonly<Record<string, number>>;
+  /** For `sampling`: the standard errors of the marginals, and of `logZ`. */
+  readonly errors?: Readonly<Record<string, number>>;
+  readonly logZError?: number;
 }
 
 /** Solves a prepared model for one setting of its parameters. */
@@ -56,33 +68,52 @@ export async function infer(model: Model, options: InferOptions = {}): Promise<R
   checkCall(model, options, INFER_OPTIONS);
   checkModel(model, options.params);
   // Loads GLPK if it is needed, before the clock starts.
-  await toSettings(options);
+  await toSettings(options, toBudget({}));
   const start = performance.now();
-  const result = (await prepare(model, options))();
+  const budget = toBudget(options);
+  const result = (await prepareUnder(model, options, budget))({}, budget);
   return { ...result, ms: performance.now() - start };
 }
 
-/** Lifts once. Calls of the solver share no state, so an answer never depends on those before it. */
+/** Lifts or grounds once. Calls of the solver share no state, so an answer never depends on those before it. */
 export async function prepare(model: Model, options: InferOptions = {}): Promise<Solver> {
   checkCall(model, options, INFER_OPTIONS);
+  // What is prepared must not depend on when it is first needed, so it gets a fixed amount of work.
+  const solve = await prepareUnder(model, options, toBudget({ ...options, time: undefined }));
+  return (params = {}) => solve(params, toBudget(options));
+}
+
+async function prepareUnder(
+  model: Model,
+  options: InferOptions,
+  preparing: Budget,
+): Promise<(params: Params, budget: Budget) => Result> {
   const method = methodName(options);
-  const settings = await toSettings(options);
+  const settings = await toSettings(options, preparing);
   requireWeights(model);
   const names = parameterNames(model);
   const defaults = { ...options.params };
-  const lifted = lift(instantiate(model, options));
-  const readMarginals = marginalReader(lifted, options.marginals);
-  const solve = METHODS[method].prepare(lifted, settings);
+  const problem = new Problem(instantiate(model, options), preparing);
+  const { kind, prepare } = METHODS[method];
+  const solve = prepare(problem, settings);
+  const listing = [...listingOf(problem, options.marginals)];
 
-  return (given = {}) => {
+  return (given, budget) => {
     const start = performance.now();
     const params = { ...defaults, ...given };
     checkParams(names, params);
-    const { logZ, gap, converged, iterations, marginals } = solve(
-      featureWeights(lifted.theory, params),
+    const found = solve(featureWeights(problem.theory, params), budget);
+    const { logZ, gap, converged, iterations, logZError } = found;
+    const marginals = Object.fromEntries(
+      listing.map(([key, atom]) => [key, found.probability(atom)]),
     );
-    const listed = readMarginals(marginals);
-    const { kind } = METHODS[method];
+    const sampled =
+      logZError === undefined
+        ? {}
+        : {
+            errors: Object.fromEntries(listing.map(([key, atom]) => [key, found.error(atom) ?? 0])),
+            logZError,
+          };
     return {
       method,
       kind,
@@ -91,9 +122,16 @@ export async function prepare(model: Model, options: InferOptions = {}): Promise
       converged,
       iterations,
       ms: performance.now() - start,
-      marginals: listed,
+      marginals,
+      ...sampled,
     };
   };
+}
+
+function listingOf(problem: Problem, keys: readonly string[] | undefined): Listing {
+  const { theory } = problem;
+  if (keys) return new Map(keys.map((key) => [key, atomOfKey(theory, key)]));
+  return theory.model.tables ? listByName(theory) : listByOrbit(problem.blocks());
 }
 
 /** Throws unless every formula has a weight under these parameters, and every parameter a formula. */
@@ -111,7 +149,7 @@ export function checkOptions(
 ): void {
   const theory = instantiate(model, { ...options, domain: domains[0] });
   const names = theory.domains.map((domain) => domain.mentioned);
-  for (const domain of domains) sizeDomains(model, names, domain);
+  for (const domain of domains) sizeDomains(theory.model, names, domain);
 }
 
 /** Those of the keys that stand for no atom of the model, each with the reason. */
@@ -138,24 +176,4 @@ export function unknownMarginals(
 export function domainSizes(model: Model, options: ModelOptions = {}): Record<string, number> {
   const { domains } = instantiate(model, options);
   return Object.fromEntries(model.types.map(({ name }, type) => [name, domains[type].size]));
-}
-
-/** An observed atom has its value, and an atom in no scope is a fair coin. */
-function marginalReader(
-  { theory, graph }: LiftedModel,
-  keys: readonly string[] | undefined,
-): (marginals: ArrayLike<number>) => Record<string, number> {
-  const atoms = keys?.map((key) => [key, atomOfKey(theory, key)] as const) ?? listByOrbit(theory);
-  const listed = [...atoms].map(([key, member]) => {
-    const atom = blockAtom(theory, member);
-    const value = theory.valueOf(atom);
-    return { key, node: graph.nodeOf(atom), fixed: value === UNKNOWN ? 0.5 : value };
-  });
-  return (marginals) =>
-    Object.fromEntries(
-      listed.map(({ key, node, fixed }) => [
-        key,
-        node === undefined ? fixed : Math.min(1, marginals[node]),
-      ]),
-    );
 }

@@ -4,6 +4,8 @@ export const LIMITS = {
   modelSize: 4 * 2 ** 20,
   /** Characters in evidence or an edge list, and bytes in any file. */
   fileSize: 32 * 2 ** 20,
+  /** Characters in a UAI file, once it is unpacked. */
+  uaiSize: 256 * 2 ** 20,
   includes: 1000,
   /** Depth of brackets, negations, quantifiers and chained `=>` or `<=>`. */
   nesting: 100,
@@ -32,7 +34,19 @@ export const LIMITS = {
   /** Entries in all tables of the pair bound. */
   pairEntries: 100_000,
   /** Elementary steps in exact inference. */
-  exactSteps: 4e9,
+  exactSteps: 2e10,
+  /** Ground formulas that evidence does not decide. */
+  groundings: 1e7,
+  /** Atoms in all of those, with their quantifiers expanded. */
+  groundLiterals: 4e7,
+  /** Substitutions that grounding tries on its way to them. */
+  groundingSteps: 1e8,
+  /** Entries in all tables of a network, and values of all its variables. */
+  networkEntries: 6e7,
+  /** Bytes of messages in one elimination. */
+  eliminationBytes: 2 ** 31,
+  /** Atoms that `query` or `map` lists by name. */
+  listedAtoms: 2e6,
   /** Elementary steps spent on counting a formula's true groundings in data. */
   countingSteps: 2e7,
   /** Weights learned at once. */

@@ -91,3 +91,23 @@ export function unproject(packed: number, positions: readonly number[]): number 
 export function exactProduct(factors: readonly number[]): bigint {
   return factors.reduce((product, factor) => product * BigInt(factor), 1n);
 }
+
+/** A sum of many terms whose rounding error does not grow with their number (Neumaier). */
+export class Total {
+  #sum = 0;
+  #lost = 0;
+  /** The sum of the terms' sizes. */
+  magnitude = 0;
+
+  add(term: number): void {
+    const next = this.#sum + term;
+    this.#lost +=
+      Math.abs(this.#sum) >= Math.abs(term) ? this.#sum - next + term : term - next + this.#sum;
+    this.#sum = next;
+    this.magnitude += Math.abs(term);
+  }
+
+  get value(): number {
+    return Number.isFinite(this.#sum) ? this.#sum + this.#lost : this.#sum;
+  }
+}

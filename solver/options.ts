@@ -1,3 +1,4 @@
+import { Budget, type RunOptions } from "./budget.js";
 import { InputError, oneOf } from "./errors.js";
 import type { ModelOptions } from "./theory/theory.js";
 import type { Settings } from "./methods/method.js";
@@ -23,6 +24,13 @@ export interface MethodOptions {
   /** For `lbp`: the share of the old message that is kept, 0.9 by default. */
   readonly damping?: number;
 }
+
+export interface SeedOption {
+  /** For random choices, 1 by default. */
+  readonly seed?: number;
+}
+
+export const RUN_OPTIONS = ["time", "onProgress", "signal"] satisfies (keyof RunOptions)[];
 
 export const MODEL_OPTIONS = [
   "domain",
@@ -50,20 +58,18 @@ export function methodName({ method = "ltrw-ce" }: MethodOptions): MethodName {
   return oneOf("method", method, METHOD_NAMES);
 }
 
-export const NEWTON_SETTINGS: Settings = {
-  optimizer: newton,
-  rho: "uniform",
-  damping: 0.9,
-  effort: 1,
-};
+/** `steps` is the work to do where the options give no time. */
+export function toBudget(options: RunOptions, steps?: number): Budget {
+  const { time } = options;
+  if (time !== undefined && !(typeof time === "number" && time > 0 && time < Infinity)) {
+    throw new InputError(`the time must be a number of seconds above 0, but is ${time}`);
+  }
+  return Budget.of(options, steps);
+}
 
-export async function toSettings(options: MethodOptions): Promise<Settings> {
-  const {
-    optimizer = "newton",
-    maxIterations,
-    rho = NEWTON_SETTINGS.rho,
-    damping = NEWTON_SETTINGS.damping,
-  } = options;
+/** The settings with Newton as the optimiser, which needs nothing loaded. */
+export function newtonSettings(options: MethodOptions & SeedOption, budget: Budget): Settings {
+  const { maxIterations, rho = "uniform", damping = 0.9, seed = 1 } = options;
   if (maxIterations !== undefined && !(Number.isInteger(maxIterations) && maxIterations >= 0)) {
     throw new InputError(
       `the maximum number of iterations must be a whole number, 0 or more, but is ${maxIterations}`,
@@ -72,12 +78,24 @@ export async function toSettings(options: MethodOptions): Promise<Settings> {
   if (!(damping >= 0 && damping < 1)) {
     throw new InputError(`damping must be at least 0 and below 1, but is ${damping}`);
   }
-  const useNewton = oneOf("optimizer", optimizer, OPTIMIZER_NAMES) === "newton";
+  if (!Number.isSafeInteger(seed))
+    throw new InputError(`the seed must be a whole number, but is ${seed}`);
   return {
-    optimizer: useNewton ? newton : frankWolfe(await loadGlpk()),
+    optimizer: newton,
     maxIterations,
     rho: oneOf("rho", rho, RHO_NAMES),
     damping,
+    seed,
     effort: 1,
+    budget,
   };
+}
+
+export async function toSettings(
+  options: MethodOptions & SeedOption,
+  budget: Budget,
+): Promise<Settings> {
+  const settings = newtonSettings(options, budget);
+  const useNewton = oneOf("optimizer", options.optimizer ?? "newton", OPTIMIZER_NAMES) === "newton";
+  return useNewton ? settings : { ...settings, optimizer: frankWolfe(await loadGlpk()) };
 }

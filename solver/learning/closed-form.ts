@@ -1,10 +1,10 @@
 import { InputError } from "../errors.js";
-import { lift } from "../lifting/lift.js";
+import { Problem } from "../problem.js";
 import { featureWeights, instantiate, type ModelOptions } from "../theory/theory.js";
 import { METHODS } from "../methods/table.js";
 import type { Model } from "../mln/syntax.js";
 import { parameterNames } from "../mln/weights.js";
-import { NEWTON_SETTINGS } from "../options.js";
+import { newtonSettings, toBudget } from "../options.js";
 import { byParameter, type Statistics } from "./data.js";
 
 /**
@@ -17,14 +17,14 @@ export function fitInClosedForm(
   { counts }: Statistics,
   name: string,
 ): number {
-  const lifted = lift(instantiate(model, options));
-  const solve = METHODS["ltrw-l"].prepare(lifted, NEWTON_SETTINGS);
+  const [theory, budget] = [instantiate(model, options), toBudget({})];
+  const solve = METHODS["ltrw-l"].prepare(new Problem(theory, budget), newtonSettings({}, budget));
   const expectedHeads = (value: number): number => {
     const params = Object.fromEntries(
       parameterNames(model).map((other) => [other, other === name ? value : 0]),
     );
-    const { expectedCounts } = solve(featureWeights(lifted.theory, params));
-    return byParameter(lifted.theory.features, expectedCounts?.() ?? []).counts[name];
+    const { expectedCounts } = solve(featureWeights(theory, params), budget);
+    return byParameter(theory.features, expectedCounts()).counts[name];
   };
   const heads = counts[name];
   const value = Math.log(heads / (Math.round(2 * expectedHeads(0)) - heads));

@@ -56,7 +56,7 @@ export function summarize(
   const world = instantiate(
     model,
     { domain, evidence: data, splitClauses: options.splitClauses },
-    true,
+    { closes: "all" },
   );
   return { domain, ...byParameter(world.features, countTrueGroundings(withBlocks(world))) };
 }

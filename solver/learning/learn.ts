@@ -1,8 +1,8 @@
 import { InputError, UnsupportedError } from "../errors.js";
-import { lift } from "../lifting/lift.js";
+import { Problem } from "../problem.js";
 import { featureWeights, instantiate, type ModelOptions, type Theory } from "../theory/theory.js";
 import { LIMITS } from "../limits.js";
-import { METHOD_NAMES, type MethodName, METHODS } from "../methods/table.js";
+import { METHOD_NAMES, type Method, type MethodName, METHODS } from "../methods/table.js";
 import { toEvidence } from "../mln/parse-evidence.js";
 import type { Formula, Model } from "../mln/syntax.js";
 import {
@@ -19,6 +19,7 @@ import {
   METHOD_OPTIONS,
   methodName,
   type MethodOptions,
+  toBudget,
   toSettings,
 } from "../options.js";
 import { freeSizes } from "./counts.js";
@@ -47,9 +48,7 @@ export interface Learned {
 }
 
 /** Only an upper bound on log Z, or its exact value, gives a likelihood that is safe to maximise. */
-export const LEARNING_METHODS = METHOD_NAMES.filter((name) =>
-  ["upper", "exact"].includes(METHODS[name].kind),
-);
+export const LEARNING_METHODS = METHOD_NAMES.filter((name) => METHODS[name].hasGradient);
 
 /** Maximises score(data) − bound(weights) − prior, which is concave since the bound is convex. */
 export async function learn(
@@ -60,9 +59,10 @@ export async function learn(
   checkCall(written, options, ["domain", "splitClauses", "params", "prior", ...METHOD_OPTIONS]);
   const { params: pinned = {}, prior = 10, splitClauses } = options;
   const method = methodName(options);
-  if (!LEARNING_METHODS.includes(method)) {
+  const chosen: Method = METHODS[method];
+  if (!chosen.hasGradient) {
     throw new UnsupportedError(
-      `learning needs an upper bound on log Z or its exact value, and ${method} gives neither; try ltrw-ce, pair or exact`,
+      `learning needs an upper bound on log Z or its exact value, and ${method} gives neither with a gradient; try ltrw-ce, pair or exact`,
     );
   }
   if (prior !== false && !(prior > 0)) {
@@ -79,8 +79,11 @@ export async function learn(
   }
 
   const statistics = summarize(model, data, options);
-  const lifted = lift(instantiate(model, { domain: statistics.domain, splitClauses }));
-  const solve = METHODS[method].prepare(lifted, await toSettings(options));
+  const [theory, budget] = [
+    instantiate(model, { domain: statistics.domain, splitClauses }),
+    toBudget({}),
+  ];
+  const solve = chosen.prepare(new Problem(theory, budget), await toSettings(options, budget));
   const precision = prior === false ? 0 : prior ** -2;
   const paramsAt = (point: readonly number[]): Params => ({
     ...pinned,
@@ -89,8 +92,8 @@ export async function learn(
 
   function evaluate(point: readonly number[]): Evaluation {
     const params = paramsAt(point);
-    const { logZ, expectedCounts } = solve(featureWeights(lifted.theory, params));
-    const expected = byParameter(lifted.theory.features, expectedCounts?.() ?? []).counts;
+    const { logZ, expectedCounts } = solve(featureWeights(theory, params), budget);
+    const expected = byParameter(theory.features, expectedCounts()).counts;
     return {
       point,
       value: logLikelihood(statistics, params, logZ) - (precision * dot(point, point)) / 2,
@@ -100,7 +103,7 @@ export async function learn(
     };
   }
 
-  const curvature = names.map((name) => coinVariance(lifted.theory, name) + precision || 1);
+  const curvature = names.map((name) => coinVariance(theory, name) + precision || 1);
   const { path, converged } = bfgs(
     evaluate,
     names.map(() => 0),
@@ -113,7 +116,7 @@ export async function learn(
       ? runawayCoordinates(path, (probe) => evaluate(probe).value).map((i) => names[i])
       : [];
   const weights = paramsAt(point);
-  const final = solve(featureWeights(lifted.theory, weights));
+  const final = solve(featureWeights(theory, weights), budget);
   return {
     method,
     weights: Object.fromEntries(parameterNames(model).map((name) => [name, weights[name]])),
@@ -121,7 +124,7 @@ export async function learn(
     converged: converged && final.converged && runaway.length === 0,
     iterations: path.length - 1,
     runaway,
-    model: withValues(model, weights, lifted.theory, dataDomain(model, data).names),
+    model: withValues(model, weights, theory, dataDomain(model, data).names),
   };
 }
 

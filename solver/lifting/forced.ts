@@ -5,11 +5,14 @@ import { blockOf, memberOf } from "./atoms.js";
 import { withBlocks } from "./blocks.js";
 import { liftFormulas } from "./factors.js";
 
+/** What one round may cost. It only serves a message. */
+const STEPS = 1e6;
+
 /** The named atoms to which the hard formulas of one scope leave at most one value. */
 export function forcedAtoms(given: Theory): Observation[] {
   const theory = withBlocks(given);
   const { blocks } = theory;
-  return liftFormulas(theory).factors.flatMap(({ atoms, allowed = [] }) =>
+  return liftFormulas(theory, STEPS).factors.flatMap(({ atoms, allowed = [] }) =>
     range(atoms.length).flatMap((position): Observation[] => {
       const canBe = (value: number): boolean =>
         allowed.some((ok, config) => ok && ((config >> position) & 1) === value);

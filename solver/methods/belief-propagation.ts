@@ -1,134 +1,74 @@
-import { disjointSets } from "../collections.js";
+import type { Budget } from "../budget.js";
+import type { UnsatisfiableError } from "../errors.js";
+import { countedGraphOf } from "../lifting/counted-graph.js";
 import { constantScore, scoreTable } from "../lifting/lift.js";
-import { entropy, entropyTerm, range, softmax, sum } from "../numeric.js";
-import { nodesOf } from "./beliefs.js";
-import type { Prepare } from "./method.js";
+import type { CountedGraph } from "../network/counted.js";
+import { Messages } from "../network/messages.js";
+import { entryCount } from "../network/network.js";
+import { scoresOf } from "../network/scores.js";
+import { fromPieces, onOrbits, overParts } from "./engines.js";
+import type { OrbitInference, OrbitMethod, Outcome, Prepare, Settings } from "./method.js";
 
 const MAX_ITERATIONS = 10_000;
-/** How far one undamped round may move an atom's log-odds, relative to max(1, |log-odds|). */
-const TOLERANCE = 1e-10;
-/** Loops of hard formulas can feed a message without end. */
-const LARGEST_MESSAGE = 1e100;
+/** Ground formulas up to which a model with `!` goes to the network, where a group is one variable. */
+const FEW_GROUNDINGS = 200_000;
 
-/** The messages from the scopes of one factor orbit to the atoms at one of their positions. */
-interface Link {
-  readonly node: number;
-  /** How many such messages one ground atom receives. */
-  readonly degree: number;
-  /** The first position that a symmetry of the scope makes equal to this one. */
-  readonly twin: number;
+/** Damped rounds until they converge. log Z is the Bethe estimate, without any constant. */
+export function propagate(
+  graph: CountedGraph,
+  tables: Float64Array,
+  { damping, maxIterations = MAX_ITERATIONS }: Settings,
+  budget: Budget,
+  conflict: () => UnsatisfiableError,
+): Outcome & { marginals: Float64Array } {
+  const messages = new Messages(graph, tables);
+  let iterations = 0;
+  let converged: boolean | undefined = tables.length === 0;
+  budget.report({ stage: "passing messages" });
+  for (; !converged && iterations < maxIterations && !budget.isUp; iterations++) {
+    if ((converged = messages.round(damping)) === undefined) throw conflict();
+    budget.spend(25 * entryCount(graph.structure) + 30 * graph.structure.scopes.length);
+    budget.report({ done: iterations / maxIterations });
+  }
+  const logZ = messages.betheLogZ();
+  if (logZ === -Infinity) throw conflict();
+  return { logZ, gap: 0, converged, iterations, marginals: messages.marginals() };
 }
 
-/**
- * Lifted loopy belief propagation, with one factor per distinct scope. All messages start equal and
- * are updated together, so those of one orbit stay equal and one number stands for them all.
- * Messages are log-odds, infinite where a hard formula forces the atom.
- */
-export const beliefPropagation: Prepare = (lifted, { damping, maxIterations = MAX_ITERATIONS }) => {
-  const { graph, factors } = lifted;
-  const links = factors.map((factor): Link[] => {
-    const twins = disjointSets(factor.atoms.length);
-    for (const symmetry of factor.symmetries) symmetry.forEach((to, from) => twins.union(from, to));
-    return nodesOf(graph, factor).map((node, i) => ({
-      node,
-      degree: factor.size / graph.nodes[node].size,
-      twin: twins.find(i),
-    }));
-  });
-
-  /** Each atom's log-odds: the sum of its messages. */
-  function fieldsOf(messages: readonly number[][]): Float64Array {
-    const fields = new Float64Array(graph.nodes.length);
-    links.forEach((own, f) =>
-      own.forEach(({ node, degree }, i) => (fields[node] += degree * messages[f][i])),
-    );
-    if (fields.some(Number.isNaN)) throw lifted.conflict();
-    return fields;
-  }
-
-  return (weights) => {
-    const potentials = factors.map((factor) =>
+/** One factor per distinct scope, and one message for each orbit of them. */
+const onLiftedGraph: OrbitMethod<OrbitInference> = (lifted, settings) => {
+  const graph = countedGraphOf(lifted);
+  return (weights, budget) => {
+    const tables = lifted.factors.flatMap((factor) =>
       scoreTable(factor, weights).map((score) => score / factor.size),
     );
-    const messages = links.map((own) => own.map(() => 0));
-    let fields = fieldsOf(messages);
-    const cavities = (f: number): number[] =>
-      links[f].map(({ node }, i) =>
-        Number.isFinite(fields[node]) ? fields[node] - messages[f][i] : fields[node],
-      );
-
-    let iterations = 0;
-    let converged = factors.length === 0;
-    for (; !converged && iterations < maxIterations; iterations++) {
-      converged = true;
-      links.forEach((own, f) => {
-        const incoming = cavities(f);
-        own.forEach(({ node, degree, twin }, i) => {
-          const old = messages[f][i];
-          const fresh = twin < i ? messages[f][twin] : message(potentials[f], incoming, i);
-          const allowed = (TOLERANCE * Math.max(1, Math.abs(fields[node]))) / Math.max(1, degree);
-          const moved =
-            Math.abs(fresh - old) > Math.max(allowed, 8 * Number.EPSILON * Math.abs(old));
-          if (moved) converged = false;
-          if (Number.isFinite(old)) {
-            messages[f][i] = twin < i ? fresh : damping * old + (1 - damping) * fresh;
-          }
-        });
-      });
-      fields = fieldsOf(messages);
-    }
-
-    // The Bethe free energy: Σ_factors (E[θ] + H) + Σ_atoms (1 − degree) H.
-    const marginals = fields.map((field) => 1 / (1 + Math.exp(-field)));
-    const atomEntropy = (node: number): number =>
-      entropyTerm(marginals[node]) + entropyTerm(1 / (1 + Math.exp(fields[node])));
-    let logZ =
-      constantScore(lifted, weights) +
-      sum(graph.nodes.map(({ size }, node) => size * atomEntropy(node)));
-    factors.forEach(({ size }, f) => {
-      const incoming = cavities(f);
-      const belief = softmax(
-        Float64Array.from(
-          potentials[f],
-          (score, config) => score + evidenceFor(config, incoming, -1),
-        ),
-      );
-      if (sum(belief) === 0) throw lifted.conflict();
-      const energy = sum(
-        range(belief.length).map((config) =>
-          belief[config] > 0 ? belief[config] * potentials[f][config] : 0,
-        ),
-      );
-      logZ +=
-        size * (energy + entropy(belief) - sum(links[f].map(({ node }) => atomEntropy(node))));
-    });
-    return { logZ, gap: 0, converged, iterations, marginals };
+    const found = propagate(graph, Float64Array.from(tables), settings, budget, lifted.conflict);
+    const marginals = found.marginals.filter((_, at) => at % 2 === 1);
+    return { ...found, logZ: constantScore(lifted, weights) + found.logZ, marginals };
   };
 };
 
-/** ln Σ over the other atoms of potential × incoming messages, for true less that for false. */
-function message(potential: readonly number[], incoming: readonly number[], to: number): number {
-  const top = [-Infinity, -Infinity];
-  const total = [0, 0];
-  for (let config = 0; config < potential.length; config++) {
-    const score = potential[config] + evidenceFor(config, incoming, to);
-    const value = (config >> to) & 1;
-    if (score > top[value]) {
-      total[value] = total[value] * Math.exp(top[value] - score) + 1;
-      top[value] = score;
-    } else if (score > -Infinity) total[value] += Math.exp(score - top[value]);
-  }
-  const logOdds = top[1] - top[0] + Math.log(total[1] / total[0]);
-  return Number.isFinite(logOdds)
-    ? Math.max(-LARGEST_MESSAGE, Math.min(LARGEST_MESSAGE, logOdds))
-    : logOdds;
-}
+const onNetwork = overParts("estimate", (problem, settings) => {
+  const division = problem.division();
+  return (weights, budget) => {
+    const found = division.pieces.map(({ network }) => {
+      const { tables, constant } = scoresOf(network, weights);
+      const { marginals, logZ, ...outcome } = propagate(
+        { structure: network },
+        tables,
+        settings,
+        budget,
+        problem.conflict,
+      );
+      return { ...outcome, logZ: constant + logZ, marginals: () => marginals };
+    });
+    return fromPieces("estimate", division, found);
+  };
+});
 
-/** The log of the incoming messages at a configuration, each scaled so that its likelier value has 1. */
-function evidenceFor(config: number, incoming: readonly number[], except: number): number {
-  let total = 0;
-  for (let i = 0; i < incoming.length; i++) {
-    if (i !== except) total += Math.min(0, (config >> i) & 1 ? incoming[i] : -incoming[i]);
-  }
-  return total;
-}
+/** Loopy belief propagation: on the orbits where the model lifts, and otherwise on its network. */
+export const beliefPropagation: Prepare = (problem, settings) => {
+  const hasGroups = problem.theory.features.some(({ isExactlyOne }) => isExactlyOne);
+  const lifts = !(hasGroups && problem.groundings() <= FEW_GROUNDINGS) && problem.liftedIfQuicker();
+  return (lifts ? onOrbits(onLiftedGraph) : onNetwork)(problem, settings);
+};

@@ -1,7 +1,8 @@
+import type { Budget } from "../budget.js";
 import type { LiftedGraph } from "../lifting/graph.js";
 import { constantScore, type Orbits, shiftedScores } from "../lifting/lift.js";
 import { satisfyCuts } from "../optimize/interior.js";
-import type { Objective, Polytope, Separator, Solution } from "../optimize/program.js";
+import type { Objective, Polytope, Separator, Solution, Watch } from "../optimize/program.js";
 import {
   localPolytope,
   probability,
@@ -10,7 +11,7 @@ import {
   type Tables,
 } from "../polytope/tables.js";
 import { expectedCountsUnder } from "./beliefs.js";
-import type { Inference } from "./method.js";
+import type { Gradient, OrbitInference, Settings } from "./method.js";
 
 export type CutFamily = (graph: LiftedGraph, tables: Tables) => Separator;
 
@@ -20,7 +21,13 @@ export interface Relaxation {
   readonly tableOf: Tables["tableOf"];
   /** ⟨τ̄, θ̄⟩ plus the entropy with these weights on the entries. */
   readonly objective: (weights: readonly number[], entropy: Float64Array) => Objective;
-  readonly toInference: (solution: Solution) => Inference;
+  /** Maximises that with the optimiser of the settings, until it ends or the time is up. */
+  readonly solve: (
+    weights: readonly number[],
+    entropy: Float64Array,
+    settings: Settings,
+    budget: Budget,
+  ) => OrbitInference & Gradient;
 }
 
 /** Tables for the model's scopes, for the nodes and edges of `graph`, and for any further scopes. */
@@ -65,7 +72,13 @@ export function relax(
     return { constant, constantMagnitude, linear, entropy };
   }
 
-  function toInference({ bound, gap, converged, iterations, entries: p }: Solution): Inference {
+  function toInference({
+    bound,
+    gap,
+    converged,
+    iterations,
+    entries: p,
+  }: Solution): OrbitInference & Gradient {
     const beliefOf = (table: Table): number[] =>
       table.map((_, config) => probability(table, p, config));
     const expectedCounts = (): number[] =>
@@ -77,7 +90,19 @@ export function relax(
     return { logZ: bound, gap, converged, iterations, marginals, expectedCounts };
   }
 
-  return { polytope: { ...local, feasible }, tableOf, objective, toInference };
+  const polytope = { ...local, feasible };
+  const solve: Relaxation["solve"] = (weights, entropy, { optimizer, maxIterations }, budget) => {
+    budget.report({ stage: "optimising" });
+    return toInference(
+      optimizer(polytope, objective(weights, entropy), maxIterations, watching(polytope, budget)),
+    );
+  };
+  return { polytope, tableOf, objective, solve };
+}
+
+/** Charges an optimiser's iterations to a budget, and stops it once the time is up. */
+export function watching({ entries }: Polytope, budget: Budget): Watch {
+  return () => (budget.spend(500 * entries.length), budget.isUp);
 }
 
 /** Adds weight · H(table) to an entropy given as a weight per entry. */

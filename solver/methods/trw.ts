@@ -1,6 +1,6 @@
 import { lookUp } from "../collections.js";
 import { canonicalForm } from "../lifting/canonical.js";
-import { lift, type LiftedModel } from "../lifting/lift.js";
+import { lift, type Orbits } from "../lifting/lift.js";
 import { shatter } from "../lifting/blocks.js";
 import { entropy } from "../numeric.js";
 import { newton } from "../optimize/newton.js";
@@ -8,12 +8,21 @@ import type { Objective } from "../optimize/program.js";
 import { probability, type Table } from "../polytope/tables.js";
 import { edgeAppearance, entropyWeights } from "../trees/edge-appearance.js";
 import { optimizeEdgeAppearance } from "../trees/optimize-edge-appearance.js";
-import type { Inference, Prepare, Settings, Solve } from "./method.js";
-import { addEntropy, type CutFamily, relax, type Relaxation } from "./relaxation.js";
+import type {
+  Gradient,
+  LiftedMethod,
+  OrbitInference,
+  OrbitMethod,
+  Settings,
+  Solve,
+} from "./method.js";
+import { addEntropy, type CutFamily, relax, type Relaxation, watching } from "./relaxation.js";
 import { averageOverOrbits } from "./shattered.js";
 
-/** Lifted TRW over the local polytope and the given cuts. */
-export function liftedTrw(...families: CutFamily[]): Prepare {
+type Bound = OrbitInference & Gradient;
+
+/** The paper's lifted TRW problem (its equation 7), over the local polytope and the given cuts. */
+export function liftedTrw(...families: CutFamily[]): OrbitMethod<Bound> {
   return (lifted, settings) => {
     const problem = trwProblem(lifted, families);
     return withEdgeAppearance(
@@ -25,8 +34,8 @@ export function liftedTrw(...families: CutFamily[]): Prepare {
   };
 }
 
-/** TRW on the ground model. It takes the lifted model's ρ, so that both solve the same problem. */
-export function groundTrw(...families: CutFamily[]): Prepare {
+/** TRW on the ground model. It takes the lifted model's ρ, so that by Theorem 3 both have one optimum. */
+export function groundTrw(...families: CutFamily[]): LiftedMethod<Bound> {
   return (lifted, settings) => {
     const { theory, original } = shatter(lifted.theory);
     const ground = lift(theory);
@@ -46,8 +55,8 @@ export function groundTrw(...families: CutFamily[]): Prepare {
           orbits.map((orbit) => rho[orbit]),
           settings,
         );
-        return (weights) => {
-          const inference = solve(weights);
+        return (weights, budget) => {
+          const inference = solve(weights, budget);
           return { ...inference, marginals: average(inference.marginals) };
         };
       },
@@ -61,7 +70,7 @@ interface TrwProblem extends Relaxation {
   readonly mutualInformation: (entries: Float64Array) => Float64Array;
 }
 
-function trwProblem(lifted: LiftedModel, families: readonly CutFamily[]): TrwProblem {
+function trwProblem(lifted: Orbits, families: readonly CutFamily[]): TrwProblem {
   const { graph } = lifted;
   const relaxation = relax(lifted, graph, families);
   const nodeTables = graph.nodes.map(relaxation.tableOf);
@@ -86,39 +95,38 @@ function trwProblem(lifted: LiftedModel, families: readonly CutFamily[]): TrwPro
   };
 }
 
-function solverFor(
-  problem: TrwProblem,
-  rho: ArrayLike<number>,
-  { optimizer, maxIterations }: Settings,
-): Solve {
+function solverFor(problem: TrwProblem, rho: ArrayLike<number>, settings: Settings): Solve<Bound> {
   const treeEntropy = problem.treeEntropy(rho);
-  return (weights) =>
-    problem.toInference(
-      optimizer(problem.polytope, problem.objective(weights, treeEntropy), maxIterations),
-    );
+  return (weights, budget) => problem.solve(weights, treeEntropy, settings, budget);
 }
 
 /** Solves with the default ρ and, if asked, with an optimised one; the tighter bound wins. */
 function withEdgeAppearance(
-  lifted: LiftedModel,
+  lifted: Orbits,
   liftedProblem: () => TrwProblem,
   settings: Settings,
-  solverAt: (rho: Float64Array) => Solve,
-): Solve {
+  solverAt: (rho: Float64Array) => Solve<Bound>,
+): Solve<Bound> {
+  settings.budget.report({ stage: "finding edge appearances" });
   const uniform = edgeAppearance(lifted);
   const solveUniform = solverAt(uniform);
   if (settings.rho === "uniform") return solveUniform;
 
   const problem = liftedProblem();
-  return (weights): Inference => {
+  return (weights, budget) => {
     const objective = (rho: Float64Array): Objective =>
       problem.objective(weights, problem.treeEntropy(rho));
     // The search over ρ needs many accurate solves, so it always takes Newton's method.
     const rho = optimizeEdgeAppearance(lifted.graph, uniform, (rho) => {
-      const { bound, entries } = newton(problem.polytope, objective(rho));
+      const { bound, entries } = newton(
+        problem.polytope,
+        objective(rho),
+        undefined,
+        watching(problem.polytope, budget),
+      );
       return { bound, information: problem.mutualInformation(entries) };
     });
-    const [plain, optimized] = [solveUniform(weights), solverAt(rho)(weights)];
+    const [plain, optimized] = [solveUniform(weights, budget), solverAt(rho)(weights, budget)];
     return optimized.logZ < plain.logZ ? optimized : plain;
   };
 }

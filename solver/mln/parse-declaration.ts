@@ -86,6 +86,7 @@ export function signatureLength(tokens: Tokens, predicates: Predicates, from = 0
 }
 
 export function parsePredicate(tokens: Tokens): Predicate {
+  const closed = tokens.accept("*");
   const at = tokens.next();
   const opens = !tokens.peek().startsLine && tokens.accept("(");
   const args = opens
@@ -95,6 +96,7 @@ export function parsePredicate(tokens: Tokens): Predicate {
     name: at.text,
     types: args.map(({ type }) => type),
     exactlyOne: args.flatMap(({ marked }, i) => (marked ? [i] : [])),
+    ...(closed ? { closed } : {}),
     at,
   };
 }

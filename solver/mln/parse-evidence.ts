@@ -40,17 +40,7 @@ function softEvidence(tokens: Tokens): UnsupportedError {
   );
 }
 
-/** Predicates and ground atoms between commas: `Smokes,Friends(Anna,Bob)`. */
-export function parseQuery(text: string): GroundAtom[] {
-  const tokens = new Tokens(toSource(text, "query", LIMITS.modelSize));
-  const atoms: GroundAtom[] = [];
-  do atoms.push(parseGroundAtom(tokens));
-  while (tokens.accept(",") || tokens.accept(";"));
-  if (tokens.peek().kind !== "end") throw tokens.expected('","');
-  return atoms;
-}
-
-function parseGroundAtom(tokens: Tokens): GroundAtom {
+export function parseGroundAtom(tokens: Tokens): GroundAtom {
   if (tokens.peek().kind !== "name") throw tokens.expected("a predicate");
   const { text: predicate, source, offset } = tokens.next();
   const at = { source, offset };

@@ -72,9 +72,14 @@ export function parseModel(text: string, options: ParseOptions = {}): Model {
 
   /** `P(a)` alone declares P the first time. Later it is a formula, unless `a` is a type. */
   function startsPredicate(tokens: Tokens): boolean {
-    const length = signatureLength(tokens, predicates);
-    if (length === 0 || !predicates.has(tokens.peek().text)) return length > 0;
-    return length > 3 && types.has(tokens.peek(2).text);
+    const star = Number(tokens.is("*"));
+    const length = signatureLength(tokens, predicates, star);
+    if (length === 0 || !predicates.has(tokens.peek(star).text)) return length > 0;
+    return (
+      length > 3 &&
+      types.has(tokens.peek(star + 2).text) &&
+      (star === 0 || predicates.get(tokens.peek(1).text)?.closed === true)
+    );
   }
 
   function readPredicate(tokens: Tokens): void {
@@ -82,8 +87,8 @@ export function parseModel(text: string, options: ParseOptions = {}): Model {
     const { name, at } = predicate;
     const known = predicates.get(name) ?? predicate;
     if (
-      [known.types, known.exactlyOne].join(";") !==
-      [predicate.types, predicate.exactlyOne].join(";")
+      [known.types, known.exactlyOne, known.closed].join(";") !==
+      [predicate.types, predicate.exactlyOne, predicate.closed].join(";")
     ) {
       throw new InputError(`${name} is already declared in another way at ${cite(known.at)}`, at);
     }

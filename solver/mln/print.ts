@@ -1,3 +1,4 @@
+import { InputError } from "../errors.js";
 import type { Expression, Formula, Model, Term, TypeDeclaration, Weight } from "./syntax.js";
 
 const CONNECTIVES = { iff: " <=> ", implies: " => ", or: " v ", and: " ^ " };
@@ -14,10 +15,11 @@ const BINDING = {
 };
 
 /** A model as text that `parseModel` reads back unchanged. */
-export function printModel({ types, predicates, formulas }: Model): string {
-  const declarations = predicates.map(({ name, types, exactlyOne }) => {
+export function printModel({ types, predicates, formulas, tables }: Model): string {
+  if (tables) throw new InputError("a UAI model has no formulas to print; write it with toUai");
+  const declarations = predicates.map(({ name, types, exactlyOne, closed }) => {
     const args = types.map((type, i) => (exactlyOne.includes(i) ? `${type}!` : type));
-    return printAtom(name, args);
+    return (closed ? "*" : "") + printAtom(name, args);
   });
   const sections = [types.map(printType), declarations, formulas.map(printFormula)];
   return sections

@@ -5,6 +5,15 @@ export interface Model {
   readonly types: readonly TypeDeclaration[];
   readonly predicates: readonly Predicate[];
   readonly formulas: readonly Formula[];
+  /** From a UAI file, whose variable i is the predicate Xi with one `!` argument. */
+  readonly tables?: readonly Table[];
+}
+
+/** A factor over whole predicates. The last of them varies fastest. */
+export interface Table {
+  readonly predicates: readonly number[];
+  /** Natural logarithms, with −∞ for a zero. */
+  readonly scores: Float64Array;
 }
 
 /** `person = 100 {Anna}`. A type that only predicates mention has no size and no members. */
@@ -19,6 +28,8 @@ export interface Predicate {
   readonly types: readonly string[];
   /** Positions marked `!`: given the other arguments, exactly one choice of these is true. */
   readonly exactlyOne: readonly number[];
+  /** Declared as `*P(type)`: its atoms are false unless the evidence says otherwise. */
+  readonly closed?: true;
   readonly at: Position;
 }
 

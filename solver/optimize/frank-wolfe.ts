@@ -24,7 +24,7 @@ const STEP_TOLERANCE = 1e-11;
 
 /** The paper's Algorithm 1: conditional gradient, with a warm-started LP for each direction. */
 export function frankWolfe(glpk: Glpk): Optimizer {
-  return (polytope, objective, maxIterations = MAX_ITERATIONS) => {
+  return (polytope, objective, maxIterations = MAX_ITERATIONS, watch) => {
     const certify = certifier(polytope, objective);
     const lp = new LinearProgram(glpk, polytope.variables);
     const bestVertex = directionFinder(lp, polytope);
@@ -37,7 +37,12 @@ export function frankWolfe(glpk: Glpk): Optimizer {
         const { vertex, duals, cuts } = bestVertex(gradient);
         bound = Math.min(bound, certify(p, gradient, duals, cuts).bound);
         const gap = Math.max(0, bound - value);
-        if (gap < GAP || iterations === maxIterations || !vertex) {
+        if (
+          gap < GAP ||
+          iterations === maxIterations ||
+          !vertex ||
+          watch?.(bound + objective.constant)
+        ) {
           const solution = withConstant(
             { bound, gap, converged: false, iterations, entries: p },
             objective,

@@ -107,6 +107,6 @@ export function satisfyCuts(polytope: Polytope): Float64Array | undefined {
     linear: inner.map(() => 0),
     entropy: inner.map(() => 1),
   };
-  const { bound, entries } = newton(polytope, objective, undefined, -1);
+  const { bound, entries } = newton(polytope, objective, undefined, (bound) => bound < -1);
   return bound < -ZERO ? undefined : entries;
 }

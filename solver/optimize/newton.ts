@@ -2,7 +2,7 @@ import { certifier, linearize, withConstant } from "./certificate.js";
 import { DenseEquations } from "./dense-equations.js";
 import type { NormalEquations } from "./normal-equations.js";
 import { PrimalDual } from "./primal-dual.js";
-import { type Objective, type Polytope, separate, type Solution } from "./program.js";
+import { type Objective, type Polytope, separate, type Solution, type Watch } from "./program.js";
 import { SparseEquations } from "./sparse-equations.js";
 
 /** The wanted gap, relative to max(1, |f|). */
@@ -17,24 +17,23 @@ const MANY_VARIABLES = 1100;
 
 /**
  * Maximises a concave objective by a primal–dual interior-point method, adding cuts as it goes.
- * It also stops once it has proved the maximum to be below `stopBelow`.
  */
 export function newton(
   polytope: Polytope,
   objective: Objective,
   maxIterations = MAX_ITERATIONS,
-  stopBelow = -Infinity,
+  watch: Watch = () => false,
 ): Solution {
   const { variables, entries } = polytope;
   const run = (equations: NormalEquations, budget: number): Solution =>
-    followPath(polytope, objective, equations, budget, stopBelow);
+    followPath(polytope, objective, equations, budget, watch);
   const hasDenseRows = (): boolean => entries.some(({ indices }) => 4 * indices.length > variables);
   if (variables <= FEW_VARIABLES || (variables <= MANY_VARIABLES && hasDenseRows())) {
     return run(new DenseEquations(polytope), maxIterations);
   }
   const first = run(new SparseEquations(polytope), maxIterations);
   const left = maxIterations - first.iterations;
-  if (first.converged || first.bound < stopBelow || left === 0 || variables > MANY_VARIABLES) {
+  if (first.converged || watch(first.bound) || left === 0 || variables > MANY_VARIABLES) {
     return first;
   }
   const second = run(new DenseEquations(polytope), left);
@@ -49,7 +48,7 @@ function followPath(
   objective: Objective,
   equations: NormalEquations,
   maxIterations: number,
-  stopBelow: number,
+  watch: Watch,
 ): Solution {
   const certify = certifier(polytope, objective);
   const state = new PrimalDual(polytope, objective, equations);
@@ -83,7 +82,7 @@ function followPath(
     if (
       iterations === maxIterations ||
       idle > PATIENCE ||
-      bound + objective.constant < stopBelow ||
+      watch(bound + objective.constant) ||
       (converged && state.resolved(negligible))
     ) {
       break;

@@ -60,7 +60,11 @@ export type Optimizer = (
   polytope: Polytope,
   objective: Objective,
   maxIterations?: number,
+  watch?: Watch,
 ) => Solution;
+
+/** Hears the bound after each iteration, and returns true to stop there. */
+export type Watch = (bound: number) => boolean;
 
 export function evaluate({ indices, values, constant }: LinearForm, at: ArrayLike<number>): number {
   let total = constant;

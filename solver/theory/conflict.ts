@@ -17,6 +17,11 @@ export function unsatisfiable(theory: Theory, forcedAtoms: Forcing): Unsatisfiab
   const { features, observations } = theory;
   const given =
     observations.exceptions.length > 0 || observations.defaults.some((value) => value !== UNKNOWN);
+  if (theory.model.tables) {
+    return new UnsatisfiableError(
+      `the model is unsatisfiable: every world ${given ? "that fits the evidence " : ""}meets a 0 in some factor`,
+    );
+  }
   const explained = given ? propagate(theory, forcedAtoms) : undefined;
   if (explained) return explained;
   const hard = [...new Set(features.filter(({ hard }) => hard).map(({ formula }) => formula))];

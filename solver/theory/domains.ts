@@ -74,6 +74,11 @@ export function sizeDomains(
   return model.types.map(({ name, size: declared, members }, type) => {
     const names = new Set([...members, ...mentioned[type]]);
     const named = names.size;
+    if (model.tables && named > members.length) {
+      throw new InputError(
+        `${[...names][members.length]} is no value of its variable, which has the values 0 to ${members.length - 1}`,
+      );
+    }
     const size = asked[type] ?? declared ?? named;
     const used = model.predicates.some(({ types }) => types.includes(name));
     if (size === 0 && used) {
@@ -86,13 +91,14 @@ export function sizeDomains(
         `the domain size of ${name} is ${size}, but ${counted(named, "member")} have names; pass --domain ${name}=${named} or more`,
       );
     }
-    return { size, names, mentioned: mentioned[type] };
+    // The values of a UAI variable keep their numbers.
+    return { size, names, mentioned: model.tables ? names : mentioned[type] };
   });
 }
 
 /** A size without a type leaves alone the types declared by a list, unless all of them are. */
 export function askedSizes(
-  { types }: Model,
+  { types, tables }: Model,
   option: DomainOption | undefined,
 ): (number | undefined)[] {
   const byName = typeof option === "object" && option !== null ? option : { "*": option };
@@ -105,6 +111,7 @@ export function askedSizes(
       sizes.set(name, checkDomainSize(name === "*" ? "the model" : name, size));
     }
   }
+  if (tables && sizes.size > 0) throw new InputError("a UAI model has no domain size to set");
   const listed = ({ size, members }: TypeDeclaration): boolean =>
     size === undefined && members.length > 0;
   const general = (type: TypeDeclaration): boolean => !listed(type) || types.every(listed);

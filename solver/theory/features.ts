@@ -8,16 +8,25 @@ import { expandEach, expandSigns } from "../mln/templates.js";
 export interface Feature extends ResolvedFormula {
   readonly formula: Formula;
   readonly hard: boolean;
+  /** Whether it only spells out a predicate's `!`, which a variable with many values says by itself. */
+  readonly isExactlyOne: boolean;
 }
 
 export function featuresOf(model: Model, splitClauses: boolean): Feature[] {
   const signed = expandEach(model.formulas, expandSigns);
   const formulas = splitClauses ? expandEach(signed, splitIntoClauses) : signed;
-  return [...formulas, ...model.predicates.flatMap(exactlyOneFormulas)].map((formula) => {
+  // A UAI model is never lifted.
+  const exactlyOne = model.tables ? [] : model.predicates.flatMap(exactlyOneFormulas);
+  return [...formulas, ...exactlyOne].map((formula, i) => {
     const hard = formula.weight === "hard";
     // A hard "FORALL x F" allows the same worlds as a hard F, whose scopes do not grow with n.
     const body = hard ? withoutOuterForall(formula.body) : formula.body;
-    return { ...resolve(body, model, formula.whole), formula, hard };
+    return {
+      ...resolve(body, model, formula.whole),
+      formula,
+      hard,
+      isExactlyOne: i >= formulas.length,
+    };
   });
 }
 

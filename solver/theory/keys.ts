@@ -1,17 +1,18 @@
-import { getOrCreate, lookUp } from "../collections.js";
-import { InputError } from "../errors.js";
-import { parseQuery } from "../mln/parse-evidence.js";
+import { getOrCreate, lookUp, memoize } from "../collections.js";
+import { counted, InputError, UnsupportedError } from "../errors.js";
+import { LIMITS } from "../limits.js";
 import { isVariableName } from "../mln/parse-formula.js";
+import { parseKey } from "../mln/parse-query.js";
 import { printAtom, printConstant } from "../mln/print.js";
 import { indexByName } from "../mln/resolve.js";
 import type { GroundAtom } from "../mln/syntax.js";
-import { type MemberAtom, numbering, signatures } from "./domains.js";
+import { argumentTypes, type Domain, type MemberAtom, numbering, signatures } from "./domains.js";
 import type { Theory } from "./theory.js";
 
 /** Atoms by the keys under which a result lists them. */
 export type Listing = Map<string, MemberAtom>;
 
-/** The queried atoms, or else all predicates. `listPredicate` chooses the atoms that stand for one. */
+/** The queried atoms, or else all predicates not declared closed. `listPredicate` chooses the atoms that stand for one. */
 export function listQuery(
   theory: Theory,
   listPredicate: (predicate: number, listing: Listing) => void,
@@ -20,7 +21,9 @@ export function listQuery(
   const listing: Listing = new Map();
   const strangers = model.types.map(() => new Set<string>());
   for (const item of query ??
-    model.predicates.map(({ name, at }) => ({ predicate: name, args: [], at }))) {
+    model.predicates
+      .filter(({ closed }) => !closed)
+      .map(({ name, at }) => ({ predicate: name, args: [], at }))) {
     if (item.args.length > 0 && !hasVariable(theory, item)) {
       const key = printAtom(item.predicate, item.args.map(label), ",");
       listing.set(key, queriedAtom(theory, item, strangers));
@@ -29,14 +32,56 @@ export function listQuery(
   return listing;
 }
 
+/** Every atom whose individuals have names, and those about the unnamed rest once for each pattern. */
+export function listByName(theory: Theory): Listing {
+  const { model, domains } = theory;
+  const labelsOf = memoize((domain: Domain) =>
+    [...domain.names].map((name) => ({
+      text: label(name),
+      member: lookUp(numbering(domain).numbers, name),
+    })),
+  );
+  return listQuery(theory, (predicate, listing) => {
+    const { name, at } = model.predicates[predicate];
+    const types = argumentTypes(model)[predicate];
+    const count = types.reduce(
+      (product, type) =>
+        product * Math.min(domains[type].size, domains[type].names.size + types.length),
+      1,
+    );
+    if (listing.size + count > LIMITS.listedAtoms) {
+      throw new UnsupportedError(
+        `${name} has ${counted(count, "atom")} to list, past the limit of ${LIMITS.listedAtoms.toLocaleString("en-US")} in all; choose other predicates or single atoms with --query`,
+        at,
+      );
+    }
+    function extend(args: number[], texts: string[], letters: number): void {
+      if (args.length === types.length)
+        return void listing.set(printAtom(name, texts, ","), { predicate, args });
+      const domain = domains[types[args.length]];
+      for (const { text, member } of labelsOf(domain))
+        extend([...args, member], [...texts, text], letters);
+      let fresh = domain.names.size;
+      args.forEach((member, i) => {
+        if (member !== fresh || types[i] !== types[args.length]) return;
+        extend([...args, fresh++], [...texts, texts[i]], letters);
+      });
+      if (fresh < domain.size) extend([...args, fresh], [...texts, letter(letters)], letters + 1);
+    }
+    extend([], [], 0);
+  });
+}
+
 /**
  * The atom that a key such as `Topic(p,C1)` stands for. A variable, whatever its letter, is one of the
  * interchangeable rest, and different names are different individuals.
  */
 export function atomOfKey(theory: Theory, key: string): MemberAtom {
   const { model, domains } = theory;
-  const [item, ...more] = parseQuery(key);
-  if (more.length > 0) throw new InputError(`${key} is more than one atom`);
+  const defined = indexByName(model.predicates).get(key);
+  if (defined !== undefined && model.predicates[defined].types.length === 0)
+    return { predicate: defined, args: [] };
+  const item = parseKey(key);
   const { types } = signatures(model)(item);
   const args = item.args.map((typed, i) => {
     const { names } = domains[types[i]];
@@ -58,6 +103,12 @@ export function label(name: string): string {
   const lowerCase =
     isVariableName(name) && /^[\p{L}\p{N}_]+$/u.test(name) && !/^([xyz]|x\d+)$/.test(name);
   return lowerCase ? name : printConstant(name).replace(/\s/g, name.includes("_") ? "%20" : "_");
+}
+
+/** A member by its name, or as `#7` if it has none. */
+export function memberLabel(domain: Domain, member: number): string {
+  const name: string | undefined = numbering(domain).members[member];
+  return name === undefined ? `#${member + 1}` : label(name);
 }
 
 /** The nth letter for "anyone" in a key. */

@@ -1,6 +1,6 @@
 import { cite, InputError } from "../errors.js";
 import { printAtom } from "../mln/print.js";
-import type { Fact, Model } from "../mln/syntax.js";
+import type { Fact, Model, Predicate } from "../mln/syntax.js";
 import { signatures } from "./domains.js";
 
 export const FALSE = 0;
@@ -27,9 +27,9 @@ const VALUES = { false: FALSE, true: TRUE, unknown: UNKNOWN } as const;
 export function observe(
   model: Model,
   facts: readonly Fact[],
-  isClosed: (predicate: string) => boolean,
+  isClosed: (predicate: Predicate) => boolean,
 ): Observations {
-  const defaults = model.predicates.map(({ name }) => (isClosed(name) ? FALSE : UNKNOWN));
+  const defaults = model.predicates.map((predicate) => (isClosed(predicate) ? FALSE : UNKNOWN));
   const signatureOf = signatures(model);
   const seen = new Map<string, Fact>();
   const exceptions: Observation[] = [];

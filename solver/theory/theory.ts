@@ -1,17 +1,20 @@
+import { InputError } from "../errors.js";
 import { toEvidence } from "../mln/parse-evidence.js";
-import type { Evidence, Model } from "../mln/syntax.js";
+import { resolve } from "../mln/resolve.js";
+import type { Evidence, GroundAtom, Model, Predicate } from "../mln/syntax.js";
 import { type Params, weightOf } from "../mln/weights.js";
+import { parseUaiEvidence } from "../uai/parse-uai.js";
 import { type Domain, type DomainOption, mentionedMembers, sizeDomains } from "./domains.js";
 import { type Feature, featuresOf } from "./features.js";
 import { type Observations, observe } from "./observations.js";
-import { type QueryItem, readQuery } from "./query.js";
+import { type Query, readQuery, withDefinitions } from "./query.js";
 
 /** What turns a model into one distribution, apart from its parameters. */
 export interface ModelOptions {
   readonly domain?: DomainOption;
-  /** Parsed evidence, or the text of a `.db` file. */
+  /** Parsed evidence, or the text of a `.db` file; for a UAI model, of a `.evid` file. */
   readonly evidence?: Evidence | string;
-  /** Predicates and ground atoms. With a query, other predicates that have evidence are closed. */
+  /** Predicates, ground atoms and formulas. With a query, other predicates that have evidence are closed. */
   readonly query?: string | readonly string[];
   /** Divide each weight among its formula's clauses, as Alchemy does. */
   readonly splitClauses?: boolean;
@@ -23,23 +26,76 @@ export interface Theory {
   readonly domains: readonly Domain[];
   readonly features: readonly Feature[];
   readonly observations: Observations;
-  readonly query?: readonly QueryItem[];
+  /** Whole predicates, which have no arguments here, and atoms. */
+  readonly query?: readonly GroundAtom[];
 }
 
-/** With `closeAll`, the evidence is one whole world, as training data is. */
-export function instantiate(model: Model, options: ModelOptions, closeAll = false): Theory {
-  const { facts } = toEvidence(options.evidence ?? { facts: [] }, "evidence");
-  const query = readQuery(model, options.query);
-  const queried = new Set(query?.map(({ predicate }) => predicate));
+/**
+ * With `closes: "all"`, the evidence is one whole world, as training data is. With `defines: false`, a
+ * queried formula only keeps its predicates open.
+ */
+export function instantiate(
+  written: Model,
+  options: ModelOptions,
+  {
+    closes = "unqueried",
+    defines = true,
+  }: { closes?: "all" | "unqueried"; defines?: boolean } = {},
+): Theory {
+  const { facts } = evidenceFor(written, options.evidence);
+  const query = readQuery(written, options.query);
   const withEvidence = new Set(facts.map(({ predicate }) => predicate));
-  const isClosed = (name: string): boolean =>
-    closeAll || (query !== undefined && withEvidence.has(name) && !queried.has(name));
+  const isClosed = ({ name, closed }: Predicate): boolean =>
+    closes === "all" ||
+    closed === true ||
+    (query !== undefined && withEvidence.has(name) && !query.predicates.has(name));
 
-  const features = featuresOf(model, options.splitClauses ?? false);
-  const domains = sizeDomains(model, mentionedMembers(model, features, facts), options.domain);
-  return { model, domains, features, query, observations: observe(model, facts, isClosed) };
+  const theoryOf = (model: Model, domain: DomainOption | undefined): Theory => {
+    const features = featuresOf(model, options.splitClauses ?? false);
+    const domains = sizeDomains(model, mentionedMembers(model, features, facts), domain);
+    return { model, domains, features, observations: observe(model, facts, isClosed) };
+  };
+  const plain = theoryOf(written, options.domain);
+  if (!query || !defines) return plain;
+  if (query.definitions.length === 0) return { ...plain, query: query.items };
+  const defined = withDefinitions(written, query);
+  checkRoom(plain, defined, query);
+  const sizes = plain.domains.flatMap(({ size }, type) =>
+    size > 0 ? [[written.types[type].name, size] as const] : [],
+  );
+  return {
+    ...theoryOf(defined, written.tables ? undefined : Object.fromEntries(sizes)),
+    query: query.items,
+  };
 }
 
-export function featureWeights({ features }: Theory, params: Params): number[] {
-  return features.map(({ formula }) => weightOf(formula, params));
+function evidenceFor(model: Model, evidence: ModelOptions["evidence"] = { facts: [] }): Evidence {
+  const isUai = model.tables && typeof evidence === "string";
+  return isUai ? parseUaiEvidence(evidence, model) : toEvidence(evidence, "evidence");
+}
+
+/** A question must not change the model, as a constant does that adds a member to its type. */
+function checkRoom({ domains }: Theory, model: Model, { definitions }: Query): void {
+  const strangers = domains.map(() => new Set<string>());
+  for (const { formula } of definitions) {
+    for (const { role, name, type } of resolve(formula.body, model).slots) {
+      const { size, names } = domains[type];
+      if (
+        role !== "constant" ||
+        names.has(name) ||
+        names.size + strangers[type].add(name).size <= size
+      )
+        continue;
+      throw new InputError(
+        `${name} is not a member of the type ${model.types[type].name}`,
+        formula.at,
+      );
+    }
+  }
+}
+
+/** One weight for each feature. The tables of a UAI model follow as one more, of weight 1. */
+export function featureWeights({ model, features }: Theory, params: Params): number[] {
+  const weights = features.map(({ formula }) => weightOf(formula, params));
+  return model.tables ? [...weights, 1] : weights;
 }

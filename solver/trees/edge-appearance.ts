@@ -1,5 +1,5 @@
 import type { LiftedGraph } from "../lifting/graph.js";
-import type { LiftedModel } from "../lifting/lift.js";
+import type { Orbits } from "../lifting/lift.js";
 import { range } from "../numeric.js";
 import { liftedKruskal } from "./lifted-kruskal.js";
 import { minNormPoint } from "./min-norm-point.js";
@@ -23,7 +23,7 @@ export function mostUniformEdgeAppearance(
 }
 
 /** The default ρ̄: edges of two-atom hard formulas go into the tree first. */
-export function edgeAppearance({ graph, factors }: LiftedModel): Float64Array {
+export function edgeAppearance({ graph, factors }: Orbits): Float64Array {
   const hard = new Set(factors.filter(({ allowed }) => allowed).map(({ key }) => key));
   const first = range(graph.edges.length).filter((edge) => hard.has(graph.edges[edge].key));
   return mostUniformEdgeAppearance(graph, new Set(first));

@@ -16,8 +16,8 @@ const tuples = (lists) =>
 const atomText = (name, args) => (args.length > 0 ? `${name}(${args.join(",")})` : name);
 
 /**
- * Options are chances (hard, evidence, constants, quantifiers, twoTypes), limits (atoms, variables,
- * arity), and the spread of the weights.
+ * Options are chances (hard, evidence, constants, quantifiers, twoTypes, exactlyOne, closed), limits
+ * (atoms, variables, arity, leaves), and the spread of the weights.
  */
 export function randomModel(seed, options = {}) {
   const {
@@ -28,7 +28,9 @@ export function randomModel(seed, options = {}) {
     twoTypes = 0.3,
   } = options;
   const { atoms: maxAtoms = 12, variables = 3, arity = 2, spread = 2 } = options;
+  const { exactlyOne = 0, closed = 0, leaves = 3 } = options;
   const random = seeded(seed);
+  const happens = (chance) => chance > 0 && random() < chance;
   let members, predicates, atoms;
   do {
     const types = random() < twoTypes ? ["a", "b"] : ["a"];
@@ -70,7 +72,7 @@ export function randomModel(seed, options = {}) {
       return ["atom", name, types.map(term)];
     };
     const isHard = random() < hard;
-    let body = tree(isHard ? 2 + random.below(2) : 1 + random.below(3));
+    let body = tree(isHard ? 2 + random.below(2) : 1 + random.below(leaves));
     if (used.y && used.x === used.y && random() < 0.4) {
       body = [isHard ? "=>" : "^", ["!=", "x", "y"], body];
     }
@@ -91,15 +93,32 @@ export function randomModel(seed, options = {}) {
     for (let i = random.below(3); i >= 0; i--) facts.set(random.pick(atoms), random() < 0.5);
   }
 
+  const listed = [...facts].map(([atom, value]) => (value ? atom : `!${atom}`));
+  const groups = [];
+  const declarations = predicates.map(({ name, types }) => {
+    const own = atoms.filter((atom) => atom[0] === name);
+    if (types.length > 0 && happens(exactlyOne)) {
+      const { length } = members[types.at(-1)];
+      for (let i = 0; i < own.length; i += length) groups.push(own.slice(i, i + length));
+      return atomText(name, [...types.slice(0, -1), `${types.at(-1)}!`]);
+    }
+    if (!happens(closed)) return atomText(name, types);
+    for (const atom of own.filter((atom) => !facts.has(atom))) {
+      const mark = random.pick(["", "?", "!", "!"]);
+      if (mark !== "!") listed.push(mark + atom);
+      if (mark !== "?") facts.set(atom, mark === "");
+    }
+    return `*${atomText(name, types)}`;
+  });
+
   const text = [
     ...Object.entries(members).map(([type, names]) => `${type} = {${names.join(", ")}}`),
-    ...predicates.map(({ name, types }) => atomText(name, types)),
+    ...declarations,
     ...formulas.map(({ body, weight }) =>
       weight === "hard" ? `${print(body)}.` : `${weight} ${print(body)}`,
     ),
   ].join("\n");
-  const evidenceText = [...facts].map(([atom, value]) => (value ? atom : `!${atom}`)).join("\n");
-  return { text, evidence: evidenceText, members, atoms, formulas, facts };
+  return { text, evidence: listed.join("\n"), members, atoms, formulas, facts, groups };
 }
 
 function print([op, a, b, c]) {
@@ -171,9 +190,9 @@ export function groundFactors(model) {
   return [...factors.values()];
 }
 
-/** log Z and every ground atom's marginal, by visiting every world. */
-export function bruteForce(model) {
-  const { atoms, facts } = model;
+/** The score of each world, with −∞ for those that the model or the evidence rules out. */
+export function worldScores(model) {
+  const { atoms, facts, groups = [] } = model;
   const groundings = groundFormulas(model);
   for (const [atom, value] of facts) {
     groundings.push({
@@ -181,7 +200,14 @@ export function bruteForce(model) {
       holds: (world) => ((world >> atoms.indexOf(atom)) & 1) === Number(value),
     });
   }
-  const scores = Array.from({ length: 2 ** atoms.length }, (_, world) => {
+  for (const group of groups) {
+    const bits = group.map((atom) => atoms.indexOf(atom));
+    groundings.push({
+      weight: "hard",
+      holds: (world) => bits.filter((bit) => (world >> bit) & 1).length === 1,
+    });
+  }
+  return Array.from({ length: 2 ** atoms.length }, (_, world) => {
     let score = 0;
     for (const { weight, holds } of groundings) {
       if (weight !== "hard") score += holds(world) ? weight : 0;
@@ -189,6 +215,12 @@ export function bruteForce(model) {
     }
     return score;
   });
+}
+
+/** log Z and every ground atom's marginal, by visiting every world. */
+export function bruteForce(model) {
+  const { atoms } = model;
+  const scores = worldScores(model);
   const top = scores.reduce((a, b) => Math.max(a, b));
   if (top === -Infinity) return { logZ: -Infinity };
   const mass = (keep) =>

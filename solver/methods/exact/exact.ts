@@ -1,146 +1,169 @@
-import { disjointSets, groupBy, lookUp, once } from "../../collections.js";
+import type { Budget } from "../../budget.js";
+import { once } from "../../collections.js";
 import { counted, unlessUnsupported, UnsupportedError } from "../../errors.js";
+import type { Division } from "../../grounding/pieces.js";
 import { LIMITS } from "../../limits.js";
-import type { Factor } from "../../lifting/factors.js";
-import type { LiftedGraph } from "../../lifting/graph.js";
-import { constantScore, lift, type LiftedModel, shiftedScores } from "../../lifting/lift.js";
-import { constantBlocks, pin } from "../../lifting/pinning.js";
-import { shatter } from "../../lifting/blocks.js";
-import { roundingAllowance, sum } from "../../numeric.js";
-import { countComponents } from "../../trees/lifted-kruskal.js";
-import { expectedCountsUnder, nodesOf, writeMarginals } from "../beliefs.js";
-import type { Prepare } from "../method.js";
-import { averageOverOrbits } from "../shattered.js";
-import { liftedCounting } from "./counting.js";
-import { enumeration } from "./enumeration.js";
-import type { Route, Summation } from "./route.js";
+import { sum } from "../../numeric.js";
+import type { Problem } from "../../problem.js";
+import { fromOrbits, fromParts, fromPieces } from "../engines.js";
+import { type Group, groupsOf } from "../groups.js";
+import type { Gradient, Inference, Outcome, Prepare } from "../method.js";
+import { eliminate, eliminationBytes, eliminationCost } from "./elimination.js";
+import { CHEAP, denseComponent, orbitSums } from "./orbit-sums.js";
 
-/** A component with more atoms than this is not even grounded. */
-const MOST_ATOMS = 128;
-/** A sum this cheap is not worth looking for a cheaper one. */
-const CHEAP = 1e6;
 /** A rounding error up to this share of max(1, |log Z|) goes unmentioned. */
 const ACCURACY = 1e-8;
+/** About the steps that a ground formula costs before any elimination can start. */
+const STEPS_PER_GROUNDING = 3000;
+/** Past so many ground formulas, the orbits are asked first whether grounding has a chance. */
+const MANY_GROUNDINGS = 50_000;
 
-/** Exact inference, one connected component at a time, by lifted counting or by enumeration. */
-export const exact: Prepare = (lifted, { effort }) => {
-  const { graph, theory } = lifted;
+/** One way to sum a part exactly. Its cost is known before any step is taken. */
+export interface ExactSum {
+  readonly cost: number;
+  readonly run: (budget: Budget) => Inference & Gradient;
+}
+
+/** The routes to one part's exact answer, each prepared when it is first needed. */
+export class ExactRoutes {
+  /** The network in groups. Throws an UnsupportedError if it passes a limit. */
+  readonly groups: () => Division<Group>;
+  readonly #sums: () => ReturnType<typeof orbitSums> | undefined;
+
+  /** `limit` is the most steps that could be spent. */
+  constructor(
+    readonly problem: Problem,
+    private readonly limit: number,
+    budget: Budget,
+  ) {
+    this.groups = once(() => groupsOf(problem, limit / 4, budget.share(0.25)));
+    this.#sums = once(() => {
+      const lifted = problem.isSymmetric ? problem.liftedIfQuicker() : undefined;
+      return lifted && orbitSums(lifted, limit);
+    });
+  }
+
+  counting(weights: readonly number[], expand = false): ExactSum | undefined {
+    const found = this.#sums()?.(weights, expand);
+    if (!found || found.cost === Infinity) return undefined;
+    const run = (budget: Budget): Inference & Gradient => {
+      budget.report({ stage: "counting" });
+      budget.spend(found.cost);
+      return fromOrbits(this.problem.lifted(), found.run(), true);
+    };
+    return { cost: found.cost, run };
+  }
+
+  /** Whether the network is worth making, beside counting at this cost. */
+  isWorthGrounding(counting: number): boolean {
+    if (counting <= CHEAP) return false;
+    const groundings = this.problem.groundings();
+    return STEPS_PER_GROUNDING * groundings < counting && this.denseAtoms() === 0;
+  }
+
+  /** The size of a component that the orbits show to be too wide, where that saves grounding it. */
+  denseAtoms(): number {
+    const { problem } = this;
+    const asks =
+      this.#sums() &&
+      problem.groundings() > MANY_GROUNDINGS &&
+      !problem.theory.features.some(({ isExactlyOne }) => isExactlyOne);
+    return asks ? denseComponent(problem.lifted()) : 0;
+  }
+
+  elimination(weights: readonly number[]): ExactSum {
+    const division = this.groups();
+    const run = (budget: Budget): Inference & Gradient => {
+      const found = division.pieces.map((group) => {
+        const eliminated = eliminate(group, weights, budget);
+        // Several large eliminations are not held in memory at once.
+        if (division.pieces.length > 2 && eliminationBytes(group, false) > 2 ** 25)
+          eliminated.marginals();
+        return eliminated;
+      });
+      const expectedCounts = (): number[] => {
+        const totals = weights.map(() => 0);
+        for (const { addCounts } of found) addCounts(totals);
+        return totals;
+      };
+      return { ...fromPieces("exact", division, found), expectedCounts };
+    };
+    return {
+      cost: sum(division.pieces.map((group) => eliminationCost(group, true, this.limit))),
+      run,
+    };
+  }
+
+  /** The cheapest sum within the limit, if there is one. */
+  cheapest(weights: readonly number[]): ExactSum | undefined {
+    const counting = this.counting(weights);
+    const eliminating = this.isWorthGrounding(counting?.cost ?? Infinity)
+      ? unlessUnsupported(() => this.elimination(weights))
+      : undefined;
+    const within = (...sums: (ExactSum | undefined)[]): ExactSum | undefined =>
+      sums
+        .filter((one) => one && one.cost <= this.limit)
+        .sort((a, b) => (a?.cost ?? 0) - (b?.cost ?? 0))[0];
+    return within(counting, eliminating) ?? within(this.counting(weights, true));
+  }
+
+  /** Whether there is a sum within the limit, without grounding more than that allows to find out. */
+  isInstant(weights: readonly number[]): boolean {
+    if ((this.counting(weights)?.cost ?? Infinity) <= this.limit) return true;
+    if (STEPS_PER_GROUNDING * this.problem.groundings() > this.limit) return false;
+    return (unlessUnsupported(() => this.elimination(weights).cost) ?? Infinity) <= this.limit;
+  }
+
+  refusal(weights: readonly number[]): UnsupportedError {
+    const steps = (cost: number): string =>
+      `needs about ${cost.toExponential(0)} steps, past the limit of ${this.limit.toExponential(0)}`;
+    const [counting, atoms] = [this.counting(weights), this.denseAtoms()];
+    let why = `a component of ${counted(atoms, "atom")} is too dense to eliminate, and lifted counting takes only small formulas about at most two individuals`;
+    if (counting) why = `counting ${steps(counting.cost)}`;
+    else if (atoms === 0) {
+      const worst = this.groups().pieces.reduce((a, b) => (b.entries > a.entries ? b : a));
+      const bytes = worst.entries <= this.limit ? eliminationBytes(worst, true) : 0;
+      const needs =
+        bytes > LIMITS.eliminationBytes
+          ? `needs about ${(bytes / 2 ** 30).toFixed(1)} GiB, past the limit of ${LIMITS.eliminationBytes / 2 ** 30} GiB`
+          : worst.entries < Infinity
+            ? steps(Math.max(this.limit, 5 * worst.entries))
+            : "is too wide";
+      why = `eliminating a component of ${counted(worst.network.sizes.length, "variable")} ${needs}`;
+    }
+    return new UnsupportedError(
+      `exact inference is out of reach: ${why}; try a smaller domain, or \`ltrw bounds\``,
+    );
+  }
+}
+
+/** Exact inference, one part at a time, by lifted counting or by elimination, whichever is cheaper. */
+export const exact: Prepare<Inference & Gradient> = (problem, { effort, budget: preparing }) => {
   const limit = effort * LIMITS.exactSteps;
-  const ground = once(() => unlessUnsupported(() => groundModel(lifted)));
-  const constants = constantBlocks(theory);
-  const pinned = constants.size > 0 ? pin(lifted, constants) : undefined;
-  const twinOf = new Map(lifted.factors.map((factor, f) => [factor, pinned?.factors[f] ?? factor]));
-  const everyEdge = new Uint8Array(graph.edges.length).fill(1);
-  const parts = components(graph, lifted.factors).map((factors) => {
-    const nodes = [...new Set(factors.flatMap((factor) => nodesOf(graph, factor)))];
-    const atoms =
-      sum(nodes.map((node) => graph.nodes[node].size)) /
-      countComponents(graph, nodes[0], everyEdge);
-    const counting = [
-      liftedCounting(graph, factors, limit),
-      pinned &&
-        liftedCounting(
-          pinned.graph,
-          factors.map((factor) => lookUp(twinOf, factor)),
-          limit,
-        ),
-    ].filter((route) => route !== undefined);
-    const enumerations = once(() => (atoms <= MOST_ATOMS ? ground()?.routesFor(nodes) : undefined));
-    if (counting.length === 0 && !enumerations()) throw outOfReach(atoms, Infinity, limit);
-    return { atoms, counting, enumerations };
-  });
-
-  return (weights) => {
-    let cost = 0;
-    const chosen = parts.map(({ atoms, counting, enumerations }) => {
-      const options = counting.map((route) => ({ isGround: false, sums: [route(weights)] }));
-      const costOf = ({ sums }: { sums: Summation[] }): number =>
-        sum(sums.map((summation) => summation.cost));
-      const routes = options.some((option) => costOf(option) <= Math.min(CHEAP, limit))
-        ? undefined
-        : enumerations();
-      if (routes) options.push({ isGround: true, sums: routes.map((route) => route(weights)) });
-      const cheapest = options.reduce((a, b) => (costOf(b) < costOf(a) ? b : a));
-      if (!((cost += costOf(cheapest)) <= limit)) throw outOfReach(atoms, cost, limit);
+  const parts = problem
+    .parts()
+    .map((part) => ({ ...part, routes: new ExactRoutes(part.problem, limit, preparing) }));
+  return (weights, budget) => {
+    const sums = parts.map(({ routes, features }) => {
+      const own = features.map((f) => weights[f]);
+      const cheapest = routes.cheapest(own);
+      if (!cheapest) throw routes.refusal(own);
       return cheapest;
     });
-
-    let logZ = constantScore(lifted, weights);
-    const [liftedBeliefs, groundBeliefs] = [0, 1].map(() => new Map<Factor, ArrayLike<number>>());
-    for (const { isGround, sums } of chosen) {
-      for (const summation of sums) logZ += summation.run(isGround ? groundBeliefs : liftedBeliefs);
-    }
-    if (logZ === -Infinity) throw lifted.conflict();
-    const marginals =
-      (groundBeliefs.size > 0 && ground()?.marginalsOf(groundBeliefs)) ||
-      new Float64Array(graph.nodes.length);
-    const beliefOf = (factor: Factor): ArrayLike<number> | undefined =>
-      liftedBeliefs.get(factor) ?? liftedBeliefs.get(lookUp(twinOf, factor));
-    writeMarginals(
-      marginals,
-      graph,
-      new Map(
-        lifted.factors.flatMap((factor) => {
-          const belief = beliefOf(factor);
-          return belief ? [[factor, belief] as const] : [];
-        }),
-      ),
-    );
-    const expectedCounts = (): number[] =>
-      expectedCountsUnder(lifted.alwaysTrue, new Map([...liftedBeliefs, ...groundBeliefs]));
-    // Where log Z is a small difference of huge terms, the result says how far off it may be.
-    const magnitudes = lifted.factors.map((factor) => shiftedScores(factor, weights).magnitude);
-    const rounding = roundingAllowance(
-      constantScore(lifted, weights.map(Math.abs)) + sum(magnitudes),
-    );
-    const converged = rounding <= ACCURACY * Math.max(1, Math.abs(logZ));
-    return {
-      logZ,
-      gap: converged ? 0 : rounding,
-      converged,
-      iterations: 0,
-      marginals,
-      expectedCounts,
+    const found = sums.map(({ run }) => run(budget));
+    const expectedCounts = (): number[] => {
+      const totals = weights.map(() => 0);
+      parts.forEach(({ features }, part) =>
+        found[part].expectedCounts().forEach((count, i) => (totals[features[i]] = count)),
+      );
+      return totals;
     };
+    return { ...withRounding(fromParts("exact", problem, found)), expectedCounts };
   };
 };
 
-/** The factors of each connected component. */
-function components(graph: LiftedGraph, factors: readonly Factor[]): Factor[][] {
-  const sets = disjointSets(graph.nodes.length);
-  for (const { ends } of graph.edges) sets.union(...ends);
-  return [...groupBy(factors, (factor) => sets.find(nodesOf(graph, factor)[0])).values()];
-}
-
-interface GroundModel {
-  /** One enumeration for each ground component that lies in these node orbits. */
-  readonly routesFor: (nodes: readonly number[]) => Route[];
-  readonly marginalsOf: (beliefs: Map<Factor, ArrayLike<number>>) => Float64Array;
-}
-
-function groundModel(lifted: LiftedModel): GroundModel {
-  const { theory, original } = shatter(lifted.theory);
-  const { graph, factors } = lift(theory);
-  const byNode = groupBy(components(graph, factors), ([{ atoms }]) =>
-    lifted.graph.nodeOf(original(atoms[0])),
-  );
-  const average = averageOverOrbits(lifted.graph, graph, original);
-  return {
-    routesFor: (nodes) =>
-      nodes.flatMap((node) => byNode.get(node) ?? []).map((part) => enumeration(graph, part)),
-    marginalsOf(beliefs) {
-      const marginals = new Float64Array(graph.nodes.length);
-      writeMarginals(marginals, graph, beliefs);
-      return average(marginals);
-    },
-  };
-}
-
-function outOfReach(atoms: number, cost: number, limit: number): UnsupportedError {
-  const why = Number.isFinite(cost)
-    ? `needs about ${cost.toExponential(0)} steps, past the limit of ${limit.toExponential(0)}`
-    : "is too large to enumerate, and lifted counting takes only small formulas about at most two individuals";
-  return new UnsupportedError(
-    `exact inference is out of reach: a component of ${counted(atoms, "atom")} ${why}; try a smaller domain, or \`ltrw bounds\``,
-  );
+/** Where log Z is a small difference of huge terms, the result says how far off it may be. */
+export function withRounding<T extends Outcome>(found: T): T {
+  const converged = found.gap <= ACCURACY * Math.max(1, Math.abs(found.logZ));
+  return { ...found, converged, gap: converged ? 0 : found.gap };
 }

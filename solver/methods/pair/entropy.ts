@@ -3,7 +3,7 @@ import { type Atom, atomKey, individualsOf } from "../../lifting/atoms.js";
 import { canonicalForm, type SetOrbit } from "../../lifting/canonical.js";
 import { type LiftedGraph, liftedGraph } from "../../lifting/graph.js";
 import { splitByIndividuals } from "../../lifting/individuals.js";
-import type { LiftedModel } from "../../lifting/lift.js";
+import type { Orbits } from "../../lifting/lift.js";
 import { entropyWeights, mostUniformEdgeAppearance } from "../../trees/edge-appearance.js";
 import { isIndividual, linkedPairs, ownersOf } from "./owners.js";
 
@@ -30,7 +30,7 @@ export interface PairEntropy {
  * Tables are kept small by leaving out what the optimum would make conditionally independent anyway:
  * the type holds only the part of U_x that meets others, and B_xy is given only the atoms it meets.
  */
-export function pairEntropy(lifted: LiftedModel): PairEntropy {
+export function pairEntropy(lifted: Orbits): PairEntropy {
   const { graph, factors } = lifted;
   const { blocks, nodeOf } = graph;
   const { about, ties } = splitByIndividuals(graph, factors, (atoms) => ownersOf(atoms).length > 1);

@@ -1,10 +1,9 @@
 import { disjointSets, groupBy } from "../../collections.js";
-import { UnsupportedError } from "../../errors.js";
 import { type Atom, blockOf, individualsOf } from "../../lifting/atoms.js";
 import { canonicalForm, type SetOrbit } from "../../lifting/canonical.js";
 import type { LiftedGraph } from "../../lifting/graph.js";
 import { representatives } from "../../lifting/individuals.js";
-import type { LiftedModel } from "../../lifting/lift.js";
+import type { Orbits } from "../../lifting/lift.js";
 
 /** The predicate of the atom that stands in for an individual, so that lifting's tools apply to it. */
 const INDIVIDUAL = -1;
@@ -33,15 +32,7 @@ export function standIns(graph: LiftedGraph, chosen: readonly number[]): Atom[] 
  * The orbits of pairs of owners that share a scope. Blocks of several members that such pairs connect
  * also get all their other pairs, which the variance cuts need.
  */
-export function linkedPairs({ graph, factors, theory }: LiftedModel): SetOrbit[] {
-  const wide = graph.nodes.find(({ atoms }) => individualsOf(atoms).length > 2);
-  if (wide) {
-    const { name, at } = theory.model.predicates[wide.atoms[0].predicate];
-    throw new UnsupportedError(
-      `the pair bound covers atoms about at most two individuals, and ${name} has more; try ltrw-ce`,
-      at,
-    );
-  }
+export function linkedPairs({ graph, factors }: Orbits): SetOrbit[] {
   const pairs = new Map<string, SetOrbit>();
   const add = (owners: readonly Atom[]): void => {
     const orbit = canonicalForm(graph.blocks, owners);

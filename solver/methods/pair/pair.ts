@@ -1,7 +1,7 @@
 import { getOrCreate } from "../../collections.js";
 import { counted, UnsupportedError } from "../../errors.js";
 import { LIMITS } from "../../limits.js";
-import type { Atom, Blocks } from "../../lifting/atoms.js";
+import { type Atom, type Blocks, individualsOf } from "../../lifting/atoms.js";
 import { canonicalForm } from "../../lifting/canonical.js";
 import { liftedGraph } from "../../lifting/graph.js";
 import { sum, unproject } from "../../numeric.js";
@@ -9,7 +9,7 @@ import { cycleCuts } from "../../polytope/cycle-cuts.js";
 import { exchangeableCuts } from "../../polytope/exchangeable-cuts.js";
 import type { Table, Tables } from "../../polytope/tables.js";
 import { varianceCuts } from "../../polytope/variance-cuts.js";
-import type { Prepare } from "../method.js";
+import type { Gradient, LiftedMethod, OrbitInference, OrbitMethod } from "../method.js";
 import { addEntropy, type CutFamily, relax } from "../relaxation.js";
 import { entropyTerms, type PairEntropy, pairEntropy, tablesOf } from "./entropy.js";
 import { crowdedGroups, standIns } from "./owners.js";
@@ -19,12 +19,12 @@ import { type Triple, triplesOf } from "./triples.js";
 const MOST_TYPES = 64;
 
 /** The pair bound: TRW's concave problem with other tables and weights (docs/derivations.md). */
-export const pairBound: Prepare = (lifted, { optimizer, maxIterations, effort }) => {
+export const pairBound: OrbitMethod<OrbitInference & Gradient> = (lifted, settings) => {
   const { blocks } = lifted.graph;
   const bound = pairEntropy(lifted);
   checkSize(
     tablesOf(bound).map(({ length }) => length),
-    effort,
+    settings.effort,
   );
   const terms = entropyTerms(bound);
   const scopes = terms.map(({ atoms }) => canonicalForm(blocks, atoms));
@@ -41,7 +41,7 @@ export const pairBound: Prepare = (lifted, { optimizer, maxIterations, effort })
     ...varianceFamilies(bound),
     ...triples.map((triple) => rowVariance(blocks, triple)),
   ];
-  const { polytope, tableOf, objective, toInference } = relax(
+  const { polytope, tableOf, solve } = relax(
     lifted,
     liftedGraph(blocks, [...lifted.factors, ...further]),
     families,
@@ -49,7 +49,18 @@ export const pairBound: Prepare = (lifted, { optimizer, maxIterations, effort })
   );
   const entropy = new Float64Array(polytope.entries.length);
   terms.forEach(({ weight }, i) => addEntropy(entropy, tableOf(scopes[i]), weight));
-  return (weights) => toInference(optimizer(polytope, objective(weights, entropy), maxIterations));
+  return (weights, budget) => solve(weights, entropy, settings, budget);
+};
+
+/** The same, after a check that names any predicate which it cannot cover. */
+export const checkedPairBound: LiftedMethod<OrbitInference & Gradient> = (lifted, settings) => {
+  const wide = lifted.graph.nodes.find(({ atoms }) => individualsOf(atoms).length > 2);
+  if (!wide) return pairBound(lifted, settings);
+  const { name, at } = lifted.theory.model.predicates[wide.atoms[0].predicate];
+  throw new UnsupportedError(
+    `the pair bound covers atoms about at most two individuals, and ${name} has more; try ltrw-ce`,
+    at,
+  );
 };
 
 /** One family of variance cuts for each group of blocks, or for each block of a group too large. */

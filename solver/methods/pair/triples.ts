@@ -1,6 +1,6 @@
 import { blockOf, individualsOf, type Atom } from "../../lifting/atoms.js";
 import { splitByIndividuals, representatives } from "../../lifting/individuals.js";
-import type { LiftedModel } from "../../lifting/lift.js";
+import type { Orbits } from "../../lifting/lift.js";
 
 /** With more atoms in B_xy than this, a table over three pairs costs more than the bound's others. */
 const MOST_PAIR_ATOMS = 2;
@@ -17,7 +17,7 @@ export interface Triple {
  * The blocks in which a formula is about three members. A table over all three of their B's tells what
  * the formula's own cannot: that forbidding a pattern in each orientation empties whole pairs.
  */
-export function triplesOf({ graph, factors }: LiftedModel): Triple[] {
+export function triplesOf({ graph, factors }: Orbits): Triple[] {
   const { about } = splitByIndividuals(graph, factors);
   const blocks = factors.flatMap(({ atoms }) => {
     const own = individualsOf(atoms).map((x) => blockOf(graph.blocks, x));

@@ -1,0 +1,152 @@
+import yargs, { type Argv } from "yargs";
+import { hideBin } from "yargs/helpers";
+import { packageVersion } from "../experiments/files.js";
+import { isSystemError, reasonFor } from "../experiments/system-errors.js";
+import { InputError, LEARNING_METHODS, METHOD_NAMES } from "../solver/index.js";
+import {
+  checkDoubleDash,
+  declareModelFlags,
+  EVIDENCE_FLAGS,
+  methodFlags,
+  readSwitchValues,
+  SEED_FLAG,
+  TIME_FLAG,
+  valued,
+} from "./arguments.js";
+import { boundsCommand } from "./bounds.js";
+import { exportCommand } from "./export.js";
+import { inferCommand } from "./infer.js";
+import { learnCommand } from "./learn.js";
+import { tell } from "./output.js";
+import { queryCommand } from "./query.js";
+
+function declareExperimentFlags(command: Argv): Argv {
+  return command
+    .positional("config", {
+      type: "string",
+      describe: "A JSON config, or the name of a bundled experiment",
+    })
+    .options({
+      out: valued("The folder for results [results]"),
+      report: { type: "boolean", describe: "Build index.html afterwards" },
+      domain: valued("Domain sizes in place of the config's: 10,50,1000"),
+      method: valued("Methods in place of the config's: ltrw-l,ltrw-ce"),
+      optimizer: valued("Optimisers in place of the config's: newton,frank-wolfe"),
+      param: valued("A parameter's values: W=-1, W=-1,0,1 or W=FROM:TO:COUNT (repeatable)"),
+    });
+}
+
+const words = hideBin(process.argv);
+
+// Commands that draw or validate configs load their libraries only when they run.
+const program = yargs(words)
+  .scriptName("ltrw")
+  .parserConfiguration({
+    "camel-case-expansion": false,
+    "dot-notation": false,
+    "parse-numbers": false,
+  })
+  .command(
+    "query <model>",
+    "Give the best probabilities: exact wherever that is affordable",
+    (command) =>
+      declareModelFlags(command).options({
+        ...EVIDENCE_FLAGS,
+        ...TIME_FLAG,
+        ...SEED_FLAG,
+        out: valued("Write every probability and its error to this CSV file"),
+      }),
+    queryCommand,
+  )
+  .command(
+    "infer <model>",
+    "Run one method, for log Z and the marginals",
+    (command) =>
+      declareModelFlags(command).options({
+        ...EVIDENCE_FLAGS,
+        ...methodFlags(METHOD_NAMES),
+        damping: valued("For lbp: the share of the old message that is kept [0.9]"),
+        ...TIME_FLAG,
+        ...SEED_FLAG,
+      }),
+    inferCommand,
+  )
+  .command(
+    "bounds <model>",
+    "Give the tightest certified interval around log Z",
+    (command) => declareModelFlags(command).options({ ...EVIDENCE_FLAGS, ...TIME_FLAG }),
+    boundsCommand,
+  )
+  .command(
+    "export <model>",
+    "Write the ground network as a UAI file",
+    (command) =>
+      declareModelFlags(command).options({
+        ...EVIDENCE_FLAGS,
+        out: { ...valued("The .uai file to write"), demandOption: true },
+      }),
+    exportCommand,
+  )
+  .command(
+    "learn <model>",
+    "Fit weights to data, by a lower bound on its likelihood",
+    (command) =>
+      declareModelFlags(command).options({
+        data: { ...valued("A closed-world .db file, or an edge list"), demandOption: true },
+        header: {
+          type: "boolean",
+          describe: "Whether an edge list has a header, if that is unclear (or --no-header)",
+        },
+        prior: {
+          type: "boolean",
+          describe: "A Gaussian prior on each weight; --no-prior drops it",
+        },
+        "prior-sd": valued("The prior's standard deviation [10]"),
+        out: valued("Write the model with its learned weights to this file"),
+        ...methodFlags(LEARNING_METHODS),
+      }),
+    learnCommand,
+  )
+  .command(
+    "run <config..>",
+    "Run an experiment, and write its CSV file and figures",
+    (command) =>
+      declareExperimentFlags(command).options({
+        jobs: valued("Worker threads; a timing experiment takes one [all cores]"),
+        shard: valued("Run one share of the cells: I/N, with I from 1"),
+        "dry-run": { type: "boolean", describe: "List the cells, and run none" },
+      }),
+    async (flags) => (await import("./run.js")).runCommand(flags),
+  )
+  .command(
+    "merge <config>",
+    "Join the shares of an experiment into its CSV file and figures",
+    declareExperimentFlags,
+    async (flags) => (await import("./merge.js")).mergeCommand(flags),
+  )
+  .command(
+    "report [dir]",
+    "Build index.html from the CSV files in a folder",
+    (command) => command.positional("dir", { type: "string", default: "results" }),
+    async ({ dir }) => (await import("./experiment.js")).reportCommand(dir),
+  )
+  .middleware((flags) => readSwitchValues(words, flags))
+  .demandCommand(1, "name a command")
+  .strict()
+  .version(packageVersion())
+  .alias("help", "h")
+  .wrap(Math.min(110, process.stdout.columns ?? 110))
+  .fail((message: string | null, error) => {
+    throw message === null ? error : new InputError(`${message}; see ltrw --help`);
+  });
+
+try {
+  checkDoubleDash(words);
+  await program.parseAsync();
+} catch (error) {
+  if (error instanceof InputError) tell(error.message);
+  else if (isSystemError(error)) {
+    tell(`cannot write ${error.path ?? "the results"}: ${reasonFor(error)}`);
+  } else tell(error instanceof Error ? `internal error: ${error.stack}` : String(error));
+  process.exitCode = error instanceof InputError ? 2 : 1;
+}

@@ -1,0 +1,62 @@
+import { statSync } from "node:fs";
+import { basename, dirname } from "node:path";
+import { workerData } from "node:worker_threads";
+import { checkNotInput, locate, readEvidence, readModel, readText } from "../experiments/files.js";
+import { writeAtomically } from "../experiments/staging.js";
+import {
+  InputError,
+  type Model,
+  type ModelOptions,
+  type Params,
+  type RunOptions,
+} from "../solver/index.js";
+import { domainSize, type Flags, number, params, text, texts, toNumber } from "./arguments.js";
+import { post, tell, tellUnusedTypes } from "./output.js";
+
+/** What every solving command reads from its flags. */
+export interface Question {
+  readonly model: Model;
+  readonly options: ModelOptions & { readonly params: Params };
+  readonly run: RunOptions;
+  /** Writes the file that `--out` names. It has been checked to be no input. */
+  readonly save?: (content: string) => void;
+}
+
+export function questionOf(flags: Flags): Question {
+  const time = number(flags, "time");
+  if (time !== undefined) post("interruptible");
+  const inputs = texts(flags, "data");
+  const read: typeof readText = (file, limit) => (inputs.push(file), readText(file, limit));
+  const model = readModel(locate("model", String(flags.model)), read);
+  tellUnusedTypes(model);
+  const options = {
+    domain: Object.fromEntries(texts(flags, "domain").map(domainSize)),
+    params: params(flags, toNumber),
+    splitClauses: flags["split-clauses"] === true,
+    evidence: {
+      facts: texts(flags, "evidence").flatMap((file) => readEvidence(file, model, read).facts),
+    },
+    query: texts(flags, "query"),
+  };
+  const out = text(flags, "out");
+  const save = out === undefined ? undefined : saver(out, inputs);
+  return { model, options, run: { time, onProgress: post, signal }, save };
+}
+
+/** The supervising thread sets this flag at Ctrl-C. */
+const signal = {
+  get aborted(): boolean {
+    return workerData instanceof Int32Array && Atomics.load(workerData, 0) === 1;
+  },
+};
+
+function saver(out: string, inputs: readonly string[]): (content: string) => void {
+  if (/[\\/]$/.test(out) || statSync(out, { throwIfNoEntry: false })?.isDirectory()) {
+    throw new InputError(`--out takes a file here, but ${out} is a folder`);
+  }
+  checkNotInput(out, inputs);
+  return (content) => {
+    writeAtomically(dirname(out), basename(out), content);
+    tell(`Wrote ${out}`);
+  };
+}

@@ -1,0 +1,279 @@
+import type { Budget } from "../budget.js";
+import { entryCount, factorCount, valueStarts, type World } from "../network/network.js";
+import { Total } from "../numeric.js";
+import type { Layout } from "./layout.js";
+import { bucketCost, LOG_COST, type Plan } from "./plan.js";
+import { plainBeliefs, plainSum, powerBeliefs, powerSum } from "./sums.js";
+import { type Tables, Tiles } from "./tiles.js";
+
+/** A product of scaled tables is safe from underflow and overflow within so many nats of 1. */
+const RANGE = 690;
+const NONE: Float64Array = new Float64Array(0);
+const CERTAIN = Float64Array.of(1);
+
+/** Scratch space, which holds nothing from one bucket to the next. */
+export const tiles = new Tiles();
+let [sums, pending, ratios] = [NONE, NONE, NONE];
+
+/** What sets mini-buckets apart from buckets. */
+export interface Weighting {
+  /** By bucket. Those of one variable sum to 1 for a bound on log Z, and are all 0 for one on the best score. */
+  readonly weights: Float64Array;
+  /** By bucket and value. Those of one variable and value sum to 0. */
+  readonly shifts: Float64Array;
+  readonly shiftStart: Int32Array;
+  /** Written by the backward pass, by bucket: H(variable | the message's scope). */
+  readonly entropies: Float64Array;
+  /** Called before the first bucket of each variable that has several. */
+  readonly prepare?: (first: number, end: number) => void;
+}
+
+/**
+ * The forward and the backward pass over the buckets of a plan. Exact sums run in scaled arithmetic,
+ * without exp or ln, unless the scores span too many nats for that; all else runs on logarithms.
+ */
+export class Passes {
+  readonly plan: Plan;
+  readonly messages: Float64Array;
+  /** Beside `messages`: the probability of each entry, from the last backward pass. */
+  beliefs = NONE;
+  /** The size of the terms that the last forward pass summed, which bounds its rounding error. */
+  magnitude = 0;
+  tables: Tables;
+  #scaled = false;
+  #weighting: Weighting | undefined;
+  /** In scaled arithmetic: the factors' exponentials, and how many nats each factor and message spans. */
+  #exponentials = NONE;
+  #factorSpan = NONE;
+  #messageSpan = NONE;
+
+  constructor(
+    readonly layout: Layout,
+    public budget: Budget,
+  ) {
+    this.plan = layout.plan;
+    this.messages = new Float64Array(layout.length);
+    this.tables = { factors: NONE, messages: this.messages };
+  }
+
+  /** ln Σ exp(score) over all worlds, or its bound. Undefined if `stoppable` and the time is up. */
+  forward(scores: Float64Array, weighting?: Weighting, stoppable = false): number | undefined {
+    this.#weighting = weighting;
+    for (const scaled of weighting ? [false] : [true, false]) {
+      const total = new Total();
+      this.#scaled = scaled;
+      this.tables = {
+        factors: scaled ? this.#exponentiate(scores, total) : scores,
+        messages: this.messages,
+      };
+      const { variable } = this.plan;
+      let bucket = 0;
+      for (let removed = 0; bucket < variable.length; bucket++) {
+        if (stoppable && this.budget.isUp) return undefined;
+        if (
+          weighting?.prepare &&
+          variable[bucket + 1] === variable[bucket] &&
+          variable[bucket - 1] !== variable[bucket]
+        ) {
+          weighting.prepare(bucket, endOfVariable(this.plan, bucket));
+        }
+        if (Number.isNaN((removed = this.#send(bucket)))) break;
+        if (removed === -Infinity) return removed;
+        total.add(removed);
+      }
+      this.magnitude = total.magnitude + variable.length;
+      if (bucket === variable.length) return total.value;
+    }
+    throw new Error("internal error: a message is not a number");
+  }
+
+  /**
+   * Adds each variable's marginal to `marginals`, and the probability of each factor's entries to `entries`.
+   * Returns false if `stoppable` and the time is up.
+   */
+  backward(marginals: Float64Array, entries = NONE, stoppable = false): boolean {
+    const { cuts } = this.layout;
+    if (this.beliefs.length < this.messages.length)
+      this.beliefs = new Float64Array(this.messages.length);
+    const target = { factors: entries, messages: this.beliefs };
+    for (let segment = cuts.length - 2; segment >= 0; segment--) {
+      const [first, end] = [cuts[segment], cuts[segment + 1]];
+      for (let bucket = first; segment < cuts.length - 2 && bucket + 1 < end; bucket++)
+        this.#send(bucket);
+      for (let bucket = end - 1; bucket >= first; bucket--) {
+        if (stoppable && this.budget.isUp) return false;
+        this.#distribute(bucket, target, marginals);
+      }
+    }
+    return true;
+  }
+
+  /** Writes a bucket's table, in the arithmetic of the last pass, at each value of its variable, given the rest of the world. */
+  scoresGiven(bucket: number, world: World, out: Float64Array): void {
+    const { plan, offset } = this.layout;
+    const { sizes, tableStart } = plan.structure;
+    const own = plan.variable[bucket];
+    const values = sizes[own];
+    const scaled = this.#scaled;
+    const weighting = this.#weighting;
+    for (let x = 0; x < values; x++)
+      out[x] = scaled ? 1 : weighting ? weighting.shifts[weighting.shiftStart[bucket] + x] : 0;
+    for (let k = plan.inputStart[bucket]; k < plan.inputStart[bucket + 1]; k++) {
+      const input = plan.inputs[k];
+      const { scopeStart, scopes } = input >= 0 ? plan.structure : plan;
+      const index = input >= 0 ? input : ~input;
+      let at = input >= 0 ? tableStart[input] : offset[index];
+      let step = 0;
+      for (
+        let j = scopeStart[index + 1] - 1, stride = 1;
+        j >= scopeStart[index];
+        stride *= sizes[scopes[j--]]
+      ) {
+        if (scopes[j] === own) step = stride;
+        else at += stride * world[scopes[j]];
+      }
+      const table = input >= 0 ? this.tables.factors : this.messages;
+      for (let x = 0; x < values; x++, at += step)
+        out[x] = scaled ? out[x] * table[at] : out[x] + table[at];
+    }
+  }
+
+  /** Turns those into P(variable | the rest of the bucket), or all zeros where the rest is impossible. */
+  normalize(bucket: number, out: Float64Array): void {
+    const values = this.plan.structure.sizes[this.plan.variable[bucket]];
+    let [top, total] = [-Infinity, 0];
+    if (!this.#scaled) {
+      const w = this.#weighting?.weights[bucket] ?? 1;
+      for (let x = 0; x < values; x++) if (out[x] > top) top = out[x];
+      for (let x = 0; x < values; x++)
+        out[x] = out[x] === -Infinity ? 0 : out[x] === top ? 1 : Math.exp((out[x] - top) / w);
+    }
+    for (let x = 0; x < values; x++) total += out[x];
+    for (let x = 0; total > 0 && x < values; x++) out[x] /= total;
+  }
+
+  /** Stands `tiles` at the first tile of a bucket. */
+  open(bucket: number): void {
+    const weighting = this.#weighting;
+    tiles.open(
+      this.layout,
+      bucket,
+      this.tables,
+      this.#scaled,
+      weighting?.shifts,
+      weighting?.shiftStart[bucket],
+    );
+    this.budget.spend(
+      bucketCost(this.plan, bucket) *
+        (this.#scaled || weighting?.weights[bucket] === 0 ? 1 : LOG_COST),
+    );
+  }
+
+  /** Computes a message. Returns the logarithm that it took out of it, or NaN if scaling is not safe. */
+  #send(bucket: number): number {
+    const { messages, plan } = this;
+    if (this.#scaled) {
+      let span = 0;
+      for (let k = plan.inputStart[bucket]; k < plan.inputStart[bucket + 1]; k++) {
+        const input = plan.inputs[k];
+        span += input >= 0 ? this.#factorSpan[input] : this.#messageSpan[~input];
+      }
+      if (span > RANGE) return NaN;
+    }
+    const w = this.#weighting?.weights[bucket] ?? 1;
+    const from = this.layout.offset[bucket] | 0;
+    const end = (from + plan.messageSize[bucket]) | 0;
+    let high = -Infinity;
+    let low = Infinity;
+    this.open(bucket);
+    for (let at = from; at < end; at += tiles.width, tiles.next()) {
+      tiles.load();
+      if (this.#scaled) plainSum(tiles, messages, at);
+      else powerSum(tiles, w, messages, at);
+      for (let i = at, last = at + tiles.width; i < last; i++) {
+        const value = messages[i];
+        if (value > high) high = value;
+        if (value < low && value > 0) low = value;
+      }
+    }
+    // A large message is rescaled only now and then, as that takes another pass over it.
+    const top = this.#scaled ? Math.log(high) : high;
+    const removed = end - from <= 256 || !(Math.abs(top) < 20) ? top : 0;
+    if (removed === -Infinity) return removed;
+    if (this.#scaled) {
+      this.#messageSpan[bucket] = Math.log(high / low) + Math.abs(top - removed);
+      if (removed !== 0) for (let i = from, scale = 1 / high; i < end; i++) messages[i] *= scale;
+    } else if (removed !== 0) for (let i = from; i < end; i++) messages[i] -= removed;
+    return removed;
+  }
+
+  /** Turns the belief in a bucket's message into beliefs in its inputs. */
+  #distribute(bucket: number, target: Tables, marginals: Float64Array): void {
+    const { plan, offset } = this.layout;
+    for (let k = plan.inputStart[bucket]; k < plan.inputStart[bucket + 1]; k++) {
+      const child = ~plan.inputs[k];
+      if (child >= 0) this.beliefs.fill(0, offset[child], offset[child] + plan.messageSize[child]);
+    }
+    this.open(bucket);
+    this.budget.spend(bucketCost(plan, bucket) / 2);
+    const { values, width } = tiles;
+    if (pending.length < values * width)
+      [sums, pending, ratios] = [0, 0, 0].map(() => new Float64Array(2 * values * width));
+    const isRoot = plan.messageSize[bucket] === 1;
+    const above = isRoot ? CERTAIN : this.beliefs;
+    const { variable } = plan;
+    const isSplit =
+      variable[bucket - 1] === variable[bucket] || variable[bucket + 1] === variable[bucket];
+    const w = this.#weighting?.weights[bucket] ?? 1;
+    const first = valueStarts(plan.structure.sizes)[variable[bucket]];
+    const rest = tiles.hasRestFor(target) ? pending : undefined;
+    for (let i = 0; rest && i < values * width; i++) rest[i] = 0;
+    let entropy = 0;
+    let at = isRoot ? 0 : offset[bucket] | 0;
+    do {
+      tiles.load();
+      if (this.#scaled) plainBeliefs(tiles, above, at, sums, ratios);
+      else entropy += powerBeliefs(tiles, w, above, at, sums, isSplit);
+      for (let x = 0; x < values; x++) marginals[first + x] += w * sums[x];
+      tiles.spread(target, sums, rest);
+      at += width;
+    } while (tiles.next());
+    if (rest) tiles.spreadRest(target, rest);
+    if (this.#weighting) this.#weighting.entropies[bucket] = entropy;
+  }
+
+  /** exp(score − the best of its table). Adds those best scores to `total`. */
+  #exponentiate(scores: Float64Array, total: Total): Float64Array {
+    const { structure, variable } = this.plan;
+    const { tableStart } = structure;
+    if (this.#messageSpan.length < variable.length) {
+      this.#exponentials = new Float64Array(entryCount(structure));
+      this.#factorSpan = new Float64Array(factorCount(structure));
+      this.#messageSpan = new Float64Array(variable.length);
+    }
+    const exponentials = this.#exponentials;
+    for (let f = 0; f < this.#factorSpan.length; f++) {
+      let high = -Infinity;
+      let low = Infinity;
+      for (let e = tableStart[f]; e < tableStart[f + 1]; e++) {
+        if (scores[e] > high) high = scores[e];
+        if (scores[e] < low && scores[e] > -Infinity) low = scores[e];
+      }
+      for (let e = tableStart[f]; e < tableStart[f + 1]; e++) {
+        exponentials[e] =
+          scores[e] === -Infinity ? 0 : scores[e] === high ? 1 : Math.exp(scores[e] - high);
+      }
+      this.#factorSpan[f] = high > -Infinity ? high - low : 0;
+      if (high > -Infinity) total.add(high);
+    }
+    this.budget.spend(6 * exponentials.length);
+    return exponentials;
+  }
+}
+
+/** One past the last bucket of the variable that this bucket eliminates. */
+export function endOfVariable({ variable }: Plan, bucket: number): number {
+  let end = bucket + 1;
+  while (variable[end] === variable[bucket]) end++;
+  return end;
+}

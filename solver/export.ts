@@ -1,0 +1,48 @@
+import type { RunOptions } from "./budget.js";
+import { ground, planGrounding } from "./grounding/ground.js";
+import { WHOLE } from "./grounding/slices.js";
+import { checkModel } from "./infer.js";
+import { printAtom } from "./mln/print.js";
+import type { Model } from "./mln/syntax.js";
+import type { Params } from "./mln/weights.js";
+import { withChains } from "./network/chains.js";
+import { scoresOf } from "./network/scores.js";
+import { checkCall, MODEL_OPTIONS, toBudget } from "./options.js";
+import { argumentTypes } from "./theory/domains.js";
+import { memberLabel } from "./theory/keys.js";
+import { featureWeights, instantiate, type ModelOptions } from "./theory/theory.js";
+import { printUai } from "./uai/print-uai.js";
+
+export interface ExportOptions extends ModelOptions, Pick<RunOptions, "onProgress"> {
+  readonly params?: Params;
+}
+
+export interface Exported {
+  /** A `MARKOV` file. */
+  readonly text: string;
+  /** The model's log Z is the file's plus this. */
+  readonly offset: number;
+  /** What each variable of the file stands for: an atom, a group with `!` at its marked arguments, or null for a helper. */
+  readonly variables: readonly (string | null)[];
+}
+
+/** The ground network, under the evidence, in the format of the UAI competitions. */
+export function toUai(model: Model, options: ExportOptions = {}): Exported {
+  checkCall(model, options, [...MODEL_OPTIONS, "params", "onProgress"]);
+  checkModel(model, options.params);
+  const theory = instantiate(model, options, { defines: false });
+  const [{ network: plain, variables }] = ground(planGrounding(theory, [WHOLE]), toBudget(options));
+  const { network } = withChains(plain);
+  const { tables, constant } = scoresOf(network, featureWeights(theory, options.params ?? {}));
+  const names = Array.from(network.sizes, (): string | null => null);
+  model.predicates.forEach(({ name, exactlyOne }, predicate) => {
+    const types = argumentTypes(model)[predicate];
+    variables[predicate].forEach((variable, args) => {
+      const texts = args.map((member, i) =>
+        exactlyOne.includes(i) ? "!" : memberLabel(theory.domains[types[i]], member),
+      );
+      names[variable] = printAtom(name, texts, ",");
+    });
+  });
+  return { text: printUai(network, tables), offset: constant, variables: names };
+}

@@ -1,0 +1,116 @@
+import type { Budget } from "../budget.js";
+import { listsOf, once } from "../collections.js";
+import { inSegments, type Layout } from "../elimination/layout.js";
+import { findOrder, restrictOrder } from "../elimination/order.js";
+import { planBuckets, planCost } from "../elimination/plan.js";
+import type { Division, Piece } from "../grounding/pieces.js";
+import { withChains } from "../network/chains.js";
+import { componentsOf, splitNetwork } from "../network/components.js";
+import { valueCount, valueStarts } from "../network/network.js";
+import { range } from "../numeric.js";
+import type { Problem } from "../problem.js";
+import { fromPieces, inTurn, overParts } from "./engines.js";
+import type { Kind, PieceInference, Prepare, Settings } from "./method.js";
+
+/** Connected components that one method answers together. */
+export interface Group extends Piece {
+  /** An elimination order of the network with its chains. */
+  readonly order: Int32Array;
+  /** The entries of all buckets of an exact elimination. */
+  readonly entries: number;
+  /** That elimination, and the steps of its forward pass. Nothing is allocated for it yet. */
+  readonly exact: () => { readonly layout: Layout; readonly cost: number };
+  readonly conflict: Problem["conflict"];
+}
+
+/** Components with at most so many entries share one group. The others get one each, up to a number. */
+const [EASY, MOST_GROUPS] = [200_000, 24];
+
+/** `affordable` is the most entries that an exact elimination could get, and so what a better order is worth. */
+export function groupsOf(problem: Problem, affordable: number, budget: Budget): Division<Group> {
+  const division = problem.division();
+  const groups: Group[] = [];
+  budget.report({ stage: "ordering" });
+  const moves = division.pieces.map(({ network, copies }) => {
+    const chained = withChains(network).network;
+    const { of } = componentsOf(chained);
+    const order = findOrder(chained, affordable, budget);
+    let difficult = 0;
+    const kinds = Array.from(order.entries, (entries) =>
+      entries <= EASY ? -1 : difficult++ % MOST_GROUPS,
+    );
+    const easy = Number(difficult === 0 || kinds.includes(-1));
+    const count = easy + Math.min(difficult, MOST_GROUPS);
+    const groupOf = (component: number): number => kinds[component] + easy;
+    const members = listsOf(count, (visit) =>
+      of.forEach((component, v) => visit(groupOf(component), v)),
+    );
+    const entries = range(count).map(() => 0);
+    order.entries.forEach((own, component) => (entries[groupOf(component)] += own));
+
+    const [piece, place] = [
+      new Int32Array(valueCount(network.sizes)),
+      new Int32Array(valueCount(network.sizes)),
+    ];
+    splitNetwork(network, count, groupOf).forEach(({ network: own, variables }, g) => {
+      const restricted = restrictOrder(
+        order.variables,
+        members.items.subarray(members.start[g], members.start[g + 1]),
+      );
+      const [from, to] = [valueStarts(network.sizes), valueStarts(own.sizes)];
+      variables.forEach((v, i) => {
+        for (let x = 0; x < own.sizes[i]; x++)
+          [piece[from[v] + x], place[from[v] + x]] = [groups.length, to[i] + x];
+      });
+      const exact = once(() => {
+        const layout = inSegments(planBuckets(withChains(own).network, restricted));
+        return { layout, cost: planCost(layout.plan) };
+      });
+      groups.push({
+        network: own,
+        copies,
+        order: restricted,
+        entries: entries[g],
+        exact,
+        conflict: problem.conflict,
+      });
+    });
+    return { piece, place };
+  });
+  return {
+    pieces: groups,
+    locate(atom) {
+      const at = division.locate(atom);
+      return typeof at === "number"
+        ? at
+        : { piece: moves[at.piece].piece[at.place], place: moves[at.piece].place[at.place] };
+    },
+  };
+}
+
+/** What a group's share of a budget goes by. */
+export function sizeOfGroup({ network, entries }: Group): number {
+  return network.scopes.length * (entries <= EASY * network.sizes.length ** 0.5 ? 1 : 10);
+}
+
+export type GroupMethod = (
+  group: Group,
+  weights: readonly number[],
+  budget: Budget,
+  settings: Settings,
+) => PieceInference;
+
+/** Runs a method on each group of each part. */
+export function onGroups(kind: Kind, method: GroupMethod): Prepare {
+  return overParts(kind, (problem, settings) => {
+    const division = groupsOf(problem, settings.budget.left / 4, settings.budget.share(0.25));
+    return (weights, budget) =>
+      fromPieces(
+        kind,
+        division,
+        inTurn(division.pieces, sizeOfGroup, budget, (group, share) =>
+          method(group, weights, share, settings),
+        ),
+      );
+  });
+}

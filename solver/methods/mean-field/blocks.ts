@@ -1,0 +1,133 @@
+import { once } from "../../collections.js";
+import { unlessUnsupported, UnsupportedError } from "../../errors.js";
+import type { Factor } from "../../lifting/factors.js";
+import { constantScore, lift, type LiftedModel, scoreTable } from "../../lifting/lift.js";
+import { constantBlocks, pin } from "../../lifting/pinning.js";
+import { shatter } from "../../lifting/blocks.js";
+import { logFactorial, range, roundingAllowance, sum } from "../../numeric.js";
+import { writeMarginals } from "../beliefs.js";
+import type { LiftedMethod, OrbitInference, Settings } from "../method.js";
+import { averageOverOrbits } from "../shattered.js";
+import { type BlockModel, tuples } from "./block-model.js";
+import { blockModels, chooseTypedAtoms } from "./family.js";
+import { search } from "./search.js";
+
+/** A type with at most this many members may be searched with each member on its own. */
+const SMALL_TYPE = 16;
+
+/** Undefined if it finds no distribution that satisfies the hard formulas. */
+type Searcher = (weights: readonly number[]) => OrbitInference | undefined;
+
+/**
+ * A lower bound: E_q[score] + H(q) ≤ log Z for any distribution q that satisfies the hard formulas.
+ * It takes the best q that local search finds, with types and without (docs/derivations.md).
+ */
+export const blockMeanField: LiftedMethod<OrbitInference> = (lifted, settings) => {
+  const { domains, features } = lifted.theory;
+  const quantified = new Set(
+    features.flatMap(({ slots }) =>
+      slots.filter(({ role }) => role === "bound").map(({ type }) => type),
+    ),
+  );
+  const small = (type: number): boolean => domains[type].size <= SMALL_TYPE;
+  // Atoms such as Feels(x, Glad) and Feels(x, Sad) belong in one table, above all under "exactly one".
+  const searchers = [
+    searcher(lifted, settings),
+    pinnedSearcher(lifted, (type) => small(type) && quantified.has(type), settings),
+  ];
+  const lastResort = once(() => pinnedSearcher(lifted, small, settings));
+
+  return (weights) => {
+    const found = searchers.flatMap((run) => run?.(weights) ?? []).sort((a, b) => b.logZ - a.logZ);
+    const best = found.at(0) ?? lastResort()?.(weights);
+    if (best) return best;
+    throw new UnsupportedError(
+      "mean-field found no feasible distribution: none that it tried satisfies the hard formulas; the model may be unsatisfiable, or try exact",
+    );
+  };
+};
+
+function searcher(lifted: LiftedModel, { maxIterations }: Settings): Searcher {
+  const { factors, graph } = lifted;
+  const typed = chooseTypedAtoms(lifted);
+  // Fixing the counts of types costs entropy, so at weak coupling the family without types wins.
+  const families = [
+    blockModels(lifted, new Map()),
+    ...(typed.size > 0 ? [blockModels(lifted, typed)] : []),
+  ];
+
+  return (weights) => {
+    const scores = factors.map((factor) => scoreTable(factor, weights));
+    const best = families
+      .map((family) => search(family, scores, maxIterations))
+      .filter(({ value }) => value.violations === 0)
+      .sort((a, b) => b.value.score - a.value.score)
+      .at(0);
+    if (!best) return undefined;
+
+    const beliefs = beliefsOf(best.model, factors);
+    const marginals = new Float64Array(graph.nodes.length);
+    writeMarginals(marginals, graph, beliefs);
+    const sizes = weights.map(Math.abs);
+    const energies = [...beliefs].map(([factor, belief]) =>
+      sum(
+        scoreTable(factor, sizes).map((score, config) =>
+          belief[config] > 0 ? belief[config] * score : 0,
+        ),
+      ),
+    );
+    const { groups, terms } = best.model.family;
+    const arrangements = groups.map(({ size, types }) =>
+      types.length > 1 ? logFactorial(size) : 0,
+    );
+    const magnitude =
+      constantScore(lifted, sizes) +
+      sum(energies) +
+      sum(arrangements) +
+      sum(graph.nodes.map(({ size }) => size));
+    const logZ =
+      constantScore(lifted, weights) +
+      best.value.score -
+      roundingAllowance(magnitude * Math.sqrt(1 + terms.length));
+    return { logZ, gap: 0, converged: best.settled, iterations: best.rounds, marginals };
+  };
+}
+
+/**
+ * The same search with the formulas' constants, and all members of the chosen types, folded into the
+ * predicates. Undefined if there are none, or if the model gets too large.
+ */
+function pinnedSearcher(
+  lifted: LiftedModel,
+  chosen: (type: number) => boolean,
+  settings: Settings,
+): Searcher | undefined {
+  return unlessUnsupported(() => {
+    const { theory, original } = shatter(lifted.theory, chosen);
+    const pinned = new Set([
+      ...constantBlocks(theory),
+      ...range(theory.blocks.length).filter((block) => chosen(theory.blocks[block].type)),
+    ]);
+    if (pinned.size === 0) return undefined;
+    const finer = lift(theory);
+    const average = averageOverOrbits(lifted.graph, finer.graph, original);
+    const run = searcher(pin(finer, pinned), settings);
+    return (weights) => {
+      const found = run(weights);
+      return found && { ...found, marginals: average(found.marginals) };
+    };
+  });
+}
+
+function beliefsOf(model: BlockModel, factors: readonly Factor[]): Map<Factor, Float64Array> {
+  const beliefs = factors.map(({ atoms }) => new Float64Array(2 ** atoms.length));
+  for (const term of model.family.terms) {
+    const share = term.share * tuples(term.types, model.counts);
+    model.forEachConfig(
+      term,
+      -1,
+      (config, chance) => (beliefs[term.factor][config] += share * chance),
+    );
+  }
+  return new Map(factors.map((factor, f) => [factor, beliefs[f]]));
+}

@@ -1,0 +1,135 @@
+import type { Budget } from "../../budget.js";
+import { Block } from "../../elimination/block.js";
+import { growBlocks, strengthsOf } from "../../elimination/partition.js";
+import { hasHardEntries, type World } from "../../network/network.js";
+import { scoresOf } from "../../network/scores.js";
+import { roundingAllowance } from "../../numeric.js";
+import { seededRandom } from "../../random.js";
+import type { Group } from "../groups.js";
+import type { PieceInference, Settings } from "../method.js";
+import { BlockGibbs } from "../sampling/gibbs.js";
+import { miniBucketBound } from "../wmb.js";
+import { decodedWorld, noWorldFound } from "../worlds.js";
+import { Product } from "./product.js";
+
+const FIRST_CAP = 16;
+/** Entries of the largest bucket, and about those of all buckets of a cover. */
+const [MOST_CAP, MOST_ENTRIES] = [2 ** 20, 2 ** 24];
+const SWEEPS = 30;
+/** Starts in a row without a gain after which the search ends, if it has no time to fill. */
+const PATIENCE = 8;
+/** The inverse temperatures between which a start is annealed. */
+const [WARM, COLD] = [0.4, 2.5];
+
+/**
+ * Structured mean field on a network: the best product of low-width clusters that the search finds.
+ * Each start grows new clusters, larger while the budget allows, around a feasible world.
+ */
+export function clusterMeanField(
+  group: Group,
+  weights: readonly number[],
+  budget: Budget,
+  { seed, maxIterations = SWEEPS }: Settings,
+  { known, onBound }: { known?: World; onBound?: (bound: number) => void } = {},
+): PieceInference {
+  const { network } = group;
+  const random = seededRandom(seed);
+  const { tables, constant, magnitude } = scoresOf(network, weights);
+  const first =
+    known ??
+    decodedWorld(
+      group,
+      miniBucketBound(group, weights, budget.share(0.1), {
+        mostCap: 256,
+        maxIterations: 8,
+      }).buckets(),
+      budget,
+      random,
+    );
+  if (!first) throw noWorldFound("mean-field found no feasible distribution");
+  budget.report({ stage: "improving mean field" });
+  const strengths = strengthsOf(network, tables);
+  const lastFirst = group.order.filter((v) => v < network.sizes.length).reverse();
+  const gibbs = new BlockGibbs(network, tables, budget, random);
+  let best = {
+    logZ: -Infinity,
+    marginals: new Float64Array(0) as Float64Array,
+    world: first,
+    sweeps: 0,
+    settled: false,
+  };
+
+  function annealed(steps: number): World {
+    const world = best.world.slice();
+    const [start, warm] = [budget.spent, WARM + (1 - WARM) * random()];
+    for (let done = 0; done < 1 && !budget.isSpent; done = (budget.spent - start) / steps) {
+      gibbs.sweep(gibbs.nextCover(), world, undefined, warm * (COLD / warm) ** done);
+    }
+    return world;
+  }
+
+  /** Returns whether the clusters were a single one, which makes the bound exact. */
+  function climb(cap: number, inOrder: boolean, starts: readonly (World | undefined)[]): boolean {
+    const options = {
+      cap,
+      strengths,
+      overlap: false,
+      offer: inOrder ? lastFirst : undefined,
+      random,
+    };
+    const blocks = growBlocks(network, options, budget).map(
+      (order) => new Block(network, order, budget),
+    );
+    const product = new Product(network, tables, blocks, budget);
+    for (const world of starts) {
+      product.start(world);
+      let [value, gain, sweeps] = [-Infinity, Infinity, 0];
+      // A start that gains too slowly to catch up is given up.
+      const isDone = (): boolean => gain <= 1e-4 || value + 10 * gain < best.logZ - constant;
+      do {
+        for (let b = 0; b < blocks.length; b++) product.update(b);
+        const next = product.value();
+        [gain, value] = [next - value, next];
+      } while (++sweeps < maxIterations && blocks.length > 1 && !isDone() && !budget.isSpent);
+      const logZ = constant + value - roundingAllowance(magnitude + Math.abs(value));
+      if (logZ > best.logZ) {
+        best = {
+          logZ,
+          marginals: product.marginals(),
+          world: product.draw(random),
+          sweeps,
+          settled: sweeps < maxIterations,
+        };
+        onBound?.(logZ);
+      }
+      if (blocks.length <= 1 || budget.isSpent) break;
+    }
+    return blocks.length <= 1;
+  }
+
+  for (
+    let start = 0, cap = FIRST_CAP, idle = 0, cost = 0;
+    idle < PATIENCE || budget.isTimed;
+    start++
+  ) {
+    const [before, earlier] = [budget.spent, best.logZ];
+    const other = start > 0 ? annealed(cost / 2) : hasHardEntries(network) ? best.world : undefined;
+    if (climb(cap, start % 2 === 1, [best.world, other])) break;
+    idle = best.logZ > earlier + 1e-3 ? 0 : idle + 1;
+    cost = budget.spent - before;
+    if (budget.left < cost / 2) break;
+    if (
+      start % 2 === 1 &&
+      budget.left > 12 * cost &&
+      4 * cap <= Math.min(MOST_CAP, (8 * MOST_ENTRIES) / network.sizes.length)
+    )
+      cap *= 4;
+  }
+  return {
+    logZ: best.logZ,
+    gap: 0,
+    converged: best.settled,
+    iterations: best.sweeps,
+    marginals: () => best.marginals,
+  };
+}

@@ -1,0 +1,74 @@
+import type { Budget } from "../../budget.js";
+import { Block } from "../../elimination/block.js";
+import { growBlocks, strengthsOf } from "../../elimination/partition.js";
+import type { Structure, World } from "../../network/network.js";
+
+/** The caps on a block's buckets that sweeps take in turn. Small blocks are quick, and large ones cross barriers. */
+const CAPS = (process.env.CAPS ?? "16,1024,64,1024").split(",").map(Number);
+/** Scope places in all the covers that are kept, and the most covers. */
+const [MOST_PLACES, MOST_COVERS] = [4e6, 24];
+
+/** Blocks that cover the variables, with how many of them each variable is in. */
+export interface Cover {
+  readonly blocks: readonly Block[];
+  readonly times: Int32Array;
+}
+
+/**
+ * Block Gibbs sampling: each block is drawn exactly, by elimination, given the rest. That crosses the
+ * hard formulas and strong ties within a block, and the blocks differ from sweep to sweep.
+ */
+export class BlockGibbs {
+  readonly #covers: Cover[] = [];
+  readonly #strengths: Float64Array;
+  readonly #start: number;
+  #growing = 0;
+  #sweeps = 0;
+
+  constructor(
+    private readonly network: Structure,
+    private readonly tables: Float64Array,
+    private readonly budget: Budget,
+    private readonly random: () => number,
+  ) {
+    this.#strengths = strengthsOf(network, tables);
+    this.#start = budget.spent;
+  }
+
+  /** The next cover in turn. A new one is grown while that has taken a small part of the work. */
+  nextCover(): Cover {
+    const { network, budget, random } = this;
+    const covers = this.#covers;
+    const before = budget.spent;
+    const hasRoom =
+      covers.length < MOST_COVERS && (covers.length + 1) * network.scopes.length <= MOST_PLACES;
+    if (
+      covers.length > 0 &&
+      (!hasRoom || (covers.length > 1 && this.#growing > 0.2 * (before - this.#start)))
+    ) {
+      return covers[this.#sweeps++ % covers.length];
+    }
+    const options = {
+      cap: CAPS[covers.length % CAPS.length],
+      strengths: this.#strengths,
+      overlap: true,
+      random,
+    };
+    const blocks = growBlocks(network, options, budget).map(
+      (order) => new Block(network, order, budget),
+    );
+    const times = new Int32Array(network.sizes.length);
+    for (const { variables } of blocks) for (const v of variables) times[v]++;
+    this.#growing += budget.spent - before;
+    return covers[covers.push({ blocks, times }) - 1];
+  }
+
+  /** Draws every block anew, at an inverse temperature. Adds the conditionals to `marginals`. */
+  sweep({ blocks }: Cover, world: World, marginals?: Float64Array, coldness = 1): void {
+    for (const block of blocks) {
+      block.condition(this.tables, world, coldness);
+      block.passes.forward(block.tables);
+      block.sample(world, this.random, marginals);
+    }
+  }
+}

@@ -1,0 +1,179 @@
+import type { Budget } from "../../budget.js";
+import { Proposal } from "../../elimination/proposal.js";
+import { withChains } from "../../network/chains.js";
+import { valueCount, valueStarts, type World } from "../../network/network.js";
+import { scoresOf } from "../../network/scores.js";
+import { maximum, range } from "../../numeric.js";
+import { seededRandom } from "../../random.js";
+import type { Group, GroupMethod } from "../groups.js";
+import { clusterMeanField } from "../mean-field/clusters.js";
+import type { PieceInference, Settings } from "../method.js";
+import { miniBucketBound } from "../wmb.js";
+import { noWorldFound, repaired } from "../worlds.js";
+import { BlockGibbs } from "./gibbs.js";
+import { Importance } from "./importance.js";
+
+const CHAINS = 8;
+/** The shares of the budget for the proposal, and of the rest for burning in. */
+const [PROPOSAL_SHARE, BURN_IN_SHARE] = [+(process.env.PS ?? 0.25), 0.15];
+/** Rounds after which burning in ends whatever the budget, and between two looks at the errors. */
+const [LONGEST_BURN_IN, ROUNDS_PER_LOOK] = [200, 100];
+/** Sampling ends once no standard error is larger: with a fixed amount of work, and with a time. */
+const [GOOD_ENOUGH, AS_GOOD_AS_EXACT] = [3e-3, 2e-5];
+/** Chains disagree if their means of one probability span more than this, and more than chance explains. */
+const DISAGREEMENT = 0.25;
+/** With fewer effective draws, the estimate of Z is mostly far too low. */
+const FEW_DRAWS = 10;
+
+export interface Sampled extends PieceInference {
+  readonly errors: Float64Array;
+  /** Beside the marginals: 1 where the chains disagree. */
+  readonly disputed: Uint8Array;
+}
+
+/**
+ * Independent chains, each of which alternates block Gibbs sweeps with jumps to draws from mini-buckets.
+ * Errors come from the spread of the chains' means, so a chain that is stuck shows in them.
+ */
+export function sample(
+  group: Group,
+  weights: readonly number[],
+  budget: Budget,
+  { seed, maxIterations = Infinity }: Settings,
+): Sampled & { effectiveDraws: number } {
+  const { network } = group;
+  const random = seededRandom(seed);
+  const chained = withChains(network);
+  const proposal = new Proposal(
+    miniBucketBound(group, weights, budget.share(PROPOSAL_SHARE), {
+      mostCap: network.scopes.length > 20_000 ? 256 : undefined,
+    }).buckets(),
+  );
+  const scores = scoresOf(chained.network, weights);
+  const importance = new Importance(chained, scores.tables, proposal, budget, random);
+  const gibbs = new BlockGibbs(
+    network,
+    chained.network === network ? scores.tables : scoresOf(network, weights).tables,
+    budget,
+    random,
+  );
+  budget.report({ stage: "sampling" });
+
+  const worlds = startingWorlds(group, importance, proposal, budget, random);
+  let [tries, taken] = [0, 0];
+  function round(tallies: Tallies): void {
+    const cover = gibbs.nextCover();
+    worlds.forEach((world, chain) => {
+      const before = budget.spent;
+      gibbs.sweep(cover, world, tallies.totals[chain]);
+      // Jumps get as much work as sweeps while some are taken, and little otherwise.
+      const share = taken >= 0.002 * tries ? 1 : 0.05;
+      const jumps = Math.floor((share * (budget.spent - before)) / importance.cost + random());
+      if (jumps > 0) [tries, taken] = [tries + jumps, taken + importance.jump(world, jumps)];
+    });
+    cover.times.forEach((times, v) => (tallies.updates[v] += times));
+    tallies.rounds++;
+  }
+
+  const [warm, kept] = [new Tallies(network.sizes), new Tallies(network.sizes)];
+  const burning = budget.share(BURN_IN_SHARE);
+  do round(warm);
+  while (!burning.isSpent && warm.rounds < Math.min(LONGEST_BURN_IN, maxIterations / 5));
+  const enough = budget.isTimed ? AS_GOOD_AS_EXACT : GOOD_ENOUGH;
+  for (const all = budget.left; !budget.isSpent && kept.rounds < maxIterations;) {
+    round(kept);
+    budget.report({ done: 1 - budget.left / all });
+    if (
+      kept.rounds % (ROUNDS_PER_LOOK * 2 ** Math.floor(Math.log2(1 + kept.rounds / 1000))) === 0 &&
+      kept.rounds >= 500 &&
+      maximum(kept.summary().errors) <= enough
+    )
+      break;
+  }
+
+  const { means, errors, disputed } = (kept.rounds > 0 ? kept : warm).summary();
+  return {
+    logZ: scores.constant + importance.logZ,
+    logZError: importance.logZError,
+    effectiveDraws: importance.effectiveDraws,
+    gap: 0,
+    converged: !disputed.includes(1),
+    iterations: kept.rounds,
+    marginals: () => means,
+    errors,
+    disputed,
+  };
+}
+
+/** Where importance sampling fails, a lower bound is the better estimate of log Z, and its error is not known. */
+export const sampling: GroupMethod = (group, weights, budget, settings) => {
+  const found = sample(group, weights, budget.share(0.9), settings);
+  if (found.effectiveDraws >= FEW_DRAWS) return found;
+  const lower = clusterMeanField(group, weights, budget, settings).logZ;
+  const upper = miniBucketBound(group, weights, budget, { maxIterations: 1 }).logZ;
+  return { ...found, logZ: Math.max(found.logZ, lower), logZError: upper - lower };
+};
+
+/** Draws from the proposal, or else the nearest feasible worlds to them. */
+function startingWorlds(
+  group: Group,
+  importance: Importance,
+  proposal: Proposal,
+  budget: Budget,
+  random: () => number,
+): World[] {
+  const tries = Math.ceil(Math.min(200, (0.03 * budget.left) / CHAINS / importance.cost + 0.5));
+  const found: World[] = [];
+  for (let chain = 0; chain < CHAINS; chain++) {
+    const world = new Int32Array(group.order.length);
+    if (importance.jump(world, tries, true) === 0) {
+      proposal.draw(world, random);
+      const near =
+        repaired(group, world, chain === 0 ? budget : budget.share(0.04), random) ?? found.at(-1);
+      if (!near) throw noWorldFound("sampling has no world to start from");
+      world.set(near);
+    }
+    found.push(world);
+  }
+  return found;
+}
+
+/** For each chain, the sum of the conditionals that each value was drawn from. */
+class Tallies {
+  rounds = 0;
+  readonly totals: Float64Array[];
+  readonly updates: Float64Array;
+
+  constructor(private readonly sizes: Int32Array) {
+    this.totals = range(CHAINS).map(() => new Float64Array(valueCount(sizes)));
+    this.updates = new Float64Array(sizes.length);
+  }
+
+  summary(): { means: Float64Array; errors: Float64Array; disputed: Uint8Array } {
+    const start = valueStarts(this.sizes);
+    const length = valueCount(this.sizes);
+    const [means, errors, disputed] = [
+      new Float64Array(length),
+      new Float64Array(length),
+      new Uint8Array(length),
+    ];
+    this.updates.forEach((updates, v) => {
+      for (let at = start[v]; at < start[v + 1]; at++) {
+        let [low, high, squares] = [1, 0, 0];
+        for (const totals of this.totals) means[at] += totals[at] / updates / CHAINS;
+        for (const totals of this.totals) {
+          const own = totals[at] / updates;
+          [low, high] = [Math.min(low, own), Math.max(high, own)];
+          squares += (own - means[at]) ** 2;
+        }
+        // An event that no chain has met may still have about the probability of one draw.
+        errors[at] = Math.hypot(
+          Math.sqrt(squares / (CHAINS - 1) / CHAINS),
+          1 / (CHAINS * this.rounds),
+        );
+        disputed[at] = Number(high - low > Math.max(DISAGREEMENT, 3 / Math.sqrt(this.rounds)));
+      }
+    });
+    return { means, errors, disputed };
+  }
+}

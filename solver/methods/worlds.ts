@@ -1,0 +1,45 @@
+import type { Budget } from "../budget.js";
+import type { MiniBuckets } from "../elimination/mini-buckets.js";
+import { Proposal } from "../elimination/proposal.js";
+import { UnsupportedError } from "../errors.js";
+import { feasibleWorld } from "../network/feasible.js";
+import type { World } from "../network/network.js";
+import type { Group } from "./groups.js";
+
+/** A world that satisfies the hard formulas, near a wanted one. Undefined if none was found in time. */
+export function repaired(
+  group: Group,
+  wanted: World,
+  budget: Budget,
+  random: () => number,
+): World | undefined {
+  const world = feasibleWorld(
+    group.network,
+    wanted.slice(0, group.network.sizes.length),
+    budget,
+    random,
+  );
+  if (world === "none") throw group.conflict();
+  return world;
+}
+
+/** The world that mini-buckets make likeliest, variable by variable, repaired. */
+export function decodedWorld(
+  group: Group,
+  buckets: MiniBuckets,
+  budget: Budget,
+  random: () => number,
+): World | undefined {
+  return repaired(
+    group,
+    new Proposal(buckets).decode(new Int32Array(group.order.length)),
+    budget,
+    random,
+  );
+}
+
+export function noWorldFound(what: string): UnsupportedError {
+  return new UnsupportedError(
+    `${what}: the search for a world that satisfies the hard formulas ran out of time; there may be none, or more --time may find one`,
+  );
+}
