@@ -52,6 +52,13 @@ export default defineConfig(
     above("mln", "lifting", "trees", "polytope", "methods", "learning"),
   ]),
   layer("solver/theory", [...outsideSolver, above("lifting", "grounding", "methods", "learning")]),
+  ...["network", "elimination"].map((folder) =>
+    layer(`solver/${folder}`, [
+      ...outsideSolver,
+      above("mln", "uai", "theory", "lifting", "grounding", "methods", "learning"),
+    ]),
+  ),
+  layer("solver/grounding", [...outsideSolver, above("lifting", "methods", "learning")]),
   layer("experiments", [above("cli"), solverInternals]),
   layer("report", [
     above("cli", "experiments", "solver"),

@@ -19,8 +19,9 @@ export function supervise(program: URL, argv: string[]): void {
     interrupted ??= performance.now();
     status.clear();
     if (performance.now() - interrupted > ECHO) process.exit(128 + constants.signals.SIGINT);
-    if (Atomics.exchange(stop, 0, 1) === 0)
+    if (Atomics.exchange(stop, 0, 1) === 0) {
       tell("Stopping at the best answer so far; Ctrl-C again quits");
+    }
   }
 
   worker.on("message", (message: Message) => {

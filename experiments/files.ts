@@ -121,8 +121,9 @@ export function locate(kind: keyof typeof BUNDLES, name: string, path = name): s
 
 export function readModel(file: string, read = readText): Model {
   const text = read(file, LIMITS.uaiSize);
-  if (/\.uai(\.gz)?$/i.test(file) || looksLikeUai(text))
+  if (/\.uai(\.gz)?$/i.test(file) || looksLikeUai(text)) {
     return parseUai(text, { file: normalize(file) });
+  }
   return parseModel(text, {
     file: normalize(file),
     include: (path, from) => ({ file: beside(from, path), text: read(beside(from, path)) }),

@@ -23,6 +23,8 @@ const STYLES = new Map<string, MethodStyle>([
   // Not in the paper: the only purples, and marked with a dagger.
   ["pair", { label: "Pair †", color: "#CC79A7", dash: [10, 2, 2, 2, 2, 2], width: 2.5 }],
   ["mean-field", { label: "Mean field †", color: "#6A1B6D", dash: [2, 6], width: 2.5 }],
+  ["wmb", { label: "Mini-buckets †", color: "#9467BD", dash: [6, 2], width: 2.5 }],
+  ["sampling", { label: "Sampling †", color: "#B0306A", dash: [1, 3], width: 2 }],
 ]);
 
 export function styleOf(method: string): MethodStyle {

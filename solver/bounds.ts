@@ -4,7 +4,7 @@ import { checkModel } from "./infer.js";
 import { type Attempt, Enclosure, SumOfEnclosures } from "./interval/enclosure.js";
 import { encloseGroups } from "./interval/on-network.js";
 import { encloseOrbits, isCompressed } from "./interval/on-orbits.js";
-import { inTurn } from "./methods/engines.js";
+import { inParts } from "./methods/engines.js";
 import { ExactRoutes, withRounding } from "./methods/exact/exact.js";
 import type { Settings } from "./methods/method.js";
 import type { MethodName } from "./methods/table.js";
@@ -41,18 +41,8 @@ export async function bounds(model: Model, options: BoundsOptions = {}): Promise
     budget.report({ lower: lower.logZ, upper: upper.logZ }),
   );
   const parts = problem.parts().map((part) => ({ ...part, enclosure: whole.add(1) }));
-  inTurn(
-    parts,
-    (part) => (parts.length > 1 ? Math.min(1e6, part.problem.groundings()) : 1),
-    budget,
-    (part, share) =>
-      enclosePart(
-        part.problem,
-        part.features.map((f) => weights[f]),
-        share,
-        settings,
-        part.enclosure,
-      ),
+  inParts(parts, weights, budget, (part, own, share) =>
+    enclosePart(part.problem, own, share, settings, part.enclosure),
   );
 
   const { lower, upper, attempts } = whole;
@@ -98,10 +88,11 @@ function enclosePart(
   const lifted = problem.isSymmetric ? problem.liftedIfQuicker() : undefined;
   const prefersOrbits = lifted !== undefined && isCompressed(problem, lifted, budget);
   if (prefersOrbits) {
-    if (!isCounted)
+    if (!isCounted) {
       enclosure.attempt("exact", () => {
         throw routes.refusal(weights);
       });
+    }
     encloseOrbits(problem, weights, budget, settings, enclosure);
     if (enclosure.lower.method && enclosure.upper.method) return;
   }

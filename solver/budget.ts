@@ -16,9 +16,9 @@ export interface RunOptions {
   readonly signal?: { readonly aborted: boolean };
 }
 
-/** A step is about a nanosecond of a fast core. These are spent where no time is given. */
-const USUAL_STEPS = 3e9;
-const STEPS_PER_MS = 1e6;
+/** A step is about two nanoseconds. These are spent where no time is given. */
+const USUAL_STEPS = 2e9;
+const STEPS_PER_MS = 5e5;
 /** Steps between two looks at the clock. */
 const GLANCE = 3e5;
 const MS_BETWEEN_REPORTS = 100;
@@ -72,8 +72,8 @@ export class Budget {
     if (meter.options.signal?.aborted) return 0;
     if (!this.isTimed) return Math.max(0, this.lastStep - meter.spent);
     meter.now = performance.now();
-    const speed = (meter.spent + 5e8) / (STEPS_PER_MS * (meter.now - meter.start) + 5e8);
-    const rate = STEPS_PER_MS * Math.min(1.2, Math.max(0.5, speed));
+    const speed = (meter.spent + 3e8) / (STEPS_PER_MS * (meter.now - meter.start) + 3e8);
+    const rate = STEPS_PER_MS * Math.min(1.5, Math.max(0.5, speed));
     return Math.max(0, Math.min(this.lastStep - meter.spent, (this.deadline - meter.now) * rate));
   }
 

@@ -27,6 +27,14 @@ export function maximum(values: ArrayLike<number>): number {
   return best;
 }
 
+/** Subtracts the greatest of some values from them all, and returns it. */
+export function shiftToZero(values: Float64Array, from: number, to: number): number {
+  let top = -Infinity;
+  for (let i = from; i < to; i++) if (values[i] > top) top = values[i];
+  for (let i = from; top > -Infinity && i < to; i++) values[i] -= top;
+  return top;
+}
+
 export function logSumExp(values: ArrayLike<number>): number {
   const top = maximum(values);
   if (top === -Infinity) return top;

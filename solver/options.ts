@@ -78,8 +78,9 @@ export function newtonSettings(options: MethodOptions & SeedOption, budget: Budg
   if (!(damping >= 0 && damping < 1)) {
     throw new InputError(`damping must be at least 0 and below 1, but is ${damping}`);
   }
-  if (!Number.isSafeInteger(seed))
+  if (!Number.isSafeInteger(seed)) {
     throw new InputError(`the seed must be a whole number, but is ${seed}`);
+  }
   return {
     optimizer: newton,
     maxIterations,

@@ -8,12 +8,14 @@ import { type BlockTheory, withBlocks } from "./lifting/blocks.js";
 import { forcedAtoms } from "./lifting/forced.js";
 import { lift, type LiftedModel } from "./lifting/lift.js";
 import { LIMITS } from "./limits.js";
+import { sum } from "./numeric.js";
 import { unsatisfiable } from "./theory/conflict.js";
 import { type Part, partsOf } from "./theory/parts.js";
 import type { Theory } from "./theory/theory.js";
 
 /** Steps of lifting that are tried before anything else, and that may go with each ground formula that they save. */
 const [QUICK_LIFT, STEPS_PER_GROUNDING] = [200_000, 2];
+const MANY_BLOCKS = 50;
 
 /** A theory, and what each engine makes of it. Each view is computed on first use, and none depends on the weights. */
 export class Problem {
@@ -32,8 +34,9 @@ export class Problem {
   lifted(steps: number = LIMITS.liftingSteps): LiftedModel {
     if (this.#lifted) return this.#lifted;
     if (this.#refusal && steps <= this.#refusal.steps) throw this.#refusal.error;
-    if (this.theory.model.tables)
+    if (this.theory.model.tables) {
       throw new UnsupportedError("a UAI model has no individuals to rename");
+    }
     this.budget.report({ stage: "lifting" });
     try {
       return (this.#lifted = lift(this.blocks(), steps));
@@ -47,6 +50,12 @@ export class Problem {
   liftedIfQuicker(): LiftedModel | undefined {
     const attempt = (steps: number): LiftedModel | undefined =>
       unlessUnsupported(() => this.lifted(Math.min(steps, LIMITS.liftingSteps)));
+    if (this.theory.model.tables) return undefined;
+    const { blocks } = this.blocks();
+    // Where few individuals are alike, there are about as many orbits as ground formulas.
+    const isShattered =
+      blocks.length > MANY_BLOCKS && sum(blocks.map(({ size }) => size)) < 3 * blocks.length;
+    if (isShattered) return attempt(QUICK_LIFT / 10);
     return attempt(QUICK_LIFT) ?? attempt(STEPS_PER_GROUNDING * this.groundings());
   }
 

@@ -2,7 +2,7 @@ import type { Budget, RunOptions } from "./budget.js";
 import { counted, unlessUnsupported } from "./errors.js";
 import { checkModel } from "./infer.js";
 import { isCompressed } from "./interval/on-orbits.js";
-import { fromParts, fromPieces, inTurn } from "./methods/engines.js";
+import { fromParts, fromPieces, inParts, inTurn } from "./methods/engines.js";
 import { eliminate, eliminationCost } from "./methods/exact/elimination.js";
 import { ExactRoutes } from "./methods/exact/exact.js";
 import { sizeOfGroup } from "./methods/groups.js";
@@ -43,9 +43,11 @@ interface PartAnswer extends Inference {
 }
 
 /** The work of a query without a time, and the most that counts as instant. */
-const [USUAL_STEPS, INSTANT_STEPS] = [5e9, 1e8];
+const [USUAL_STEPS, INSTANT_STEPS] = [2.5e9, 1e8];
 /** An elimination of so few steps needs no sampled answer to fall back on. */
 const QUICK = 1e9;
+/** The methods on orbits, by their distance from exact marginals (docs/performance.md). */
+const MOST_ACCURATE_FIRST = ["pair", "lbp", "ltrw-ce"] as const;
 
 /** The best probabilities that the budget buys: exact for each component where that is affordable. */
 export async function query(model: Model, options: QueryOptions = {}): Promise<Answer> {
@@ -57,17 +59,8 @@ export async function query(model: Model, options: QueryOptions = {}): Promise<A
   const weights = featureWeights(problem.theory, options.params ?? {});
   const listing = [...listByName(problem.theory)];
   const parts = problem.parts();
-  const found = inTurn(
-    parts,
-    (part) => (parts.length > 1 ? Math.min(1e6, part.problem.groundings()) : 1),
-    budget,
-    (part, share) =>
-      answerPart(
-        part.problem,
-        part.features.map((f) => weights[f]),
-        share,
-        settings,
-      ),
+  const found = inParts(parts, weights, budget, (part, own, share) =>
+    answerPart(part.problem, own, share, settings),
   );
 
   const { probability, error } = fromParts("estimate", problem, found);
@@ -132,11 +125,13 @@ function answerOnOrbits(
   budget: Budget,
   settings: Settings,
 ): PartAnswer | undefined {
-  for (const method of (process.env.QM ?? "pair,ltrw-ce,lbp").split(",") as MethodName[]) {
+  for (const method of MOST_ACCURATE_FIRST) {
     const found = unlessUnsupported(() =>
       METHODS[method].prepare(problem, { ...settings, effort: 0.2 })(weights, budget),
     );
-    if (found) return { ...found, converged: true, methods: [method] };
+    if (found && (found.converged || method !== "lbp")) {
+      return { ...found, converged: true, methods: [method] };
+    }
   }
   return undefined;
 }
@@ -157,16 +152,13 @@ function answerOnNetwork(
       1e7,
       (i + 1 < groups.length && group.entries > 1e7 ? 0.5 : 0.85) * budget.left,
     );
-    const cost = eliminationCost(group, true, most);
+    const cost = eliminationCost(group, "marginals", most);
     if (cost > most) continue;
     const mayStop = budget.isTimed && cost > QUICK;
     const rough = mayStop
       ? unlessUnsupported(() => sample(group, weights, budget.share(0.05), settings))
       : undefined;
-    const exact = rough
-      ? eliminate(group, weights, budget, true)
-      : eliminate(group, weights, budget);
-    const best = exact?.finish() ? exact : rough;
+    const best = eliminate(group, weights, "marginals", budget, rough !== undefined) ?? rough;
     if (best) found.set(group, best);
   }
   inTurn(

@@ -38,7 +38,7 @@ test("a run that is cut short says so", () => {
 
 test("a type that nothing uses is pointed out", () => {
   const cwd = folder({ "m.mln": "persn = 100\nS(person)\n1 S(Anna)" });
-  assert.is(succeeds("infer m.mln", cwd).stderr, "no predicate uses the type persn\n");
+  assert.is(succeeds("query m.mln", cwd).stderr, "no predicate uses the type persn\n");
 });
 
 test("a switch takes the usual words for true and false", () => {

@@ -139,10 +139,7 @@ test("mean field gives the same answer every time, and respects hard formulas", 
     1e-9,
   );
   close((await mean("p = 1000\nc = 3\nIs(p, c!)")).logZ, 1000 * Math.log(3), 1e-9);
-  await refuses(
-    () => mean("t = 3\nA(t)\nx != y => (A(x) <=> !A(y))."),
-    /found no feasible distribution/,
-  );
+  await refuses(() => mean("t = 3\nA(t)\nx != y => (A(x) <=> !A(y))."), /unsatisfiable/);
 });
 
 test("bounds hold where huge weights cancel, and exact says how far off it may be", async () => {
@@ -197,16 +194,18 @@ test("bounds closes to a point where exact is cheap, and otherwise names both me
     succeeds("bounds lovers-smokers --param W=0").stdout,
     /^lower +17822\.\d+ +mean-field\nupper +\d+\.\d+ +pair\nwidth/,
   );
-  const open = await bounds(
-    parseModel(
-      "t = 40\nR(t, t)\nx != y => (R(x, y) <=> !R(y, x)).\nR(x, y) ^ R(y, z) ^ x != z => R(x, z).",
-    ),
-  );
+  const order =
+    "R(t, t)\nx != y => (R(x, y) <=> !R(y, x)).\nR(x, y) ^ R(y, z) ^ x != z => R(x, z).";
+  const open = await bounds(parseModel(order), { domain: 1000 });
   assert.equal(
     [open.lower, open.lowerMethod],
     [-Infinity, null],
     "no block model is a total order",
   );
+  const grounded = await bounds(parseModel(order), { domain: 7 });
+  const logZ = Math.log(5040) + 7 * Math.LN2;
+  atMost(grounded.lower, logZ, "lower", 1e-12);
+  atMost(logZ, grounded.upper, "upper", 1e-12);
 });
 
 test("learning with pair gets closer to the exact likelihood than with TRW", async () => {

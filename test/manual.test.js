@@ -38,9 +38,7 @@ test("the README's commands run, and print what it shows", () => {
     assert.is(run.status, 0, `${line}\n${run.stderr}`);
     return run.stdout;
   });
-  const stable = (text) =>
-    text.replace(/^(time|gap|iterations) .*\n/gm, "").replace(/(log Z +-?\d+\.\d\d)\d*/, "$1");
-  assert.is(stable(outputs[0]), stable(blocks("README.md", "text")[0]));
+  assert.is(outputs[0], blocks("README.md", "text")[0]);
   succeeds("infer learned.mln", cwd);
 });
 

@@ -60,8 +60,9 @@ export class Block {
     let steps = 0;
     this.targets = this.factors.map((f) => {
       const scope: number[] = [];
-      for (let k = scopeStart[f]; k < scopeStart[f + 1]; k++)
+      for (let k = scopeStart[f]; k < scopeStart[f + 1]; k++) {
         if (place[scopes[k]] >= 0) scope.push(place[scopes[k]]);
+      }
       met[f] = 0;
       steps +=
         8 +
@@ -115,8 +116,9 @@ export class Block {
         }
       }
       for (let target = targets[i], j = 0; j < inside;) {
-        for (let x = 0, from = at; x < radices[0]; x++, from += strides[0])
+        for (let x = 0, from = at; x < radices[0]; x++, from += strides[0]) {
           tables[target++] += scores[from];
+        }
         for (j = 1; j < inside; j++) {
           at += strides[j];
           if (++digits[j] < radices[j]) break;
@@ -144,8 +146,9 @@ export class Block {
       passes.scoresGiven(bucket, this.#values, conditional);
       passes.normalize(bucket, conditional);
       world[v] = this.#values[own] = draw(conditional, network.sizes[v], random);
-      for (let x = 0; marginals && x < network.sizes[v]; x++)
+      for (let x = 0; marginals && x < network.sizes[v]; x++) {
         marginals[start[v] + x] += conditional[x];
+      }
     }
     passes.budget.spend(
       40 * variables.length + 4 * passes.plan.scopes.length + 10 * passes.plan.inputs.length,
@@ -164,8 +167,9 @@ export class Block {
       let k = from;
       while (k < scopeStart[f + 1] && !isInside(scopes[k])) k++;
       if (k === scopeStart[f + 1]) return visit(this.targets[i] + index);
-      for (let x = 0; x < sizes[scopes[k]]; x++)
+      for (let x = 0; x < sizes[scopes[k]]; x++) {
         if (failsAt(fails[k], x)) extend(k + 1, index * sizes[scopes[k]] + x);
+      }
     };
     extend(scopeStart[f], 0);
   }

@@ -110,8 +110,9 @@ export class InteractionGraph {
     const pool = this.#pool.values;
     const start = this.#start[v];
     let kept = start;
-    for (let k = start; k < start + this.#length[v]; k++)
+    for (let k = start; k < start + this.#length[v]; k++) {
       if (!this.#gone[pool[k]]) pool[kept++] = pool[k];
+    }
     this.#length[v] = kept - start;
   }
 }

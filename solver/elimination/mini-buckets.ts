@@ -8,6 +8,7 @@ import type { Plan } from "./plan.js";
 /** No mini-bucket's marginal counts as further than this below its likeliest value, in nats. */
 const LEAST_LOG_MARGINAL = -30;
 const LEAST_WEIGHT = 1e-3;
+const [LONGEST_STEP, LONGEST_SHIFT] = [4, 0.8];
 
 /**
  * Weighted mini-buckets (Liu and Ihler, ICML 2011). By Hölder's inequality, for positive weights that sum to 1,
@@ -21,9 +22,9 @@ export class MiniBuckets {
   readonly passes: Passes;
   /** From the last backward pass. */
   readonly marginals: Float64Array;
-  /** How far the next pass moves the shifts and the weights. */
-  step = 1;
   readonly weighting: Weighting;
+  /** How far the next pass moves the weights and, up to a point, the shifts. */
+  #step = 1;
   #hasBeliefs = false;
   #isCutShort = false;
 
@@ -46,7 +47,7 @@ export class MiniBuckets {
       shiftStart,
       shifts: new Float64Array(shiftStart[variable.length]),
       entropies: new Float64Array(variable.length),
-      prepare: (first, end) => this.step > 0 && this.#tighten(first, end),
+      prepare: (first, end) => this.#step > 0 && this.#tighten(first, end),
     };
     this.passes = new Passes(keepingAll(plan), budget);
     this.marginals = new Float64Array(valueCount(structure.sizes));
@@ -63,9 +64,14 @@ export class MiniBuckets {
       : bound + roundingAllowance(4 * (passes.magnitude + shifted));
   }
 
+  /** Lengthens the step after a pass that has gained, and backs off after one that has not. */
+  adapt(gained: boolean): void {
+    this.#step = gained ? Math.min(LONGEST_STEP, 1.2 * this.#step) : Math.min(1, this.#step) / 2;
+  }
+
   /** Ends the tightening, with messages that all belong to one pass. */
   settle(scores: Float64Array): this {
-    this.step = 0;
+    this.#step = 0;
     if (this.#isCutShort) this.forward(scores, false);
     return this;
   }
@@ -79,19 +85,24 @@ export class MiniBuckets {
     const { weights, shifts, shiftStart } = this.weighting;
     const values = shiftStart[first + 1] - shiftStart[first];
     const from = shiftStart[first];
-    if (logMarginals.length < (end - first) * values)
+    if (logMarginals.length < (end - first) * values) {
       logMarginals = new Float64Array(2 * (end - first) * values);
-    for (let bucket = first; bucket < end; bucket++)
+    }
+    for (let bucket = first; bucket < end; bucket++) {
       this.#logMarginal(bucket, shiftStart[bucket] - from);
+    }
     // Each marginal moves towards the weighted geometric mean of them all.
     for (let x = 0; x < values; x++) {
       let mean = 0;
-      for (let r = 0; r < end - first; r++)
+      for (let r = 0; r < end - first; r++) {
         mean += weights[first + r] * logMarginals[r * values + x];
+      }
       let total = 0;
       for (let r = 1; r < end - first; r++) {
         total += shifts[from + r * values + x] +=
-          this.step * weights[first + r] * (mean - logMarginals[r * values + x]);
+          (this.#hasBeliefs ? Math.min(this.#step, LONGEST_SHIFT) : 1) *
+          weights[first + r] *
+          (mean - logMarginals[r * values + x]);
       }
       shifts[from + x] = -total;
     }
@@ -100,7 +111,7 @@ export class MiniBuckets {
 
   /** The bound's slope in a weight is its mini-bucket's conditional entropy, so weight goes where that is low. */
   #moveWeights(first: number, end: number): void {
-    const { weights, shifts, shiftStart, entropies } = this.weighting;
+    const { weights, entropies } = this.weighting;
     let mean = 0;
     for (let bucket = first; bucket < end; bucket++) mean += weights[bucket] * entropies[bucket];
     const own = weights.subarray(first, end);
@@ -108,7 +119,7 @@ export class MiniBuckets {
       (w, r) =>
         (own[r] = Math.max(
           LEAST_WEIGHT / own.length,
-          w * Math.exp(-WSTEP * this.step * (entropies[first + r] - mean)),
+          w * Math.exp(-this.#step * (entropies[first + r] - mean)),
         )),
     );
     const total = sum(own);
@@ -157,7 +168,6 @@ export class MiniBuckets {
     }
   }
 }
-const WSTEP = +(process.env.WS ?? 1);
 
 /** Scratch space for the marginals of one variable's mini-buckets. */
 let logMarginals = new Float64Array(0);

@@ -9,35 +9,52 @@ export interface Order {
   readonly variables: Int32Array;
   /** By component: the entries of all its buckets, or Infinity if it is far too wide. */
   readonly entries: Float64Array;
+  /** The work of finding one such order. */
+  readonly steps: number;
 }
 
 /** With more neighbours than this, or more entries in all, a component is given up as too wide. */
 const [MOST_NEIGHBOURS, MOST_ENTRIES] = [48, 2 ** 50];
 /** Up to this many factors, the fill of each variable is worth counting. */
 const FEW_FACTORS = 30_000;
-const MOST_TRIES = 200;
+const [MOST_TRIES, MOST_STEPS] = [200, 8e8];
 
 /** The lower a variable's priority, the sooner it goes. */
 type Rule =
   | { readonly kind: "fill" | "size"; readonly noise: number }
   | { readonly kind: "rank"; readonly rank: Int32Array };
 
+/** A first order, by least fill or, in a large network, by least size. */
+export function firstOrder(structure: Structure, budget: Budget): Order {
+  return greedyOrder(structure, { kind: kindFor(structure), noise: 0 }, () => 0, budget);
+}
+
+function kindFor(structure: Structure): "fill" | "size" {
+  return factorCount(structure) <= FEW_FACTORS ? "fill" : "size";
+}
+
 /**
  * The best of several elimination orders, for each component. Least fill suits most networks, but a
  * sweep suits grids. The search goes on while it costs little beside an elimination of `affordable` entries.
  */
-export function findOrder(structure: Structure, affordable: number, budget: Budget): Order {
+export function findOrder(
+  structure: Structure,
+  affordable: number,
+  budget: Budget,
+  first = firstOrder(structure, budget),
+): Order {
   const random = seededRandom(1);
-  const kind = factorCount(structure) <= FEW_FACTORS ? "fill" : "size";
+  const kind = kindFor(structure);
   const start = budget.spent;
-  let best = greedyOrder(structure, { kind, noise: 0 }, random, budget);
-  const once = budget.spent - start;
-  for (let tries = 1; tries < MOST_TRIES && !budget.isUp; tries++) {
+  const once = first.steps;
+  let best = first;
+  for (let tries = 1; tries < MOST_TRIES && !(tries <= 2 ? budget.isUp : budget.isSpent); tries++) {
     const spent = budget.spent - start;
-    // More tries rarely win a factor of 1,000. A sweep may win any.
-    const within = best.entries.filter((entries) => tries <= 2 || entries < 1000 * affordable);
+    // A sweep may win any factor, and later tries ever less.
+    const hope = tries <= 3 ? Infinity : tries <= 20 ? 1e4 : 100;
+    const within = best.entries.filter((entries) => tries <= 3 || entries < hope * affordable);
     const atStake = within.reduce((total, entries) => total + Math.min(entries, affordable), 0);
-    if (spent + once > (tries <= 2 ? 3 : 0.5) * atStake) break;
+    if (spent + once > (tries <= 2 ? 3 * atStake : Math.min(0.3 * atStake, MOST_STEPS))) break;
     const rule: Rule =
       tries <= 2
         ? {
@@ -118,15 +135,16 @@ function greedyOrder(
     // Mini-buckets will split what is too wide, so its fill would mostly never arise.
     for (let i = 0; !tooWide && i < around.length; i++) {
       for (let j = 0; j < i; j++) {
-        if (graph.join(around[i], around[j]) && rule.kind === "fill")
+        if (graph.join(around[i], around[j]) && rule.kind === "fill") {
           noteEdge(around[i], around[j]);
+        }
       }
       steps += 20 * i;
     }
     for (const other of around) rate(other);
   }
-  budget.spend(steps);
-  return { variables, entries };
+  budget.spend(2 * steps);
+  return { variables, entries, steps: 2 * steps };
 }
 
 /** Each variable's rank in a breadth-first search from a far end of its component. */
@@ -162,6 +180,7 @@ function betterOf(structure: Structure, a: Order, b: Order): Order {
     for (const v of b.variables) if (prefersB(v)) visit(0, v);
   });
   return {
+    ...a,
     variables: items,
     entries: a.entries.map((entries, c) => Math.min(entries, b.entries[c])),
   };

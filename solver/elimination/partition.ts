@@ -26,8 +26,9 @@ export function strengthsOf(structure: Structure, tables: Float64Array): Float64
   return new Float64Array(factorCount(structure)).map((_, f) => {
     const arity = scopeStart[f + 1] - scopeStart[f];
     let span = 0;
-    for (let e = tableStart[f]; arity > 1 && e < tableStart[f + 1]; e++)
+    for (let e = tableStart[f]; arity > 1 && e < tableStart[f + 1]; e++) {
       span = Math.max(span, Math.abs(tables[e]));
+    }
     return Math.min(span, HARD_STRENGTH) / (isClause(structure, f) ? Math.sqrt(arity) : 1);
   });
 }
@@ -67,8 +68,9 @@ export function growBlocks(
     for (let i = start[v]; i < start[v + 1]; i++) {
       for (let k = scopeStart[items[i]]; k < scopeStart[items[i] + 1]; k++, steps += 4) {
         const place = rank[scopes[k]];
-        if (place >= 0 && !neighbours.includes(place) && 2 ** neighbours.push(place) > cap)
+        if (place >= 0 && !neighbours.includes(place) && 2 ** neighbours.push(place) > cap) {
           return false;
+        }
       }
     }
     if (
@@ -76,8 +78,9 @@ export function growBlocks(
         v,
         neighbours.sort((a, b) => b - a),
       )
-    )
+    ) {
       return false;
+    }
     const changes: [number, number[]][] = [];
     for (let sent = neighbours; sent.length > 1; steps += 200) {
       const merged = [...new Set([...buckets[sent[0]], ...sent.slice(1)])].sort((a, b) => b - a);
@@ -96,8 +99,9 @@ export function growBlocks(
       const strength = strengths[items[i]];
       for (let k = scopeStart[items[i]]; k < scopeStart[items[i] + 1]; k++, steps += 8) {
         const other = scopes[k];
-        if (tried[other] === blocks.length || (covered[other] && !(overlap && strength >= TIGHT)))
+        if (tried[other] === blocks.length || (covered[other] && !(overlap && strength >= TIGHT))) {
           continue;
+        }
         if (queued[other] >= blocks.length * 100 + strength) continue;
         queued[other] = blocks.length * 100 + strength;
         heap.push(other, -strength * (0.5 + random()));

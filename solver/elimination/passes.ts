@@ -1,9 +1,9 @@
 import type { Budget } from "../budget.js";
 import { entryCount, factorCount, valueStarts, type World } from "../network/network.js";
-import { Total } from "../numeric.js";
+import { shiftToZero, Total } from "../numeric.js";
 import type { Layout } from "./layout.js";
-import { bucketCost, LOG_COST, type Plan } from "./plan.js";
-import { plainBeliefs, plainSum, powerBeliefs, powerSum } from "./sums.js";
+import { bucketCost, type Plan } from "./plan.js";
+import { powerBeliefs, powerSum } from "./sums.js";
 import { type Tables, Tiles } from "./tiles.js";
 
 /** A product of scaled tables is safe from underflow and overflow within so many nats of 1. */
@@ -46,6 +46,8 @@ export class Passes {
   #exponentials = NONE;
   #factorSpan = NONE;
   #messageSpan = NONE;
+  /** What each scaled message has been multiplied by. */
+  #scale = NONE;
 
   constructor(
     readonly layout: Layout,
@@ -68,7 +70,7 @@ export class Passes {
       };
       const { variable } = this.plan;
       let bucket = 0;
-      for (let removed = 0; bucket < variable.length; bucket++) {
+      for (; bucket < variable.length; bucket++) {
         if (stoppable && this.budget.isUp) return undefined;
         if (
           weighting?.prepare &&
@@ -77,7 +79,8 @@ export class Passes {
         ) {
           weighting.prepare(bucket, endOfVariable(this.plan, bucket));
         }
-        if (Number.isNaN((removed = this.#send(bucket)))) break;
+        const removed = this.#send(bucket);
+        if (Number.isNaN(removed)) break;
         if (removed === -Infinity) return removed;
         total.add(removed);
       }
@@ -92,14 +95,14 @@ export class Passes {
    * Returns false if `stoppable` and the time is up.
    */
   backward(marginals: Float64Array, entries = NONE, stoppable = false): boolean {
-    const { cuts } = this.layout;
-    if (this.beliefs.length < this.messages.length)
-      this.beliefs = new Float64Array(this.messages.length);
+    const { cuts, beliefs } = this.layout;
+    if (this.beliefs === NONE) this.beliefs = new Float64Array(beliefs.length);
     const target = { factors: entries, messages: this.beliefs };
     for (let segment = cuts.length - 2; segment >= 0; segment--) {
       const [first, end] = [cuts[segment], cuts[segment + 1]];
-      for (let bucket = first; segment < cuts.length - 2 && bucket + 1 < end; bucket++)
+      for (let bucket = first; segment < cuts.length - 2 && bucket < end; bucket++) {
         this.#send(bucket);
+      }
       for (let bucket = end - 1; bucket >= first; bucket--) {
         if (stoppable && this.budget.isUp) return false;
         this.#distribute(bucket, target, marginals);
@@ -116,8 +119,9 @@ export class Passes {
     const values = sizes[own];
     const scaled = this.#scaled;
     const weighting = this.#weighting;
-    for (let x = 0; x < values; x++)
+    for (let x = 0; x < values; x++) {
       out[x] = scaled ? 1 : weighting ? weighting.shifts[weighting.shiftStart[bucket] + x] : 0;
+    }
     for (let k = plan.inputStart[bucket]; k < plan.inputStart[bucket + 1]; k++) {
       const input = plan.inputs[k];
       const { scopeStart, scopes } = input >= 0 ? plan.structure : plan;
@@ -133,8 +137,9 @@ export class Passes {
         else at += stride * world[scopes[j]];
       }
       const table = input >= 0 ? this.tables.factors : this.messages;
-      for (let x = 0; x < values; x++, at += step)
+      for (let x = 0; x < values; x++, at += step) {
         out[x] = scaled ? out[x] * table[at] : out[x] + table[at];
+      }
     }
   }
 
@@ -145,8 +150,9 @@ export class Passes {
     if (!this.#scaled) {
       const w = this.#weighting?.weights[bucket] ?? 1;
       for (let x = 0; x < values; x++) if (out[x] > top) top = out[x];
-      for (let x = 0; x < values; x++)
+      for (let x = 0; x < values; x++) {
         out[x] = out[x] === -Infinity ? 0 : out[x] === top ? 1 : Math.exp((out[x] - top) / w);
+      }
     }
     for (let x = 0; x < values; x++) total += out[x];
     for (let x = 0; total > 0 && x < values; x++) out[x] /= total;
@@ -164,52 +170,51 @@ export class Passes {
       weighting?.shiftStart[bucket],
     );
     this.budget.spend(
-      bucketCost(this.plan, bucket) *
-        (this.#scaled || weighting?.weights[bucket] === 0 ? 1 : LOG_COST),
+      bucketCost(this.plan, bucket, !this.#scaled && weighting?.weights[bucket] !== 0),
     );
   }
 
   /** Computes a message. Returns the logarithm that it took out of it, or NaN if scaling is not safe. */
   #send(bucket: number): number {
     const { messages, plan } = this;
-    if (this.#scaled) {
-      let span = 0;
-      for (let k = plan.inputStart[bucket]; k < plan.inputStart[bucket + 1]; k++) {
-        const input = plan.inputs[k];
-        span += input >= 0 ? this.#factorSpan[input] : this.#messageSpan[~input];
-      }
-      if (span > RANGE) return NaN;
-    }
-    const w = this.#weighting?.weights[bucket] ?? 1;
     const from = this.layout.offset[bucket] | 0;
     const end = (from + plan.messageSize[bucket]) | 0;
-    let high = -Infinity;
-    let low = Infinity;
+    let span = 0;
+    for (let k = plan.inputStart[bucket]; this.#scaled && k < plan.inputStart[bucket + 1]; k++) {
+      const input = plan.inputs[k];
+      span += input >= 0 ? this.#factorSpan[input] : this.#messageSpan[~input];
+    }
+    if (span > RANGE) return NaN;
+    const w = this.#weighting?.weights[bucket] ?? 1;
     this.open(bucket);
     for (let at = from; at < end; at += tiles.width, tiles.next()) {
-      tiles.load();
-      if (this.#scaled) plainSum(tiles, messages, at);
-      else powerSum(tiles, w, messages, at);
-      for (let i = at, last = at + tiles.width; i < last; i++) {
-        const value = messages[i];
-        if (value > high) high = value;
-        if (value < low && value > 0) low = value;
+      if (this.#scaled) tiles.sum(messages, at);
+      else {
+        tiles.load();
+        powerSum(tiles, w, messages, at);
       }
     }
-    // A large message is rescaled only now and then, as that takes another pass over it.
-    const top = this.#scaled ? Math.log(high) : high;
-    const removed = end - from <= 256 || !(Math.abs(top) < 20) ? top : 0;
-    if (removed === -Infinity) return removed;
-    if (this.#scaled) {
-      this.#messageSpan[bucket] = Math.log(high / low) + Math.abs(top - removed);
-      if (removed !== 0) for (let i = from, scale = 1 / high; i < end; i++) messages[i] *= scale;
-    } else if (removed !== 0) for (let i = from; i < end; i++) messages[i] -= removed;
-    return removed;
+    if (!this.#scaled) return shiftToZero(messages, from, end);
+
+    // A large message is rescaled only now and then, as that takes two more passes over it.
+    this.#scale[bucket] = 1;
+    this.#messageSpan[bucket] = span + tiles.values / 2;
+    if (end - from > 256 && this.#messageSpan[bucket] < RANGE / 4) return 0;
+    let high = 0;
+    let low = Infinity;
+    for (let i = from; i < end; i++) {
+      if (messages[i] > high) high = messages[i];
+      if (messages[i] < low && messages[i] > 0) low = messages[i];
+    }
+    this.#messageSpan[bucket] = end - from > 1 ? Math.log(high) - Math.log(low) : 0;
+    for (let i = from, scale = (this.#scale[bucket] = 1 / high); i < end; i++) messages[i] *= scale;
+    return Math.log(high);
   }
 
   /** Turns the belief in a bucket's message into beliefs in its inputs. */
   #distribute(bucket: number, target: Tables, marginals: Float64Array): void {
-    const { plan, offset } = this.layout;
+    const { plan, messages } = this;
+    const { offset } = this.layout.beliefs;
     for (let k = plan.inputStart[bucket]; k < plan.inputStart[bucket + 1]; k++) {
       const child = ~plan.inputs[k];
       if (child >= 0) this.beliefs.fill(0, offset[child], offset[child] + plan.messageSize[child]);
@@ -217,8 +222,9 @@ export class Passes {
     this.open(bucket);
     this.budget.spend(bucketCost(plan, bucket) / 2);
     const { values, width } = tiles;
-    if (pending.length < values * width)
+    if (pending.length < values * width) {
       [sums, pending, ratios] = [0, 0, 0].map(() => new Float64Array(2 * values * width));
+    }
     const isRoot = plan.messageSize[bucket] === 1;
     const above = isRoot ? CERTAIN : this.beliefs;
     const { variable } = plan;
@@ -230,10 +236,15 @@ export class Passes {
     for (let i = 0; rest && i < values * width; i++) rest[i] = 0;
     let entropy = 0;
     let at = isRoot ? 0 : offset[bucket] | 0;
+    const sent = (this.layout.offset[bucket] - at) | 0;
     do {
-      tiles.load();
-      if (this.#scaled) plainBeliefs(tiles, above, at, sums, ratios);
-      else entropy += powerBeliefs(tiles, w, above, at, sums, isSplit);
+      if (this.#scaled) {
+        divide(ratios, above, at, messages, sent + at, width, this.#scale[bucket]);
+        tiles.weigh(ratios, sums);
+      } else {
+        tiles.load();
+        entropy += powerBeliefs(tiles, w, above, at, sums, isSplit);
+      }
       for (let x = 0; x < values; x++) marginals[first + x] += w * sums[x];
       tiles.spread(target, sums, rest);
       at += width;
@@ -250,6 +261,7 @@ export class Passes {
       this.#exponentials = new Float64Array(entryCount(structure));
       this.#factorSpan = new Float64Array(factorCount(structure));
       this.#messageSpan = new Float64Array(variable.length);
+      this.#scale = new Float64Array(variable.length);
     }
     const exponentials = this.#exponentials;
     for (let f = 0; f < this.#factorSpan.length; f++) {
@@ -268,6 +280,22 @@ export class Passes {
     }
     this.budget.spend(6 * exponentials.length);
     return exponentials;
+  }
+}
+
+/** The belief in each entry of a message, per unit of the sum that it came from. */
+function divide(
+  out: Float64Array,
+  beliefs: Float64Array,
+  at: number,
+  messages: Float64Array,
+  from: number,
+  width: number,
+  scale: number,
+): void {
+  for (let t = 0; t < width; t++) {
+    const message = messages[from + t];
+    out[t] = message > 0 ? (beliefs[at + t] / message) * scale : 0;
   }
 }
 

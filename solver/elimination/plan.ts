@@ -163,20 +163,28 @@ function pack(
   return groups.map(({ members }) => members);
 }
 
-/** The steps of one forward pass through a bucket, in scaled arithmetic. Logarithms take LOG_COST times as many. */
+/** The steps for an entry of a bucket in scaled arithmetic, and where it takes an exp and a ln. */
+const [PLAIN_COST, LOG_COST] = [1.2, 7];
+
+/** The steps of one forward pass through a bucket. */
 export function bucketCost(
   { structure, variable, messageSize, inputStart }: Plan,
   bucket: number,
+  inLogs = false,
 ): number {
   const inputs = inputStart[bucket + 1] - inputStart[bucket];
   const entries = messageSize[bucket] * structure.sizes[variable[bucket]];
-  return 60 + 1.6 * entries + inputs * (20 + Math.min(entries, 64 + entries / 16));
+  return (
+    90 +
+    (inLogs ? LOG_COST : PLAIN_COST) * entries +
+    inputs * (40 + Math.min(entries, 64 + entries / 16))
+  );
 }
 
-export const LOG_COST = 4;
-
-export function planCost(plan: Plan): number {
+export function planCost(plan: Plan, inLogs = false): number {
   let cost = 0;
-  for (let bucket = 0; bucket < plan.variable.length; bucket++) cost += bucketCost(plan, bucket);
+  for (let bucket = 0; bucket < plan.variable.length; bucket++) {
+    cost += bucketCost(plan, bucket, inLogs);
+  }
   return cost;
 }

@@ -1,18 +1,24 @@
-import type { Tiles } from "./tiles.js";
+/** Entry t of a message, with the value x of the bucket's variable, lies at x · width + t. */
+export interface Tile {
+  readonly tile: Float64Array;
+  readonly values: number;
+  readonly width: number;
+}
 
 /** A term this many nats below another cannot show in their sum. */
 const NEGLIGIBLE = 40;
 
 /** out[at + t] = Σ_x tile, in scaled arithmetic. */
-export function plainSum({ tile, values, width }: Tiles, out: Float64Array, at: number): void {
+export function plainSum({ tile, values, width }: Tile, out: Float64Array, at: number): void {
   for (let t = 0; t < width; t++) out[at + t] = tile[t] + tile[width + t];
-  for (let x = 2, i = 2 * width; x < values; x++)
+  for (let x = 2, i = 2 * width; x < values; x++) {
     for (let t = 0; t < width; t++) out[at + t] += tile[i++];
+  }
 }
 
 /** out[at + t] = w ln Σ_x exp(tile / w): the power sum of Hölder's inequality, and the maximum at w = 0. */
 export function powerSum(
-  { tile, values, width }: Tiles,
+  { tile, values, width }: Tile,
   w: number,
   out: Float64Array,
   at: number,
@@ -33,29 +39,22 @@ export function powerSum(
   }
 }
 
-/** Turns a scaled tile into beliefs: P(x | t) times the probability of t. `sums[x]` gets their total. */
+/** Multiplies a scaled tile by a ratio for each t. `sums[x]` gets the totals. */
 export function plainBeliefs(
-  { tile, values, width }: Tiles,
-  above: Float64Array,
-  at: number,
+  { tile, values, width }: Tile,
+  ratios: Float64Array,
   sums: Float64Array,
-  scratch: Float64Array,
 ): void {
-  for (let t = 0; t < width; t++) {
-    let total = tile[t] + tile[width + t];
-    for (let i = t + 2 * width, end = values * width; i < end; i += width) total += tile[i];
-    scratch[t] = total > 0 ? above[at + t] / total : 0;
-  }
   for (let x = 0, i = 0; x < values; x++) {
     let total = 0;
-    for (let t = 0; t < width; t++) total += tile[i++] *= scratch[t];
+    for (let t = 0; t < width; t++) total += tile[i++] *= ratios[t];
     sums[x] = total;
   }
 }
 
-/** The same for logarithms, with P(x | t) ∝ exp(tile / w). Returns the tile's share of H(x | t). */
+/** Turns logarithms into beliefs: P(x | t) ∝ exp(tile / w) times the belief in t. Returns the tile's share of H(x | t). */
 export function powerBeliefs(
-  { tile, values, width }: Tiles,
+  { tile, values, width }: Tile,
   w: number,
   above: Float64Array,
   at: number,
@@ -79,8 +78,9 @@ export function powerBeliefs(
       total += tile[i] = weight;
     }
     if (total === 0) continue;
-    for (let x = 0, i = t, scale = mass / total; x < values; x++, i += width)
+    for (let x = 0, i = t, scale = mass / total; x < values; x++, i += width) {
       sums[x] += tile[i] *= scale;
+    }
     if (withEntropy && mass > 1e-12) entropy += mass * (Math.log(total) - energy / total);
   }
   return entropy;

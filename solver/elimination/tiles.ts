@@ -1,4 +1,5 @@
 import type { Layout } from "./layout.js";
+import { plainBeliefs, plainSum, type Tile } from "./sums.js";
 
 /** The tables that a bucket reads, or those to which it hands beliefs. */
 export interface Tables {
@@ -16,8 +17,7 @@ const TILE = 256;
  * Inputs without an outer variable are combined once, into a base tile. The others move by their strides
  * from tile to tile. Inputs are multiplied in scaled arithmetic, and added as logarithms.
  */
-export class Tiles {
-  /** Entry t of the message, with the value x of the bucket's variable, lies at x · width + t. */
+export class Tiles implements Tile {
   tile = new Float64Array(0);
   values = 0;
   width = 0;
@@ -36,6 +36,8 @@ export class Tiles {
   #place = new Int32Array(0);
   /** For each moving input: what it is, where it stands, a stride for each place, and its offsets in a tile. */
   #moving = 0;
+  /** The last moving input that varies within a tile, or −1. */
+  #last = -1;
   #input = new Int32Array(0);
   #at = new Int32Array(0);
   #kind = new Uint8Array(0);
@@ -64,20 +66,88 @@ export class Tiles {
       for (let t = 0; t < width; t++) base[i++] = level;
     }
     this.#moving = 0;
+    this.#last = -1;
     for (let k = plan.inputStart[bucket]; k < plan.inputStart[bucket + 1]; k++) {
       const row = this.#moving;
-      if (this.#describe(plan.inputs[k], row)) this.#moving++;
-      else this.#combine(base, base, row, undefined);
+      if (!this.#describe(plan.inputs[k], row)) this.#combine(base, base, row, undefined);
+      else if (this.#kind[this.#moving++] !== FLAT) this.#last = row;
     }
-    if (this.#outer === 0) [this.tile, this.#base] = [base, this.tile];
+    if (this.#outer > 0) return;
+    this.#base = this.tile;
+    this.tile = base;
   }
 
   /** Fills `tile` with the inputs' product or sum. */
   load(): void {
     if (this.#outer === 0) return;
+    const source = this.#loadAllBut(-1);
+    for (let x = 0, i = 0; source === this.#base && x < this.values; x++) {
+      const [tile, scalar, end] = [this.tile, this.#scalars[x], i + this.width];
+      if (this.#scaled) for (; i < end; i++) tile[i] = source[i] * scalar;
+      else for (; i < end; i++) tile[i] = source[i] + scalar;
+    }
+  }
+
+  /** In scaled arithmetic: out[to + t] = Σ_x of the inputs' product. The last input joins as it is summed. */
+  sum(out: Float64Array, to: number): void {
+    const { values, width } = this;
+    const row = this.#last;
+    if (row < 0) {
+      this.load();
+      return plainSum(this, out, to);
+    }
+    const source = this.#loadAllBut(row);
+    const table = tableOf(this.#tables, this.#input[row]);
+    const offsets = this.#offsets;
+    const stride = this.#strides[row * (this.#arity + 1) + this.#arity];
+    const listed = this.#kind[row] === SCATTERED ? row * width : -1;
+    // Two values at a time. The odd one out is paired with itself, at weight 0.
+    for (let x = 0; x < values; x += 2) {
+      const y = Math.min(x + 1, values - 1);
+      const a = this.#scalars[x];
+      const b = y > x ? this.#scalars[y] : 0;
+      const i = x * width;
+      const j = y * width;
+      const k = this.#at[row] + x * stride;
+      const l = this.#at[row] + y * stride;
+      for (let t = 0; t < width; t++) {
+        const u = listed < 0 ? t : offsets[listed + t];
+        const pair = a * source[i + t] * table[k + u] + b * source[j + t] * table[l + u];
+        out[to + t] = x === 0 ? pair : out[to + t] + pair;
+      }
+    }
+  }
+
+  /** In scaled arithmetic: fills `tile` with the inputs' product times `ratios[t]`, and `sums[x]` with its totals. */
+  weigh(ratios: Float64Array, sums: Float64Array): void {
+    const { values, width, tile } = this;
+    const row = this.#last;
+    if (row < 0) {
+      this.load();
+      return plainBeliefs(this, ratios, sums);
+    }
+    const source = this.#loadAllBut(row);
+    const table = tableOf(this.#tables, this.#input[row]);
+    const offsets = this.#offsets;
+    const stride = this.#strides[row * (this.#arity + 1) + this.#arity];
+    const listed = this.#kind[row] === SCATTERED ? row * width : -1;
+    for (let x = 0, i = 0, k = this.#at[row]; x < values; x++, i += width, k += stride) {
+      const scalar = this.#scalars[x];
+      let total = 0;
+      for (let t = 0; t < width; t++) {
+        const u = listed < 0 ? t : offsets[listed + t];
+        total += tile[i + t] = scalar * source[i + t] * table[k + u] * ratios[t];
+      }
+      sums[x] = total;
+    }
+  }
+
+  /** Returns a tile that, with `#scalars`, holds all the inputs but one moving row. */
+  #loadAllBut(skipped: number): Float64Array {
     const { values, tile } = this;
     const scalars = this.#scalars;
-    for (let x = 0; x < values; x++) scalars[x] = this.#scaled ? 1 : 0;
+    const neutral = this.#scaled ? 1 : 0;
+    for (let x = 0; x < values; x++) scalars[x] = neutral;
     for (let row = 0; row < this.#moving; row++) {
       if (this.#kind[row] !== FLAT) continue;
       const table = tableOf(this.#tables, this.#input[row]);
@@ -86,17 +156,14 @@ export class Tiles {
         scalars[x] = this.#scaled ? scalars[x] * table[at] : scalars[x] + table[at];
       }
     }
-    let first = true;
+    let source = this.#base;
     for (let row = 0; row < this.#moving; row++) {
-      if (this.#kind[row] === FLAT) continue;
-      this.#combine(tile, first ? this.#base : tile, row, first ? scalars : undefined);
-      first = false;
+      if (this.#kind[row] === FLAT || row === skipped) continue;
+      this.#combine(tile, source, row, source === tile ? undefined : scalars);
+      source = tile;
     }
-    for (let x = 0, i = 0; first && x < values; x++) {
-      const [base, scalar, end] = [this.#base, scalars[x], i + this.width];
-      if (this.#scaled) for (; i < end; i++) tile[i] = base[i] * scalar;
-      else for (; i < end; i++) tile[i] = base[i] + scalar;
-    }
+    for (let x = 0; source === tile && x < values; x++) scalars[x] = neutral;
+    return source;
   }
 
   /** Moves to the next tile. Returns false after the last. */
@@ -124,7 +191,9 @@ export class Tiles {
       if (this.#kind[row] !== FLAT) this.#scatter(tile, table, row);
       else {
         const stride = this.#strides[row * (this.#arity + 1) + this.#arity];
-        for (let x = 0; x < values; x++) table[this.#at[row] + x * stride] += sums[x];
+        for (let x = 0, at = this.#beliefsAt(row); x < values; x++) {
+          table[at + x * stride] += sums[x];
+        }
       }
     }
     if (pending) for (let i = 0, end = values * width; i < end; i++) pending[i] += tile[i];
@@ -137,8 +206,9 @@ export class Tiles {
     for (let k = inputStart[this.#bucket]; k < inputStart[this.#bucket + 1]; k++) {
       if (tableOf(target, inputs[k]).length > 0) count++;
     }
-    for (let row = 0; row < this.#moving; row++)
+    for (let row = 0; row < this.#moving; row++) {
       if (tableOf(target, this.#input[row]).length > 0) count--;
+    }
     return count > 0;
   }
 
@@ -167,13 +237,15 @@ export class Tiles {
     const most = Math.min(TILE, Math.max(16, messageSize[bucket] / 8));
     let width = 1;
     let outer = arity;
-    while (outer > 0 && (width === 1 || width * this.#radices[outer - 1] <= most))
+    while (outer > 0 && (width === 1 || width * this.#radices[outer - 1] <= most)) {
       width *= this.#radices[--outer];
+    }
     this.#outer = outer;
     this.width = width;
     const entries = (this.values = sizes[variable[bucket]]) * width;
-    if (this.tile.length < entries)
+    if (this.tile.length < entries) {
       [this.tile, this.#base] = [new Float64Array(2 * entries), new Float64Array(2 * entries)];
+    }
     if (this.#scalars.length < this.values) this.#scalars = new Float64Array(2 * this.values);
     const rows = 1 + (outer === 0 ? 0 : inputStart[bucket + 1] - inputStart[bucket]);
     if (this.#input.length < rows) {
@@ -183,8 +255,9 @@ export class Tiles {
         new Uint8Array(2 * rows),
       ];
     }
-    if (this.#strides.length < rows * (arity + 1))
+    if (this.#strides.length < rows * (arity + 1)) {
       this.#strides = new Int32Array(2 * rows * (arity + 1));
+    }
     if (this.#offsets.length < rows * width) this.#offsets = new Int32Array(2 * rows * width);
   }
 
@@ -261,11 +334,18 @@ export class Tiles {
     }
   }
 
+  /** Where the beliefs in an input's present entries begin. */
+  #beliefsAt(row: number): number {
+    const { offset, beliefs } = this.#layout;
+    const child = ~this.#input[row];
+    return child < 0 ? this.#at[row] : (this.#at[row] + beliefs.offset[child] - offset[child]) | 0;
+  }
+
   #scatter(beliefs: Float64Array, table: Float64Array, row: number): void {
     const { values, width } = this;
     const offsets = this.#offsets;
     const stride = this.#strides[row * (this.#arity + 1) + this.#arity];
-    for (let x = 0, i = 0, at = this.#at[row]; x < values; x++, at += stride) {
+    for (let x = 0, i = 0, at = this.#beliefsAt(row); x < values; x++, at += stride) {
       const end = i + width;
       if (this.#kind[row] === CONTIGUOUS) for (let k = at; i < end; i++) table[k++] += beliefs[i];
       else for (let k = row * width; i < end; i++) table[at + offsets[k++]] += beliefs[i];

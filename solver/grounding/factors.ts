@@ -41,8 +41,9 @@ export class FactorWriter {
     ) {
       return true;
     }
-    if (isShort || proposition.kind === "literal")
+    if (isShort || proposition.kind === "literal") {
       return this.#addTable(proposition, literals, scope, feature, count);
+    }
     return this.add(
       { kind: proposition.kind, parts: this.#asLiterals(proposition) },
       feature,

@@ -65,8 +65,9 @@ export class Facts {
     this.groupSize = marked.reduce((product, i) => product * sizes[i], 1);
     for (const { args, value } of exceptions) {
       this.#known.set(this.#keyOf(args, positions), value);
-      if (this.isGrouped && value === TRUE)
+      if (this.isGrouped && value === TRUE) {
         this.observed.set(this.groupOf(args, positions), this.valueOf(args, positions));
+      }
     }
   }
 

@@ -34,8 +34,9 @@ export function planGrounding(theory: Theory, slices: readonly Slice[]): Groundi
     const joins = new Map<number, Join>();
     theory.features.forEach((feature, f) => {
       const slot = slice.slots.get(f);
-      if (feature.isExactlyOne || (slot === undefined ? !slice.isFirst : slice.from === slice.to))
+      if (feature.isExactlyOne || (slot === undefined ? !slice.isFirst : slice.from === slice.to)) {
         return;
+      }
       joins.set(
         f,
         new Join(
@@ -156,13 +157,14 @@ function addTable(
   for (const score of scores) {
     if (score !== 0 && observed.every((value, i) => value === undefined || value === values[i])) {
       const entry = first + open.reduce((at, i) => at * sizes[i] + values[i], 0);
-      if (first >= 0)
+      if (first >= 0) {
         builder.add(entry, score === -Infinity ? HARD : feature, score === -Infinity ? 1 : score);
-      else if (score > -Infinity) builder.addConstant(feature, score);
-      else
+      } else if (score > -Infinity) builder.addConstant(feature, score);
+      else {
         throw new UnsatisfiableError(
           `the model is unsatisfiable: factor ${index} is 0 at the evidence`,
         );
+      }
     }
     advance(values, places, sizes);
   }

@@ -50,8 +50,9 @@ export function checkedSize(joins: readonly Join[]): GroundSize {
 /** For a size that the estimate has missed. */
 export function checkProgress(feature: Feature, done: GroundSize): void {
   for (const [what, noun, limit] of LIMITED) {
-    if (done[what] > 1.5 * limit)
+    if (done[what] > 1.5 * limit) {
       throw tooLarge(feature, `brought the model to ${counted(done[what], noun)}`, limit);
+    }
   }
 }
 
@@ -66,8 +67,9 @@ function tooLarge({ formula }: Feature, size: string, limit: number): Unsupporte
 function estimate(join: Join, probes: number): GroundSize {
   const { steps, values } = join;
   const widths = steps.reduce((product, { width }) => product * Math.max(1, width), 1);
-  if (widths <= SMALL)
+  if (widths <= SMALL) {
     return { groundings: widths, literals: widths * join.literals(), steps: widths };
+  }
   const random = seededRandom(1);
   let [groundings, visits] = [0, 0];
   for (let probe = 0; probe < probes; probe++) {

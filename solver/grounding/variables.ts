@@ -73,10 +73,11 @@ export class Variables {
     const unmarked = positions.filter((i) => !marked.includes(i));
     const report = (stored: number, group: Key): void => {
       const args = sizes.map(() => 0);
-      if (typeof group === "string")
+      if (typeof group === "string") {
         group.split(",").forEach((member, k) => (args[unmarked[k]] = Number(member)));
-      else
+      } else {
         unmarked.reduceRight((rest, i) => (rest - (args[i] = rest % sizes[i])) / sizes[i], group);
+      }
       if (stored > 0) visit(stored - 1, args);
     };
     (this.#dense ?? this.#sparse).forEach(report);
@@ -106,8 +107,9 @@ export class Variables {
     for (const facts of byGroup.values()) {
       const [first, second] = facts.filter(({ value }) => value === TRUE);
       if (second) throw broken(`${text(first.args)}, ${text(second.args)}`);
-      if (!first && usual === UNKNOWN && facts.length === groupSize)
+      if (!first && usual === UNKNOWN && facts.length === groupSize) {
         throw broken(`!${text(facts[0].args, true)} for all y`);
+      }
       if (first || groupSize === 1) {
         if (usual === UNKNOWN) this.untouched--;
         continue;
@@ -121,8 +123,9 @@ export class Variables {
     if (usual !== FALSE || byGroup.size === groups) return;
     const args = positions.map(() => 0);
     const unmarked = positions.filter((i) => !marked.includes(i));
-    while (byGroup.has(groupOf(args, positions)))
+    while (byGroup.has(groupOf(args, positions))) {
       unmarked.some((i) => (args[i] = (args[i] + 1) % this.facts.sizes[i]) > 0);
+    }
     throw broken(`has no true ${text(args, true)}, and ${name} is closed-world; that`);
   }
 }

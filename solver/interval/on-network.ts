@@ -35,12 +35,10 @@ export function encloseGroups(
 
   /** Returns whether elimination has closed the interval. */
   function tryExact({ group, enclosure }: Task, most: number): boolean {
-    const isDue = eliminationCost(group, false, most) <= most;
+    const isDue = eliminationCost(group, "logZ", most) <= most;
     return (
       isDue &&
-      enclosure.attempt("exact", () =>
-        most <= QUICK ? eliminate(group, weights, budget) : eliminate(group, weights, budget, true),
-      )
+      enclosure.attempt("exact", () => eliminate(group, weights, "logZ", budget, most > QUICK))
     );
   }
 
@@ -68,13 +66,14 @@ export function encloseGroups(
   const rough = tasks.filter(
     (task) => !tryExact(task, Math.min(QUICK, Math.max(1e6, 0.8 * budget.left))),
   );
-  if (budget.isTimed)
+  if (budget.isTimed) {
     inTurn(
       rough,
       ({ group }) => sizeOfGroup(group),
-      budget.share(0.04),
+      budget.share(0.04).atMost(QUICK),
       (task, share) => narrow(task, share, 0.5),
     );
+  }
   const open = rough.filter((task) => !tryExact(task, 0.8 * budget.left));
   inTurn(
     open,

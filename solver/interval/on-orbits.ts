@@ -45,7 +45,8 @@ export function encloseOrbits(
   if (edges > MANY_EDGES / 3 && enclosure.lower.method && enclosure.upper.method) return;
   const rho = edges <= FEW_EDGES ? "optimize" : "uniform";
   if (edges > MANY_EDGES || !attempt("ltrw-ce", { rho })) attempt("ltrw-le");
-  if (edges <= MANY_EDGES)
+  if (edges <= MANY_EDGES) {
     attempt("pair", { effort: PAIR_EFFORT * (enclosure.lower.method ? 0.1 : 1) });
+  }
   attempt("mean-field", {}, onOrbits(blockMeanField));
 }

@@ -12,8 +12,9 @@ export function countedGraphOf({ graph, factors }: Orbits): CountedGraph {
   factors.forEach(({ atoms, symmetries }, f) => {
     const last = atoms.length - 1;
     const alike = disjointSets(atoms.length);
-    for (const symmetry of symmetries)
+    for (const symmetry of symmetries) {
       symmetry.forEach((to, from) => alike.union(last - from, last - to));
+    }
     atoms.toReversed().forEach((atom, i) => {
       scopes.push(graph.nodeOf(atom) ?? -1);
       twins.push(scopeStart[f] + alike.find(i));

@@ -10,7 +10,10 @@ import { unsatisfiable } from "../theory/conflict.js";
 import { argumentTypes } from "../theory/domains.js";
 import type { Theory } from "../theory/theory.js";
 
-/** All that the methods need to know of a model. None of it depends on the weights. */
+/**
+ * All that the methods need to know of a model: by the paper's Theorem 1, a symmetric convex problem has
+ * an optimum that is constant on orbits. None of it depends on the weights.
+ */
 export interface Orbits extends Factors {
   readonly graph: LiftedGraph;
   /** Unobserved atoms in no scope. Each adds ln 2 to log Z. */

@@ -47,9 +47,10 @@ export function orbitsOfNetwork(
     const configs = range(2 ** factor.atoms.length);
     const config = unproject(entry - tableStart[factorOf[entry]], factor.positions);
     if (terms.feature[t] === HARD) (factor.allowed ??= configs.map(() => true))[config] = false;
-    else
+    else {
       getOrCreate(factor.counts, terms.feature[t], () => configs.map(() => 0))[config] +=
         terms.count[t];
+    }
   });
   const graph = liftedGraph([], factors);
   const orbits = {

@@ -164,18 +164,27 @@ export function overParts(kind: Kind, prepare: Prepare): Prepare {
       fromParts(
         kind,
         problem,
-        inTurn(
-          parts,
-          () => 1,
-          budget,
-          ({ solve, features }, share) =>
-            solve(
-              features.map((f) => weights[f]),
-              share,
-            ),
-        ),
+        inParts(parts, weights, budget, ({ solve }, own, share) => solve(own, share)),
       );
   };
+}
+
+/** Runs each part with its own weights, and a share of the budget that goes by its ground size. */
+export function inParts<P extends ReturnType<Problem["parts"]>[number], R>(
+  parts: readonly P[],
+  weights: readonly number[],
+  budget: Budget,
+  run: (part: P, weights: readonly number[], share: Budget) => R,
+): R[] {
+  const sizeOf = ({ problem }: P): number =>
+    parts.length > 1 ? Math.min(1e6, problem.groundings()) : 1;
+  return inTurn(parts, sizeOf, budget, (part, share) =>
+    run(
+      part,
+      part.features.map((f) => weights[f]),
+      share,
+    ),
+  );
 }
 
 /** Shares a budget among tasks by their sizes. The small go first, so that what they leave goes to the large. */

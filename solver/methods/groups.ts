@@ -1,13 +1,12 @@
 import type { Budget } from "../budget.js";
 import { listsOf, once } from "../collections.js";
-import { inSegments, type Layout } from "../elimination/layout.js";
-import { findOrder, restrictOrder } from "../elimination/order.js";
-import { planBuckets, planCost } from "../elimination/plan.js";
+import { findOrder, firstOrder, restrictOrder } from "../elimination/order.js";
+import { type Slicing, slicing } from "../elimination/slicing.js";
 import type { Division, Piece } from "../grounding/pieces.js";
 import { withChains } from "../network/chains.js";
 import { componentsOf, splitNetwork } from "../network/components.js";
 import { valueCount, valueStarts } from "../network/network.js";
-import { range } from "../numeric.js";
+import { range, sum } from "../numeric.js";
 import type { Problem } from "../problem.js";
 import { fromPieces, inTurn, overParts } from "./engines.js";
 import type { Kind, PieceInference, Prepare, Settings } from "./method.js";
@@ -18,8 +17,8 @@ export interface Group extends Piece {
   readonly order: Int32Array;
   /** The entries of all buckets of an exact elimination. */
   readonly entries: number;
-  /** That elimination, and the steps of its forward pass. Nothing is allocated for it yet. */
-  readonly exact: () => { readonly layout: Layout; readonly cost: number };
+  /** That elimination. Nothing is allocated for it yet. */
+  readonly exact: () => Slicing;
   readonly conflict: Problem["conflict"];
 }
 
@@ -34,7 +33,7 @@ export function groupsOf(problem: Problem, affordable: number, budget: Budget): 
   const moves = division.pieces.map(({ network, copies }) => {
     const chained = withChains(network).network;
     const { of } = componentsOf(chained);
-    const order = findOrder(chained, affordable, budget);
+    const order = firstOrder(chained, budget);
     let difficult = 0;
     const kinds = Array.from(order.entries, (entries) =>
       entries <= EASY ? -1 : difficult++ % MOST_GROUPS,
@@ -45,8 +44,8 @@ export function groupsOf(problem: Problem, affordable: number, budget: Budget): 
     const members = listsOf(count, (visit) =>
       of.forEach((component, v) => visit(groupOf(component), v)),
     );
-    const entries = range(count).map(() => 0);
-    order.entries.forEach((own, component) => (entries[groupOf(component)] += own));
+    const entries = range(count).map((): number[] => []);
+    order.entries.forEach((own, component) => entries[groupOf(component)].push(own));
 
     const [piece, place] = [
       new Int32Array(valueCount(network.sizes)),
@@ -59,18 +58,26 @@ export function groupsOf(problem: Problem, affordable: number, budget: Budget): 
       );
       const [from, to] = [valueStarts(network.sizes), valueStarts(own.sizes)];
       variables.forEach((v, i) => {
-        for (let x = 0; x < own.sizes[i]; x++)
+        for (let x = 0; x < own.sizes[i]; x++) {
           [piece[from[v] + x], place[from[v] + x]] = [groups.length, to[i] + x];
+        }
       });
-      const exact = once(() => {
-        const layout = inSegments(planBuckets(withChains(own).network, restricted));
-        return { layout, cost: planCost(layout.plan) };
-      });
+      const structure = withChains(own).network;
+      const first = {
+        variables: restricted,
+        entries: Float64Array.from(entries[g]),
+        steps: (order.steps * own.scopes.length) / (1 + network.scopes.length),
+      };
+      const best =
+        g < easy
+          ? first
+          : findOrder(structure, affordable, budget.share(1 / Math.min(4, count - g)), first);
+      const exact = once(() => slicing(structure, best.variables));
       groups.push({
         network: own,
         copies,
-        order: restricted,
-        entries: entries[g],
+        order: best.variables,
+        entries: sum(best.entries),
         exact,
         conflict: problem.conflict,
       });

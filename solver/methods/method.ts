@@ -16,6 +16,8 @@ export interface Settings {
   readonly seed: number;
   /** The share of the size limits of `exact` and `pair` to accept, at most 1. */
   readonly effort: number;
+  /** Whether every solve will be asked for its expected counts. */
+  readonly withCounts?: boolean;
   /** For the work that the weights have no part in. */
   readonly budget: Budget;
 }

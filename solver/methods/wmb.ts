@@ -1,6 +1,6 @@
 import type { Budget } from "../budget.js";
 import { MiniBuckets } from "../elimination/mini-buckets.js";
-import { LOG_COST, planBuckets, planCost } from "../elimination/plan.js";
+import { type Plan, planBuckets, planCost } from "../elimination/plan.js";
 import { withChains } from "../network/chains.js";
 import { scoresOf } from "../network/scores.js";
 import { roundingAllowance, sum } from "../numeric.js";
@@ -9,11 +9,19 @@ import type { Group, GroupMethod } from "./groups.js";
 
 const FIRST_CAP = 16;
 /** A round of matching, summing and the backward pass costs so many forward passes. */
-const ROUND = 3.2;
-/** Rounds for which the last and largest tables should leave room, and rounds at a size on the way there. */
-const [LAST_ROUNDS, EARLY_ROUNDS] = [+(process.env.LR ?? 3), 2];
+const ROUND = 3.5;
+/** Rounds for which the largest tables leave room, and rounds at a size on the way there. */
+const [LAST_ROUNDS, EARLY_ROUNDS] = [7, 2];
+/** The cap grows by at most this factor at a time, so that there are bounds on the way. */
+const GROWTH = 32;
 /** Entries of all messages. The backward pass needs as many again. */
-const MOST_ENTRIES = 2 ** 25;
+const MOST_ENTRIES = 2 ** 24;
+
+interface Stage {
+  /** The most entries in a mini-bucket. */
+  readonly cap: number;
+  readonly plan: Plan;
+}
 
 interface Pass {
   /** On log Z, without the scores' constant. */
@@ -32,53 +40,66 @@ function* tighten(
   mostCap = Infinity,
 ): Generator<Pass> {
   const { network } = withChains(group.network);
-  const planFor = (cap: number): ReturnType<typeof planBuckets> => {
+  const roundCost = (plan: Plan): number => ROUND * planCost(plan, true);
+  const planFor = (cap: number): Plan => {
     const plan = planBuckets(network, group.order, cap);
     budget.spend(250 * plan.inputs.length + 300 * plan.variable.length);
     return plan;
   };
-  let cap = FIRST_CAP;
-  for (let plan = planFor(cap), isFirst = true; ; isFirst = false) {
-    const start = budget.spent;
-    const buckets = new MiniBuckets(plan, budget);
-    const round = ROUND * LOG_COST * planCost(plan);
-    /** The factor by which the tables can still grow. Their cost grows a little less than they do. */
-    const growth = (): number =>
-      2 **
-      Math.floor(
-        Math.log2(
-          Math.min(
-            budget.left / (LAST_ROUNDS * round),
-            MOST_ENTRIES / sum(plan.messageSize),
-            mostCap / cap,
-          ),
-        ),
+
+  /** The largest tables that leave room for their rounds. Their cost grows at most as fast as the cap. */
+  function grown(stage: Stage): Stage {
+    let best = stage;
+    while (!best.plan.isExact && !budget.isUp) {
+      const room = Math.min(
+        budget.left / (LAST_ROUNDS * roundCost(best.plan)),
+        MOST_ENTRIES / sum(best.plan.messageSize),
       );
-    let [best, gained] = [Infinity, 0];
-    for (let rounds = 1; ; rounds++) {
-      const bound = buckets.forward(tables, !isFirst || rounds > 1);
+      const cap = Math.min(
+        best.cap * 2 ** Math.floor(Math.log2(room) + (room > 1.3 ? 1 : 0)),
+        GROWTH * stage.cap,
+        mostCap,
+      );
+      const plan = cap > best.cap ? planFor(cap) : undefined;
+      if (
+        !plan ||
+        (LAST_ROUNDS / 2) * roundCost(plan) > budget.left ||
+        sum(plan.messageSize) > 1.25 * MOST_ENTRIES
+      ) {
+        break;
+      }
+      best = { cap, plan };
+    }
+    return best;
+  }
+
+  for (let stage = { cap: FIRST_CAP, plan: planFor(FIRST_CAP) }, isLast = false; ;) {
+    const start = budget.spent;
+    const buckets = new MiniBuckets(stage.plan, budget);
+    let [next, previous, gained] = [stage, Infinity, 0];
+    for (let rounds = 1; next === stage; rounds++) {
+      const bound = buckets.forward(tables, stage.cap > FIRST_CAP || rounds > 1);
       if (bound === undefined) return;
       if (bound === -Infinity) throw group.conflict();
       yield { bound, buckets };
-      if (plan.isExact) return;
-      if (bound > best) buckets.step /= 2;
-      const gain = best - bound;
-      if (rounds > 1) gained += Math.max(0, gain);
-      best = Math.min(best, bound);
-      const isSettled = buckets.step < 0.02 || (gain >= 0 && gain < 1e-4 * gained + 1e-9);
-      if (growth() >= 2 && (rounds >= EARLY_ROUNDS || isSettled || growth() < 8)) break;
-      if (isSettled || budget.left < (budget.spent - start) / rounds || !buckets.backward(true))
+      if (stage.plan.isExact) return;
+      const gain = previous - bound;
+      previous = bound;
+      if (rounds > 1) {
+        buckets.adapt(gain > 0);
+        gained += Math.abs(gain);
+      }
+      const isSettled = Math.abs(gain) < 1e-4 * gained + 1e-9;
+      if (isSettled || (rounds === EARLY_ROUNDS && !isLast)) next = grown(stage);
+      if (
+        next === stage &&
+        (isSettled || budget.left < (budget.spent - start) / rounds || !buckets.backward(true))
+      ) {
         return;
+      }
     }
-    let factor = growth() > 32 ? 8 : growth();
-    for (
-      plan = planFor(cap * factor);
-      sum(plan.messageSize) > MOST_ENTRIES || ROUND * LOG_COST * planCost(plan) > budget.left;
-      plan = planFor(cap * factor)
-    ) {
-      if ((factor /= 2) < 2) return;
-    }
-    cap *= factor;
+    isLast = next.cap < GROWTH * stage.cap;
+    stage = next;
   }
 }
 
@@ -117,10 +138,10 @@ export function miniBucketBound(
 /** Weighted mini-buckets, which need no splitting where exact elimination is affordable. */
 export const weightedMiniBuckets: GroupMethod = (group, weights, budget, { maxIterations }) => {
   const isAffordable =
-    maxIterations === undefined && eliminationCost(group, true, budget.left) <= 0.7 * budget.left;
-  const exact = isAffordable ? eliminate(group, weights, budget, true) : undefined;
-  if (exact?.finish())
-    return { ...exact, logZ: exact.logZ + exact.gap, iterations: 1, isExact: false };
+    maxIterations === undefined &&
+    eliminationCost(group, "marginals", budget.left) <= 0.7 * budget.left;
+  const exact = isAffordable ? eliminate(group, weights, "marginals", budget, true) : undefined;
+  if (exact) return { ...exact, logZ: exact.logZ + exact.gap, iterations: 1, isExact: false };
   const { logZ, passes, buckets } = miniBucketBound(group, weights, budget.share(0.9), {
     maxIterations,
   });

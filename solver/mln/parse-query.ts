@@ -36,8 +36,9 @@ export function parseKey(key: string): GroundAtom {
 function startsLoneAtom(tokens: Tokens): boolean {
   const first = tokens.peek();
   if (first.kind === "end") return true;
-  if (first.kind !== "name" || (quantifierOf(first) && tokens.peek(1).kind === "name"))
+  if (first.kind !== "name" || (quantifierOf(first) && tokens.peek(1).kind === "name")) {
     return false;
+  }
   let after = 1;
   if (tokens.is("(", after)) while (tokens.peek(after).kind !== "end" && !tokens.is(")", after++));
   return tokens.peek(after).kind === "end" || tokens.is(",", after) || tokens.is(";", after);

@@ -98,12 +98,14 @@ export class NetworkBuilder {
   #equals(factor: number, scope: ArrayLike<number>, fails: ArrayLike<number> | undefined): boolean {
     const from = this.#scopeStart.values[factor];
     if (this.#scopeStart.values[factor + 1] - from !== scope.length) return false;
-    for (let i = 0; i < scope.length; i++)
+    for (let i = 0; i < scope.length; i++) {
       if (this.#scopes.values[from + i] !== scope[i]) return false;
+    }
     const isClause = this.#tableStart.values[factor + 1] - this.#tableStart.values[factor] === 1;
     if (!isClause || !fails) return !isClause && !fails;
-    for (let i = 0; i < scope.length; i++)
+    for (let i = 0; i < scope.length; i++) {
       if (this.#fails.values[from + i] !== fails[i]) return false;
+    }
     return true;
   }
 

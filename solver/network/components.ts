@@ -11,8 +11,9 @@ export interface Components {
 export const componentsOf = memoize(({ sizes, scopeStart, scopes }: Structure): Components => {
   const sets = disjointSets(sizes.length);
   for (let f = 0; f + 1 < scopeStart.length; f++) {
-    for (let k = scopeStart[f] + 1; k < scopeStart[f + 1]; k++)
+    for (let k = scopeStart[f] + 1; k < scopeStart[f + 1]; k++) {
       sets.union(scopes[k - 1], scopes[k]);
+    }
   }
   const of = new Int32Array(sizes.length);
   let count = 0;

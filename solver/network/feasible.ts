@@ -44,8 +44,9 @@ export function feasibleWorld(
         for (const v of scopeOf(network, propagation.culprit)) blame[v]++;
         const last = decisions.pop();
         if (!last) return false;
-        if (conflicts-- <= 0 && decisions.length > 0)
+        if (conflicts-- <= 0 && decisions.length > 0) {
           return void propagation.undo(decisions[0].mark);
+        }
         propagation.undo(last.mark);
         propagation.narrow(order[(place = last.place)], (value) => value !== last.value);
       }

@@ -1,3 +1,4 @@
+import { shiftToZero } from "../numeric.js";
 import type { CountedGraph } from "./counted.js";
 import { factorCount, failsAt, isClause, valueCount, valueStarts } from "./network.js";
 
@@ -59,8 +60,9 @@ export class Messages {
         const [at, size, field] = [start[k], sizes[scopes[k]], first[scopes[k]]];
         const from = start[twins ? twins[k] : k] - start[scopeStart[f]];
         let top = -Infinity;
-        for (let x = 0; x < size; x++)
+        for (let x = 0; x < size; x++) {
           if (fields[field + x] > -Infinity && fresh[from + x] > top) top = fresh[from + x];
+        }
         if (top === -Infinity) return undefined;
         let [least, most, spread, largest] = [Infinity, -Infinity, 1, 0];
         for (let x = 0; x < size; x++) {
@@ -82,8 +84,9 @@ export class Messages {
             (TOLERANCE * spread) / Math.max(1, this.#degree[k]),
             8 * Number.EPSILON * largest,
           )
-        )
+        ) {
           converged = false;
+        }
       }
     }
     return this.#sumFields() ? converged : undefined;
@@ -108,8 +111,9 @@ export class Messages {
     const entropies = new Float64Array(sizes.length);
     let logZ = 0;
     for (let v = 0; v < sizes.length; v++) {
-      for (let at = first[v]; at < first[v + 1]; at++)
+      for (let at = first[v]; at < first[v + 1]; at++) {
         if (marginals[at] > 0) entropies[v] -= marginals[at] * Math.log(marginals[at]);
+      }
       logZ += (variableCopies?.[v] ?? 1) * entropies[v];
     }
     const [cavities, fresh] = [this.#cavities, this.#fresh];
@@ -139,11 +143,12 @@ export class Messages {
     const first = valueStarts(sizes);
     const fields = this.fields.fill(0);
     for (let k = 0; k < scopes.length; k++) {
-      for (let i = this.#start[k], at = first[scopes[k]]; i < this.#start[k + 1]; i++)
+      for (let i = this.#start[k], at = first[scopes[k]]; i < this.#start[k + 1]; i++) {
         fields[at++] += this.#degree[k] * this.#messages[i];
+      }
     }
     for (let v = 0; v < sizes.length; v++) {
-      if (!shiftToZero(fields, first[v], first[v + 1])) return false;
+      if (shiftToZero(fields, first[v], first[v + 1]) === -Infinity) return false;
     }
     return true;
   }
@@ -183,8 +188,9 @@ export class Messages {
     for (let e = tableStart[f]; e < tableStart[f + 1]; e++) {
       for (let j = 0; j < arity; j++) {
         let score = this.tables[e];
-        for (let other = 0; other < arity; other++)
+        for (let other = 0; other < arity; other++) {
           if (other !== j) score += cavities[digits[other]];
+        }
         const i = digits[j];
         if (score > tops[i]) {
           totals[i] = totals[i] === 0 ? 1 : totals[i] * Math.exp(tops[i] - score) + 1;
@@ -229,12 +235,4 @@ export class Messages {
       }
     }
   }
-}
-
-/** Subtracts the greatest value from all. False if they are all −∞. */
-function shiftToZero(values: Float64Array, from: number, to: number): boolean {
-  let top = -Infinity;
-  for (let i = from; i < to; i++) if (values[i] > top) top = values[i];
-  for (let i = from; i < to; i++) values[i] -= top;
-  return top > -Infinity;
 }

@@ -109,8 +109,9 @@ export function presolve(network: Network): Presolved | undefined {
   for (const [feature, count] of network.constant) builder.addConstant(feature, count);
   terms.entry.forEach((entry, t) => {
     if (moved[entry] >= 0) builder.add(moved[entry], terms.feature[t], terms.count[t]);
-    else if (moved[entry] === CERTAIN && terms.feature[t] !== HARD)
+    else if (moved[entry] === CERTAIN && terms.feature[t] !== HARD) {
       builder.addConstant(terms.feature[t], terms.count[t]);
+    }
   });
 
   const smaller = builder.finish(network.free);
@@ -122,10 +123,11 @@ export function presolve(network: Network): Presolved | undefined {
   for (let v = 0; v < sizes.length; v++) {
     for (let at = start[v]; at < start[v + 1]; at++) {
       if (valueOf[at] < 0 || variableOf[v] < 0) valueOf[at] = valueOf[at] < 0 ? NEVER : ALWAYS;
-      else
+      else {
         valueOf[at] =
           further?.places?.[newStart[variableOf[v]] + valueOf[at]] ??
           newStart[variableOf[v]] + valueOf[at];
+      }
     }
   }
   return further && { network: further.network, places: valueOf };

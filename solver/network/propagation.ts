@@ -44,8 +44,9 @@ export class Propagation {
     terms.entry.forEach((entry, t) => terms.feature[t] === HARD && (this.forbidden[entry] = 1));
     this.#queued = new Uint8Array(factorCount(network));
     for (let f = 0; f < factorCount(network); f++) {
-      for (let e = tableStart[f]; e < tableStart[f + 1]; e++)
+      for (let e = tableStart[f]; e < tableStart[f + 1]; e++) {
         if (this.forbidden[e]) this.#enqueue(f);
+      }
     }
     this.watchers = listsOf(sizes.length, (visit) => {
       for (const f of this.#queue) for (const v of scopeOf(network, f)) visit(v, f);
@@ -114,8 +115,9 @@ export class Propagation {
     let any = false;
     do {
       let possible = this.forbidden[entry++] === 0;
-      for (let i = 0; possible && i < scope.length; i++)
+      for (let i = 0; possible && i < scope.length; i++) {
         possible = this.isAlive(scope[i], values[i]);
+      }
       for (let i = 0; possible && i < scope.length; i++) supported[start[scope[i]] + values[i]] = 1;
       any ||= possible;
     } while (advance(values, scope, sizes));

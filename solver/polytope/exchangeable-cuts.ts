@@ -4,8 +4,9 @@ import { collect, type Cut, named, type Separator } from "../optimize/program.js
 import { probability, type Tables } from "./tables.js";
 
 /**
- * The paper's exchangeable polytope constraints, without its n + 1 variables c_k. Those describe a
- * polygon whose lower facets are indexed by k, and only k = ⌊size · P(true)⌋ can be the most violated.
+ * The paper's exchangeable polytope constraints (Theorem 6), without its n + 1 variables c_k. Those
+ * describe a polygon whose lower facets are indexed by k, and only k = ⌊size · P(true)⌋ can be the
+ * most violated.
  */
 export function exchangeableCuts(graph: LiftedGraph, { tableOf }: Tables): Separator {
   const clusters = graph.edges

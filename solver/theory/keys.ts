@@ -56,11 +56,13 @@ export function listByName(theory: Theory): Listing {
       );
     }
     function extend(args: number[], texts: string[], letters: number): void {
-      if (args.length === types.length)
+      if (args.length === types.length) {
         return void listing.set(printAtom(name, texts, ","), { predicate, args });
+      }
       const domain = domains[types[args.length]];
-      for (const { text, member } of labelsOf(domain))
+      for (const { text, member } of labelsOf(domain)) {
         extend([...args, member], [...texts, text], letters);
+      }
       let fresh = domain.names.size;
       args.forEach((member, i) => {
         if (member !== fresh || types[i] !== types[args.length]) return;
@@ -79,8 +81,9 @@ export function listByName(theory: Theory): Listing {
 export function atomOfKey(theory: Theory, key: string): MemberAtom {
   const { model, domains } = theory;
   const defined = indexByName(model.predicates).get(key);
-  if (defined !== undefined && model.predicates[defined].types.length === 0)
+  if (defined !== undefined && model.predicates[defined].types.length === 0) {
     return { predicate: defined, args: [] };
+  }
   const item = parseKey(key);
   const { types } = signatures(model)(item);
   const args = item.args.map((typed, i) => {

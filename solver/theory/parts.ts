@@ -33,8 +33,9 @@ export function predicatesOf({ root }: Feature): number[] {
 export function partsOf(whole: Theory): Part[] {
   const { model, features, observations } = whole;
   const all = range(model.predicates.length);
-  if (model.tables)
+  if (model.tables) {
     return [{ theory: whole, features: range(features.length + 1), predicates: all }];
+  }
   const open = openPredicates(whole);
   const sets = disjointSets(all.length);
   const leaders = features.map((feature) => {
@@ -46,8 +47,9 @@ export function partsOf(whole: Theory): Part[] {
   const roots = [
     ...new Set(leaders.filter((leader) => leader >= 0).map((leader) => sets.find(leader))),
   ];
-  if (roots.length < 2)
+  if (roots.length < 2) {
     return [{ theory: whole, features: range(features.length), predicates: all }];
+  }
   const partOfRoot = new Map(roots.map((root, part) => [root, Math.min(part, MOST_PARTS - 1)]));
   const partOf = (predicate: number): number =>
     predicate < 0 ? 0 : (partOfRoot.get(sets.find(predicate)) ?? 0);

@@ -84,8 +84,9 @@ function checkRoom({ domains }: Theory, model: Model, { definitions }: Query): v
         role !== "constant" ||
         names.has(name) ||
         names.size + strangers[type].add(name).size <= size
-      )
+      ) {
         continue;
+      }
       throw new InputError(
         `${name} is not a member of the type ${model.types[type].name}`,
         formula.at,

@@ -7,6 +7,7 @@ import { minNormPoint } from "./min-norm-point.js";
 /**
  * The most uniform ρ̄: least squares over ground edges in the spanning forest polytope, on the face
  * where the orbits in `first` are taken first. Σρ is fixed there, so this is the point of least norm.
+ * By the paper's Theorem 2, a ρ that is constant on orbits loses nothing.
  */
 export function mostUniformEdgeAppearance(
   graph: LiftedGraph,
@@ -30,7 +31,7 @@ export function edgeAppearance({ graph, factors }: Orbits): Float64Array {
 }
 
 /**
- * The weights of the lifted TRW entropy −B̄*: |v| − Σ |e| d(v, e) ρ̄ on a node orbit's entropy, and
+ * The weights of the lifted TRW entropy −B̄* (the paper's equation 8): |v| − Σ |e| d(v, e) ρ̄ on a node orbit's entropy, and
  * |e| ρ̄ on an edge orbit's.
  */
 export function entropyWeights(

@@ -5,7 +5,8 @@ import { range } from "../numeric.js";
 
 /**
  * The paper's Algorithm 2: edge appearances ρ̄ of a maximum spanning forest, averaged over each
- * orbit. Orbits in `first` are taken before all others, whatever their weight.
+ * orbit. Orbits in `first` are taken before all others, whatever their weight. By its Lemma 4, an
+ * orbit gets as many edges as it removes ground components.
  */
 export function liftedKruskal(
   graph: LiftedGraph,
@@ -39,7 +40,8 @@ export function liftedKruskal(
 
 /**
  * How many ground components meet a node orbit, using the added edge orbits only. They are all
- * isomorphic, so this is the orbit's size over its share in the component of one fixed node u.
+ * isomorphic, so this is the orbit's size over its share in the component of one fixed node u
+ * (the paper's Lemma 5).
  */
 export function countComponents(
   graph: LiftedGraph,

@@ -68,8 +68,9 @@ export function parseUai(text: string, { file = "model" }: { file?: string } = {
     const entries = scope.reduce((product, v) => product * sizes[v], 1);
     words.whole(() => `the number of entries of factor ${f}`, entries, entries);
     const scores = new Float64Array(Math.min(entries, most));
-    for (let e = 0; e < entries; e++)
+    for (let e = 0; e < entries; e++) {
       scores[e] = words.logarithm(() => `entry ${e} of factor ${f}`);
+    }
     return { predicates: scope, scores };
   });
   words.end(`its ${counted(tables.length, "factor")}`);
@@ -94,8 +95,9 @@ export function parseUaiEvidence(
     rest.length !== 2 * first && countsSamples(first, rest)
       ? words.whole(() => "the number of samples", 0, Infinity)
       : 1;
-  if (samples > 1)
+  if (samples > 1) {
     throw new InputError(`this file has ${samples} samples of evidence; keep one`, words.at);
+  }
   const sizeOf = new Map(model.types.map(({ name, members }) => [name, members.length]));
   const count = words.whole(() => "the number of observed variables", 0, source.text.length);
   const facts = range(count).map((i): Fact => {
@@ -120,7 +122,8 @@ export function parseUaiEvidence(
 function countsSamples(first: number, rest: readonly number[]): boolean {
   if (first === 1) return rest.length > 2 || rest[0] === 0;
   let at = 0;
-  for (let sample = 0; sample < first && at <= rest.length; sample++)
+  for (let sample = 0; sample < first && at <= rest.length; sample++) {
     at += 1 + 2 * (rest[at] ?? NaN);
+  }
   return first > 1 && at === rest.length;
 }

@@ -1,27 +1,9 @@
 // Measures how sweeps scale with workers and with cells. All results are ratios within this run.
-import { spawnSync } from "node:child_process";
-import { CLI, folder } from "../support/helpers.js";
+import { folder } from "../support/helpers.js";
+import { compare, measure } from "./measure.js";
 
-const REPORT_MEMORY = `data:text/javascript,process.on("exit", () => console.log(process.resourceUsage().maxRSS))`;
-
-function measure(config, jobs) {
-  const cwd = folder({ "sweep.json": config });
-  const start = performance.now();
-  const run = spawnSync(
-    process.execPath,
-    ["--import", REPORT_MEMORY, CLI, "run", "sweep.json", "--jobs", jobs],
-    { cwd, encoding: "utf8" },
-  );
-  if (run.status !== 0) throw new Error(run.stderr);
-  const seconds = (performance.now() - start) / 1000;
-  return { seconds, megabytes: Math.max(...run.stdout.trim().split("\n").map(Number)) / 1024 };
-}
-
-function compare(title, [a, b]) {
-  const line = (key, unit) =>
-    `${a[key].toFixed(1)} and ${b[key].toFixed(1)} ${unit} (ratio ${(a[key] / b[key]).toFixed(2)})`;
-  console.log(`${title}: ${line("seconds", "s")}; ${line("megabytes", "MB")}`);
-}
+const sweep = (config, jobs) =>
+  measure(`run sweep.json --jobs ${jobs}`, folder({ "sweep.json": config }));
 
 const slow = {
   models: ["clique-cycle"],
@@ -31,7 +13,7 @@ const slow = {
 };
 compare(
   "24 slow cells, one worker and two",
-  ["1", "2"].map((jobs) => measure(slow, jobs)),
+  ["1", "2"].map((jobs) => sweep(slow, jobs)),
 );
 
 const many = (count) => ({
@@ -40,5 +22,5 @@ const many = (count) => ({
 });
 compare(
   "100,000 and 10,000 cells",
-  [100_000, 10_000].map((count) => measure(many(count), "2")),
+  [100_000, 10_000].map((count) => sweep(many(count), "2")),
 );

@@ -87,18 +87,20 @@ export function laterVersion() {
   return join(copy, "dist/cli/main.js");
 }
 
-/** Starts the command. `ended` resolves to its status, signal and messages. */
+/** Starts the command. `ended` resolves to its status, signal and output. */
 export function startLtrw(args, cwd) {
   const child = spawn(process.execPath, [CLI, ...args.split(" ")], {
     cwd,
-    stdio: ["ignore", "ignore", "pipe"],
+    stdio: ["ignore", "pipe", "pipe"],
   });
-  let stderr = "";
-  child.stderr.on("data", (data) => (stderr += data));
+  const output = { stdout: "", stderr: "" };
+  for (const stream of ["stdout", "stderr"]) {
+    child[stream].on("data", (data) => (output[stream] += data));
+  }
   const ended = new Promise((resolve) =>
-    child.on("close", (status, signal) => resolve({ status, signal, stderr })),
+    child.on("close", (status, signal) => resolve({ status, signal, ...output })),
   );
-  return { child, ended };
+  return { child, ended, output };
 }
 
 export function succeeds(args, cwd) {

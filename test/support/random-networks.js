@@ -77,8 +77,9 @@ export function sumNetwork({ sizes, factors }, observed = {}) {
   const best = visited.reduce((top, [score]) => Math.max(top, score), -Infinity);
   const total = visited.reduce((all, [score]) => all + Math.exp(score - best), 0);
   const masses = sizes.map((size) => Array(size).fill(0));
-  for (const [score, values] of visited)
+  for (const [score, values] of visited) {
     values.forEach((x, v) => (masses[v][x] += Math.exp(score - best) / total));
+  }
   const marginals = Object.fromEntries(
     masses.flatMap((own, v) => own.map((p, x) => [`X${v}(${x})`, p])),
   );

@@ -1,80 +1,73 @@
 import type { Budget } from "../../budget.js";
-import { once } from "../../collections.js";
-import { Passes } from "../../elimination/passes.js";
+import { type Depth, exactSum } from "../../elimination/exact-sum.js";
 import { LIMITS } from "../../limits.js";
 import { withChains } from "../../network/chains.js";
-import { entryCount, valueCount } from "../../network/network.js";
 import { addExpectedCounts, scoresOf } from "../../network/scores.js";
 import { roundingAllowance } from "../../numeric.js";
 import type { Group } from "../groups.js";
 import type { PieceInference } from "../method.js";
 
-/** The steps of both passes, and of computing messages again, for each step of the forward pass. */
-const WITH_MARGINALS = 3.5;
+/** For each step of the forward pass: those of both passes, and of computing messages again. */
+const [BOTH_PASSES, IN_SEGMENTS] = [2.6, 3.6];
+/** Memory is slow the first time that it is touched. */
+const STEPS_PER_BYTE = 1;
 
 export interface Eliminated extends PieceInference {
-  /** Runs the backward pass now, unless the time is up first. */
-  readonly finish: () => boolean;
+  /** At the depth "entries". */
   readonly addCounts: (totals: number[]) => void;
 }
 
 /** The bytes of a group's exact elimination. */
-export function eliminationBytes({ exact }: Group, withMarginals: boolean): number {
-  return exact().layout.length * (withMarginals ? 16 : 8);
+export function eliminationBytes({ exact }: Group, depth: Depth): number {
+  const { length, beliefs } = exact().layout;
+  return 8 * (beliefs.length + (depth === "logZ" ? 0 : length));
 }
 
 /** Its steps, or Infinity if it would pass `most` steps by far, or the limit on memory. */
-export function eliminationCost(group: Group, withMarginals: boolean, most: number): number {
-  if (!(group.entries <= most) || eliminationBytes(group, withMarginals) > LIMITS.eliminationBytes)
-    return Infinity;
-  return group.exact().cost * (withMarginals ? WITH_MARGINALS : 1);
+export function eliminationCost(group: Group, depth: Depth, most: number): number {
+  const bytes = group.entries <= most ? eliminationBytes(group, depth) : Infinity;
+  if (bytes > LIMITS.eliminationBytes) return Infinity;
+  const { cost, layout } = group.exact();
+  const passes = depth === "logZ" ? 1 : layout.cuts.length > 2 ? IN_SEGMENTS : BOTH_PASSES;
+  return cost * passes + STEPS_PER_BYTE * bytes;
 }
 
 /** Exact log Z, with its rounding error as the gap. Undefined if `stoppable` and the time is up. */
 export function eliminate(
   group: Group,
   weights: readonly number[],
+  depth: Depth,
   budget: Budget,
-  stoppable: true,
+  stoppable: boolean,
 ): Eliminated | undefined;
-export function eliminate(group: Group, weights: readonly number[], budget: Budget): Eliminated;
 export function eliminate(
   group: Group,
   weights: readonly number[],
+  depth: Depth,
+  budget: Budget,
+): Eliminated;
+export function eliminate(
+  group: Group,
+  weights: readonly number[],
+  depth: Depth,
   budget: Budget,
   stoppable = false,
 ): Eliminated | undefined {
   const { network } = withChains(group.network);
   const { tables, constant, magnitude } = scoresOf(network, weights);
-  const { layout } = group.exact();
   budget.report({ stage: "eliminating" });
-  let passes: Passes | undefined = new Passes(layout, budget);
-  const logZ = passes.forward(tables, undefined, stoppable);
-  if (logZ === undefined) return undefined;
-  if (logZ === -Infinity) throw group.conflict();
-  const gap = roundingAllowance(magnitude + passes.magnitude);
-
-  /** The messages are large, so they go once they have been used. */
-  function backward(entries?: Float64Array, mayStop = false): Float64Array | undefined {
-    const own = passes ?? new Passes(layout, budget);
-    if (!passes) own.forward(tables);
-    passes = undefined;
-    const marginals = new Float64Array(valueCount(network.sizes));
-    return own.backward(marginals, entries, mayStop) ? marginals : undefined;
-  }
-  let finished: Float64Array | undefined;
-  return {
-    logZ: constant + logZ,
-    gap,
-    converged: true,
-    iterations: 0,
-    isExact: true,
-    finish: () => (finished ??= backward(undefined, stoppable)) !== undefined,
-    marginals: once(() => finished ?? backward() ?? new Float64Array(0)),
-    addCounts(totals) {
-      const entries = new Float64Array(entryCount(network));
-      finished = backward(entries);
-      addExpectedCounts(totals, network, entries, group.copies);
-    },
-  };
+  budget.spend(STEPS_PER_BYTE * eliminationBytes(group, depth));
+  const found = exactSum(group.exact(), tables, depth, budget, stoppable);
+  if (found?.logZ === -Infinity) throw group.conflict();
+  return (
+    found && {
+      logZ: constant + found.logZ,
+      gap: roundingAllowance(magnitude + found.magnitude),
+      converged: true,
+      iterations: 0,
+      isExact: true,
+      marginals: () => found.marginals,
+      addCounts: (totals) => addExpectedCounts(totals, network, found.entries, group.copies),
+    }
+  );
 }

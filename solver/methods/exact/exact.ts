@@ -1,5 +1,6 @@
 import type { Budget } from "../../budget.js";
 import { once } from "../../collections.js";
+import type { Depth } from "../../elimination/exact-sum.js";
 import { counted, unlessUnsupported, UnsupportedError } from "../../errors.js";
 import type { Division } from "../../grounding/pieces.js";
 import { LIMITS } from "../../limits.js";
@@ -8,7 +9,7 @@ import type { Problem } from "../../problem.js";
 import { fromOrbits, fromParts, fromPieces } from "../engines.js";
 import { type Group, groupsOf } from "../groups.js";
 import type { Gradient, Inference, Outcome, Prepare } from "../method.js";
-import { eliminate, eliminationBytes, eliminationCost } from "./elimination.js";
+import { eliminate, type Eliminated, eliminationBytes, eliminationCost } from "./elimination.js";
 import { CHEAP, denseComponent, orbitSums } from "./orbit-sums.js";
 
 /** A rounding error up to this share of max(1, |log Z|) goes unmentioned. */
@@ -19,9 +20,9 @@ const STEPS_PER_GROUNDING = 3000;
 const MANY_GROUNDINGS = 50_000;
 
 /** One way to sum a part exactly. Its cost is known before any step is taken. */
-export interface ExactSum {
+export interface ExactRoute {
   readonly cost: number;
-  readonly run: (budget: Budget) => Inference & Gradient;
+  readonly run: (budget: Budget, withCounts?: boolean) => Inference & Gradient;
 }
 
 /** The routes to one part's exact answer, each prepared when it is first needed. */
@@ -43,7 +44,7 @@ export class ExactRoutes {
     });
   }
 
-  counting(weights: readonly number[], expand = false): ExactSum | undefined {
+  counting(weights: readonly number[], expand = false): ExactRoute | undefined {
     const found = this.#sums()?.(weights, expand);
     if (!found || found.cost === Infinity) return undefined;
     const run = (budget: Budget): Inference & Gradient => {
@@ -71,36 +72,32 @@ export class ExactRoutes {
     return asks ? denseComponent(problem.lifted()) : 0;
   }
 
-  elimination(weights: readonly number[]): ExactSum {
+  elimination(weights: readonly number[]): ExactRoute {
     const division = this.groups();
-    const run = (budget: Budget): Inference & Gradient => {
-      const found = division.pieces.map((group) => {
-        const eliminated = eliminate(group, weights, budget);
-        // Several large eliminations are not held in memory at once.
-        if (division.pieces.length > 2 && eliminationBytes(group, false) > 2 ** 25)
-          eliminated.marginals();
-        return eliminated;
-      });
+    const run = (budget: Budget, withCounts = false): Inference & Gradient => {
+      const sums = (depth: Depth): Eliminated[] =>
+        division.pieces.map((group) => eliminate(group, weights, depth, budget));
+      const found = sums(withCounts ? "entries" : "marginals");
       const expectedCounts = (): number[] => {
         const totals = weights.map(() => 0);
-        for (const { addCounts } of found) addCounts(totals);
+        for (const { addCounts } of withCounts ? found : sums("entries")) addCounts(totals);
         return totals;
       };
       return { ...fromPieces("exact", division, found), expectedCounts };
     };
     return {
-      cost: sum(division.pieces.map((group) => eliminationCost(group, true, this.limit))),
+      cost: sum(division.pieces.map((group) => eliminationCost(group, "marginals", this.limit))),
       run,
     };
   }
 
   /** The cheapest sum within the limit, if there is one. */
-  cheapest(weights: readonly number[]): ExactSum | undefined {
+  cheapest(weights: readonly number[]): ExactRoute | undefined {
     const counting = this.counting(weights);
     const eliminating = this.isWorthGrounding(counting?.cost ?? Infinity)
       ? unlessUnsupported(() => this.elimination(weights))
       : undefined;
-    const within = (...sums: (ExactSum | undefined)[]): ExactSum | undefined =>
+    const within = (...sums: (ExactRoute | undefined)[]): ExactRoute | undefined =>
       sums
         .filter((one) => one && one.cost <= this.limit)
         .sort((a, b) => (a?.cost ?? 0) - (b?.cost ?? 0))[0];
@@ -122,7 +119,7 @@ export class ExactRoutes {
     if (counting) why = `counting ${steps(counting.cost)}`;
     else if (atoms === 0) {
       const worst = this.groups().pieces.reduce((a, b) => (b.entries > a.entries ? b : a));
-      const bytes = worst.entries <= this.limit ? eliminationBytes(worst, true) : 0;
+      const bytes = worst.entries <= this.limit ? eliminationBytes(worst, "marginals") : 0;
       const needs =
         bytes > LIMITS.eliminationBytes
           ? `needs about ${(bytes / 2 ** 30).toFixed(1)} GiB, past the limit of ${LIMITS.eliminationBytes / 2 ** 30} GiB`
@@ -138,7 +135,10 @@ export class ExactRoutes {
 }
 
 /** Exact inference, one part at a time, by lifted counting or by elimination, whichever is cheaper. */
-export const exact: Prepare<Inference & Gradient> = (problem, { effort, budget: preparing }) => {
+export const exact: Prepare<Inference & Gradient> = (
+  problem,
+  { effort, withCounts, budget: preparing },
+) => {
   const limit = effort * LIMITS.exactSteps;
   const parts = problem
     .parts()
@@ -150,7 +150,7 @@ export const exact: Prepare<Inference & Gradient> = (problem, { effort, budget: 
       if (!cheapest) throw routes.refusal(own);
       return cheapest;
     });
-    const found = sums.map(({ run }) => run(budget));
+    const found = sums.map(({ run }) => run(budget, withCounts));
     const expectedCounts = (): number[] => {
       const totals = weights.map(() => 0);
       parts.forEach(({ features }, part) =>

@@ -1,9 +1,8 @@
 import { Budget } from "../../budget.js";
 import { getOrCreate } from "../../collections.js";
-import { inSegments } from "../../elimination/layout.js";
+import { exactSum } from "../../elimination/exact-sum.js";
 import { findOrder } from "../../elimination/order.js";
-import { Passes } from "../../elimination/passes.js";
-import { planBuckets, planCost } from "../../elimination/plan.js";
+import { slicing } from "../../elimination/slicing.js";
 import {
   atomKey,
   blockOf,
@@ -18,7 +17,7 @@ import type { Factor } from "../../lifting/factors.js";
 import { shiftedScores } from "../../lifting/lift.js";
 import { LIMITS } from "../../limits.js";
 import { NetworkBuilder } from "../../network/builder.js";
-import { entryCount, HARD, valueCount } from "../../network/network.js";
+import { HARD } from "../../network/network.js";
 import { presolve } from "../../network/presolve.js";
 import { addExpectedCounts, scoresOf } from "../../network/scores.js";
 import { range, sum, unproject } from "../../numeric.js";
@@ -37,8 +36,9 @@ export function expansion(
   limit: number,
 ): Route | undefined {
   const copiesOf = ({ atoms }: Factor): number => countRenamings(blocks, individualsOf(atoms));
-  if (sum(factors.map((factor) => copiesOf(factor) * 2 ** factor.atoms.length)) > MOST_ENTRIES)
+  if (sum(factors.map((factor) => copiesOf(factor) * 2 ** factor.atoms.length)) > MOST_ENTRIES) {
     return undefined;
+  }
   const builder = new NetworkBuilder();
   const variables = new Map<string, number>();
   let features = 0;
@@ -68,24 +68,20 @@ export function expansion(
   const budget = Budget.of();
   const order = findOrder(network, limit / 4, budget);
   if (sum(order.entries) > limit) return undefined;
-  const layout = inSegments(planBuckets(network, order.variables));
-  if (16 * layout.length > LIMITS.eliminationBytes) return undefined;
+  const plan = slicing(network, order.variables);
+  if (16 * plan.layout.length > LIMITS.eliminationBytes) return undefined;
 
   return (weights) => ({
-    cost: 3 * planCost(layout.plan),
+    cost: 3 * plan.cost,
     run(beliefs) {
       const shifted = factors.map((factor) => shiftedScores(factor, weights));
       const { tables, constant } = scoresOf(
         network,
         shifted.flatMap(({ scores }) => scores),
       );
-      const passes = new Passes(layout, budget);
-      const logZ = passes.forward(tables) ?? NaN;
-      const [entries, counts] = [
-        new Float64Array(entryCount(network)),
-        range(features).map(() => 0),
-      ];
-      passes.backward(new Float64Array(valueCount(network.sizes)), entries);
+      const { logZ = NaN, entries = tables } =
+        exactSum(plan, tables, "entries", budget, false) ?? {};
+      const counts = range(features).map(() => 0);
       addExpectedCounts(counts, network, entries, 1);
       for (const factor of factors) beliefs.set(factor, counts.splice(0, 2 ** factor.atoms.length));
       return constant + logZ + sum(shifted.map(({ best }) => best));

@@ -102,8 +102,9 @@ export function denseComponent({ graph }: LiftedModel): number {
     if (rounds === 20) return 0;
     const degree = nodes.map(() => 0);
     for (const { ends, size } of edges) {
-      if (ends.every((end) => core.has(end)))
+      if (ends.every((end) => core.has(end))) {
         for (const end of ends) degree[end] += size / nodes[end].size;
+      }
     }
     before = core.size;
     core = new Set([...core].filter((node) => degree[node] > DENSE));

@@ -122,8 +122,9 @@ export function clusterMeanField(
       start % 2 === 1 &&
       budget.left > 12 * cost &&
       4 * cap <= Math.min(MOST_CAP, (8 * MOST_ENTRIES) / network.sizes.length)
-    )
+    ) {
       cap *= 4;
+    }
   }
   return {
     logZ: best.logZ,

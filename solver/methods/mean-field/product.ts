@@ -116,7 +116,7 @@ export class Product {
     }
     this.#entropies[b] = entropy - BELIEF_ROUNDING * (size + block.variables.length);
     this.#noteFailures(b);
-    this.budget.spend(45 * factors.length);
+    this.budget.spend(70 * factors.length);
   }
 
   /** E_q[score] + H(q), rounded down, without the scores' constant. */
@@ -128,11 +128,12 @@ export class Product {
     for (let f = 0; f < factorCount(network); f++) {
       energy[0] = 0;
       if (!isClause(network, f)) this.#expect(f, -1, energy, 0);
-      else if (this.#failure(f, -1) > 0)
+      else if (this.#failure(f, -1) > 0) {
         energy[0] = this.#failure(f, -1) * tables[network.tableStart[f]];
+      }
       total.add(energy[0]);
     }
-    this.budget.spend(20 * factorCount(network) + 5 * entryCount(network));
+    this.budget.spend(35 * factorCount(network) + 5 * entryCount(network));
     return total.value - BELIEF_ROUNDING * total.magnitude;
   }
 
@@ -141,9 +142,11 @@ export class Product {
     const all = new Float64Array(valueCount(sizes));
     this.blocks.forEach(({ variables }, b) => {
       let at = 0;
-      for (const v of variables)
-        for (let x = 0; x < sizes[v]; x++)
+      for (const v of variables) {
+        for (let x = 0; x < sizes[v]; x++) {
           all[valueStarts(sizes)[v] + x] = this.#marginals[b][at++];
+        }
+      }
     });
     return all;
   }

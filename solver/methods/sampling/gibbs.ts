@@ -4,7 +4,7 @@ import { growBlocks, strengthsOf } from "../../elimination/partition.js";
 import type { Structure, World } from "../../network/network.js";
 
 /** The caps on a block's buckets that sweeps take in turn. Small blocks are quick, and large ones cross barriers. */
-const CAPS = (process.env.CAPS ?? "16,1024,64,1024").split(",").map(Number);
+const CAPS = [16, 1024, 64, 1024];
 /** Scope places in all the covers that are kept, and the most covers. */
 const [MOST_PLACES, MOST_COVERS] = [4e6, 24];
 

@@ -1,9 +1,9 @@
 import type { Budget } from "../../budget.js";
 import { Proposal } from "../../elimination/proposal.js";
 import { withChains } from "../../network/chains.js";
-import { valueCount, valueStarts, type World } from "../../network/network.js";
+import { type World } from "../../network/network.js";
 import { scoresOf } from "../../network/scores.js";
-import { maximum, range } from "../../numeric.js";
+import { maximum } from "../../numeric.js";
 import { seededRandom } from "../../random.js";
 import type { Group, GroupMethod } from "../groups.js";
 import { clusterMeanField } from "../mean-field/clusters.js";
@@ -12,16 +12,16 @@ import { miniBucketBound } from "../wmb.js";
 import { noWorldFound, repaired } from "../worlds.js";
 import { BlockGibbs } from "./gibbs.js";
 import { Importance } from "./importance.js";
+import { CHAINS, Tallies } from "./tallies.js";
 
-const CHAINS = 8;
+/** The inverse temperature from which chains are cooled. */
+const MELTED = 0.1;
 /** The shares of the budget for the proposal, and of the rest for burning in. */
-const [PROPOSAL_SHARE, BURN_IN_SHARE] = [+(process.env.PS ?? 0.25), 0.15];
+const [PROPOSAL_SHARE, BURN_IN_SHARE] = [0.25, 0.15];
 /** Rounds after which burning in ends whatever the budget, and between two looks at the errors. */
 const [LONGEST_BURN_IN, ROUNDS_PER_LOOK] = [200, 100];
 /** Sampling ends once no standard error is larger: with a fixed amount of work, and with a time. */
 const [GOOD_ENOUGH, AS_GOOD_AS_EXACT] = [3e-3, 2e-5];
-/** Chains disagree if their means of one probability span more than this, and more than chance explains. */
-const DISAGREEMENT = 0.25;
 /** With fewer effective draws, the estimate of Z is mostly far too low. */
 const FEW_DRAWS = 10;
 
@@ -75,10 +75,20 @@ export function sample(
     tallies.rounds++;
   }
 
+  // Mini-buckets can put every start in one mode, so half of the chains are first melted and cooled.
+  const cooling = budget.share(BURN_IN_SHARE / 2);
+  const longest = Math.min(LONGEST_BURN_IN, maxIterations / 5);
+  for (let rounds = 0, done = 0, all = cooling.left; done < 1 && all > 0;) {
+    const cover = gibbs.nextCover();
+    for (const world of worlds.slice(CHAINS / 2)) {
+      gibbs.sweep(cover, world, undefined, MELTED ** (1 - done));
+    }
+    done = Math.max(++rounds / longest, 1 - cooling.left / all);
+  }
   const [warm, kept] = [new Tallies(network.sizes), new Tallies(network.sizes)];
-  const burning = budget.share(BURN_IN_SHARE);
+  const burning = budget.share(BURN_IN_SHARE / 2);
   do round(warm);
-  while (!burning.isSpent && warm.rounds < Math.min(LONGEST_BURN_IN, maxIterations / 5));
+  while (!burning.isSpent && warm.rounds < longest);
   const enough = budget.isTimed ? AS_GOOD_AS_EXACT : GOOD_ENOUGH;
   for (const all = budget.left; !budget.isSpent && kept.rounds < maxIterations;) {
     round(kept);
@@ -87,8 +97,9 @@ export function sample(
       kept.rounds % (ROUNDS_PER_LOOK * 2 ** Math.floor(Math.log2(1 + kept.rounds / 1000))) === 0 &&
       kept.rounds >= 500 &&
       maximum(kept.summary().errors) <= enough
-    )
+    ) {
       break;
+    }
   }
 
   const { means, errors, disputed } = (kept.rounds > 0 ? kept : warm).summary();
@@ -136,44 +147,4 @@ function startingWorlds(
     found.push(world);
   }
   return found;
-}
-
-/** For each chain, the sum of the conditionals that each value was drawn from. */
-class Tallies {
-  rounds = 0;
-  readonly totals: Float64Array[];
-  readonly updates: Float64Array;
-
-  constructor(private readonly sizes: Int32Array) {
-    this.totals = range(CHAINS).map(() => new Float64Array(valueCount(sizes)));
-    this.updates = new Float64Array(sizes.length);
-  }
-
-  summary(): { means: Float64Array; errors: Float64Array; disputed: Uint8Array } {
-    const start = valueStarts(this.sizes);
-    const length = valueCount(this.sizes);
-    const [means, errors, disputed] = [
-      new Float64Array(length),
-      new Float64Array(length),
-      new Uint8Array(length),
-    ];
-    this.updates.forEach((updates, v) => {
-      for (let at = start[v]; at < start[v + 1]; at++) {
-        let [low, high, squares] = [1, 0, 0];
-        for (const totals of this.totals) means[at] += totals[at] / updates / CHAINS;
-        for (const totals of this.totals) {
-          const own = totals[at] / updates;
-          [low, high] = [Math.min(low, own), Math.max(high, own)];
-          squares += (own - means[at]) ** 2;
-        }
-        // An event that no chain has met may still have about the probability of one draw.
-        errors[at] = Math.hypot(
-          Math.sqrt(squares / (CHAINS - 1) / CHAINS),
-          1 / (CHAINS * this.rounds),
-        );
-        disputed[at] = Number(high - low > Math.max(DISAGREEMENT, 3 / Math.sqrt(this.rounds)));
-      }
-    });
-    return { means, errors, disputed };
-  }
 }
