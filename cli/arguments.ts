@@ -98,7 +98,7 @@ export function declareModelFlags(yargs: Argv): Argv {
 export const EVIDENCE_FLAGS = {
   evidence: valued("A .db file, or a .evid file for a UAI model (repeatable)"),
   query: valued(
-    "Predicates, atoms and formulas to list; closes the other predicates with evidence",
+    "Predicates, atoms and formulas to list, or a file of them; closes the other predicates with evidence",
   ),
 };
 

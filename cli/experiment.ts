@@ -1,16 +1,16 @@
 import type { Values } from "../experiments/config.js";
 import { type Experiment, type Finished, loadExperiment } from "../experiments/experiment.js";
 import type { Overrides } from "../experiments/plan.js";
-import { InputError, METHOD_NAMES, oneOf, OPTIMIZER_NAMES } from "../solver/index.js";
+import { findWarnings, InputError, METHOD_NAMES, oneOf, OPTIMIZER_NAMES } from "../solver/index.js";
 import { domainSize, type Flags, params, text, texts, toNumber } from "./arguments.js";
-import { align, print, tell, tellUnusedTypes } from "./output.js";
+import { align, print, tell, warn } from "./output.js";
 
 /** A config under the flags that override it. */
 export function experimentOf(config: string, flags: Flags): Experiment {
   const experiment = loadExperiment(config, outFolder(flags), overridesOf(flags));
-  for (const { model, observed } of experiment.plan.subjects) {
-    tellUnusedTypes(model);
-    observed?.notes?.forEach((note) => tell(note));
+  for (const { model, options, domains, observed } of experiment.plan.subjects) {
+    for (const domain of domains) warn(findWarnings(model, { ...options, domain }));
+    warn(observed?.notes);
   }
   return experiment;
 }

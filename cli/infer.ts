@@ -18,12 +18,14 @@ export async function inferCommand(flags: Flags): Promise<void> {
     seed: number(flags, "seed"),
   };
   const { model, options, run } = questionOf(flags);
-  const result = await infer(model, { ...options, ...settings, ...run }).catch((error: unknown) => {
-    if (error instanceof UnsupportedError && !error.message.includes("ltrw query")) {
-      error.message += "\n`ltrw query` picks a method that suits the model";
-    }
-    throw error;
-  });
+  const result = await infer(model, { ...options, ...settings, ...run, byName: !flags.json }).catch(
+    (error: unknown) => {
+      if (error instanceof UnsupportedError && !error.message.includes("ltrw query")) {
+        error.message += "\n`ltrw query` picks a method that suits the model";
+      }
+      throw error;
+    },
+  );
   if (result.kind === "exact" && !result.converged) {
     tell(
       `large weights cancel here, so rounding may put log Z off by up to ${result.gap.toExponential(1)}`,

@@ -1,7 +1,14 @@
 import { readText } from "../experiments/files.js";
-import { InputError, learn, type Learned, parseData, printModel } from "../solver/index.js";
+import {
+  findWarnings,
+  InputError,
+  learn,
+  type Learned,
+  parseData,
+  printModel,
+} from "../solver/index.js";
 import { type Flags, methodOptions, number, texts } from "./arguments.js";
-import { align, formatLogZ, print, printJson, tell } from "./output.js";
+import { align, formatLogZ, print, printJson, tell, warn } from "./output.js";
 import { questionOf } from "./question.js";
 
 export async function learnCommand(flags: Flags): Promise<void> {
@@ -10,7 +17,8 @@ export async function learnCommand(flags: Flags): Promise<void> {
   const { model, options, save } = questionOf(flags);
   const header = typeof flags.header === "boolean" ? flags.header : undefined;
   const data = parseData(readText(file), model, { file, header });
-  data.notes?.forEach((note) => tell(note));
+  warn(data.notes);
+  warn(findWarnings(model, { ...options, evidence: data }));
 
   const { domain, params, splitClauses } = options;
   if (flags.prior === false && flags["prior-sd"] !== undefined) {

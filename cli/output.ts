@@ -1,6 +1,6 @@
 import { parentPort } from "node:worker_threads";
 import { reasonFor } from "../experiments/system-errors.js";
-import type { Model, Progress } from "../solver/index.js";
+import type { Progress } from "../solver/index.js";
 
 /** What the solving thread tells the one that supervises it. */
 export type Message = Progress | "interruptible" | { stream: "stdout" | "stderr"; text: string };
@@ -45,13 +45,11 @@ export function tell(text: string): void {
   write("stderr", `${text}\n`);
 }
 
-/** Such a type is often a misspelling of one that then gets its size from the evidence. */
-export function tellUnusedTypes({ types, predicates }: Model): void {
-  for (const { name } of types) {
-    if (!predicates.some((predicate) => predicate.types.includes(name))) {
-      tell(`no predicate uses the type ${name}`);
-    }
-  }
+const told = new Set<string>();
+
+/** Warnings come before the work, and again with its result. Each is told once. */
+export function warn(warnings: readonly string[] = []): void {
+  for (const warning of warnings) if (told.size < told.add(warning).size) tell(warning);
 }
 
 /** Lines up cells in columns. The first column is text; the others are numbers if `right`. */

@@ -2,14 +2,14 @@ import { stringify } from "csv-stringify/sync";
 import { query } from "../solver/index.js";
 import { type Flags, number } from "./arguments.js";
 import { marginalTable, USUAL_ROWS } from "./marginals.js";
-import { align, print, printJson, tell } from "./output.js";
+import { align, print, printJson, warn } from "./output.js";
 import { questionOf } from "./question.js";
 
 export async function queryCommand(flags: Flags): Promise<void> {
   const { model, options, run, save } = questionOf(flags);
   const answer = await query(model, { ...options, ...run, seed: number(flags, "seed") });
   const { marginals, errors, methods, warnings } = answer;
-  warnings.forEach((warning) => tell(warning));
+  warn(warnings);
   if (flags.json) printJson(answer);
   else {
     const table = marginalTable(

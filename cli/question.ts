@@ -1,17 +1,26 @@
 import { statSync } from "node:fs";
 import { basename, dirname } from "node:path";
 import { workerData } from "node:worker_threads";
-import { checkNotInput, locate, readEvidence, readModel, readText } from "../experiments/files.js";
+import {
+  checkNotInput,
+  locate,
+  queryOrFile,
+  readEvidence,
+  readModel,
+  readText,
+} from "../experiments/files.js";
 import { writeAtomically } from "../experiments/staging.js";
 import {
+  findWarnings,
   InputError,
+  joinEvidence,
   type Model,
   type ModelOptions,
   type Params,
   type RunOptions,
 } from "../solver/index.js";
 import { domainSize, type Flags, number, params, text, texts, toNumber } from "./arguments.js";
-import { post, tell, tellUnusedTypes } from "./output.js";
+import { post, tell, warn } from "./output.js";
 
 /** What every solving command reads from its flags. */
 export interface Question {
@@ -28,16 +37,14 @@ export function questionOf(flags: Flags): Question {
   const inputs = texts(flags, "data");
   const read: typeof readText = (file, limit) => (inputs.push(file), readText(file, limit));
   const model = readModel(locate("model", String(flags.model)), read);
-  tellUnusedTypes(model);
   const options = {
     domain: Object.fromEntries(texts(flags, "domain").map(domainSize)),
     params: params(flags, toNumber),
     splitClauses: flags["split-clauses"] === true,
-    evidence: {
-      facts: texts(flags, "evidence").flatMap((file) => readEvidence(file, model, read).facts),
-    },
-    query: texts(flags, "query"),
+    evidence: joinEvidence(texts(flags, "evidence").map((file) => readEvidence(file, model, read))),
+    query: texts(flags, "query").map((typed) => queryOrFile(typed, typed, model, read)),
   };
+  warn(findWarnings(model, options));
   const out = text(flags, "out");
   const save = out === undefined ? undefined : saver(out, inputs);
   return { model, options, run: { time, onProgress: post, signal }, save };

@@ -22,6 +22,7 @@ import {
   parseUaiEvidence,
   parseEvidence,
   parseModel,
+  type Source,
   UnsupportedError,
 } from "../solver/index.js";
 import { reasonFor } from "./system-errors.js";
@@ -120,8 +121,9 @@ export function locate(kind: keyof typeof BUNDLES, name: string, path = name): s
 }
 
 export function readModel(file: string, read = readText): Model {
-  const text = read(file, LIMITS.uaiSize);
-  if (/\.uai(\.gz)?$/i.test(file) || looksLikeUai(text)) {
+  const isUai = /\.uai(\.gz)?$/i.test(file);
+  const text = read(file, isUai ? LIMITS.uaiSize : LIMITS.fileSize);
+  if (isUai || looksLikeUai(text)) {
     return parseUai(text, { file: normalize(file) });
   }
   return parseModel(text, {
@@ -134,4 +136,17 @@ export function readEvidence(file: string, model: Model, read = readText): Evide
   return model.tables
     ? parseUaiEvidence(read(file), model, { file })
     : parseEvidence(read(file), { file });
+}
+
+/** A query as typed, or the file of query atoms at `path`, unless a predicate has that name. */
+export function queryOrFile(
+  typed: string,
+  path: string,
+  { predicates }: Model,
+  read = readText,
+): string | Source {
+  const isFile =
+    /^[^(]*[./\\][^()]*$/.test(typed) ||
+    (existsSync(path) && !predicates.some(({ name }) => name === typed));
+  return isFile ? { file: path, text: read(path) } : typed;
 }

@@ -20,7 +20,7 @@ import {
 } from "./cells.js";
 import { RESERVED_COLUMNS } from "../report/columns.js";
 import { type ModelEntry, type Sweep, sweepSchema, type Values } from "./config.js";
-import { beside, locate, readEvidence, readModel, readText, stem } from "./files.js";
+import { beside, locate, queryOrFile, readEvidence, readModel, readText, stem } from "./files.js";
 import { checkMarginals } from "./marginals.js";
 import { fitted, observedIn } from "./likelihood.js";
 
@@ -49,7 +49,8 @@ export function makePlan(file: string, sweep: Sweep, written: object, overrides:
       entry.evidence === undefined
         ? undefined
         : readEvidence(beside(file, entry.evidence), model, read);
-    const options = { evidence, query: entry.query, splitClauses: entry.splitClauses };
+    const query = entry.query?.map((typed) => queryOrFile(typed, beside(file, typed), model, read));
+    const options = { evidence, query, splitClauses: entry.splitClauses };
     const shared = Object.entries({ ...sweep.params, ...overrides.params }).filter(([name]) =>
       parameterNames(model).includes(name),
     );

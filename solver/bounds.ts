@@ -13,6 +13,7 @@ import type { Params } from "./mln/weights.js";
 import { checkCall, MODEL_OPTIONS, newtonSettings, RUN_OPTIONS, toBudget } from "./options.js";
 import { Problem } from "./problem.js";
 import { featureWeights, instantiate, type ModelOptions } from "./theory/theory.js";
+import { findWarnings, warningsIfAny } from "./theory/warnings.js";
 
 export interface BoundsOptions extends ModelOptions, RunOptions {
   readonly params?: Params;
@@ -27,6 +28,7 @@ export interface Interval {
   readonly upperMethod: MethodName | null;
   /** Every method that was tried, with its bound or its reason for giving none. */
   readonly attempts: readonly Attempt[];
+  readonly warnings?: readonly string[];
 }
 
 /** The tightest interval around log Z that the budget buys: the sum of the best interval of each component. */
@@ -65,6 +67,7 @@ export async function bounds(model: Model, options: BoundsOptions = {}): Promise
     lowerMethod: lower.method,
     upperMethod: upper.method,
     attempts,
+    ...warningsIfAny(findWarnings(model, options)),
   });
 }
 

@@ -27,6 +27,9 @@ export class UnsupportedError extends InputError {
   override name = "UnsupportedError";
 }
 
+/** A method's table for one scope passes a limit. Whoever knows the types adds them to the message. */
+export class TableTooLarge extends UnsupportedError {}
+
 /** No world satisfies the hard formulas and the evidence, so log Z is −∞. */
 export class UnsatisfiableError extends InputError {
   override name = "UnsatisfiableError";

@@ -11,6 +11,7 @@ import { checkCall, MODEL_OPTIONS, toBudget } from "./options.js";
 import { argumentTypes } from "./theory/domains.js";
 import { memberLabel } from "./theory/keys.js";
 import { featureWeights, instantiate, type ModelOptions } from "./theory/theory.js";
+import { findWarnings, warningsIfAny } from "./theory/warnings.js";
 import { printUai } from "./uai/print-uai.js";
 
 export interface ExportOptions extends ModelOptions, Pick<RunOptions, "onProgress"> {
@@ -24,6 +25,7 @@ export interface Exported {
   readonly offset: number;
   /** What each variable of the file stands for: an atom, a group with `!` at its marked arguments, or null for a helper. */
   readonly variables: readonly (string | null)[];
+  readonly warnings?: readonly string[];
 }
 
 /** The ground network, under the evidence, in the format of the UAI competitions. */
@@ -44,5 +46,10 @@ export function toUai(model: Model, options: ExportOptions = {}): Exported {
       names[variable] = printAtom(name, texts, ",");
     });
   });
-  return { text: printUai(network, tables), offset: constant, variables: names };
+  return {
+    text: printUai(network, tables),
+    offset: constant,
+    variables: names,
+    ...warningsIfAny(findWarnings(model, options)),
+  };
 }

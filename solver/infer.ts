@@ -1,6 +1,6 @@
 import type { Budget, RunOptions } from "./budget.js";
 import { once } from "./collections.js";
-import { InputError } from "./errors.js";
+import { InputError, unlessUnsupported } from "./errors.js";
 import { listByOrbit } from "./lifting/listing.js";
 import type { Kind } from "./methods/method.js";
 import { type MethodName, METHODS } from "./methods/table.js";
@@ -26,13 +26,16 @@ import {
 import { Problem } from "./problem.js";
 import { type DomainOption, sizeDomains } from "./theory/domains.js";
 import { atomOfKey, listByName, type Listing } from "./theory/keys.js";
-import { featureWeights, instantiate, type ModelOptions } from "./theory/theory.js";
+import { evidenceFor, featureWeights, instantiate, type ModelOptions } from "./theory/theory.js";
+import { findWarnings, warningsIfAny } from "./theory/warnings.js";
 
 export interface InferOptions extends ModelOptions, MethodOptions, RunOptions, SeedOption {
   /** Values of the named parameters. For `prepare`, those that a call leaves out. */
   readonly params?: Params;
   /** The keys to list, such as `Topic(p,C1)`. Unlike a query, they close no predicate. */
   readonly marginals?: readonly string[];
+  /** List every atom whose individuals have names, as `query` does, unless those are very many. */
+  readonly byName?: boolean;
 }
 
 const INFER_OPTIONS = [
@@ -42,7 +45,10 @@ const INFER_OPTIONS = [
   "seed",
   "params",
   "marginals",
+  "byName",
 ];
+
+const FEW_ATOMS = 100_000;
 
 export interface Result {
   readonly method: MethodName;
@@ -58,6 +64,8 @@ export interface Result {
   /** For `sampling`: the standard errors of the marginals, and of `logZ`. */
   readonly errors?: Readonly<Record<string, number>>;
   readonly logZError?: number;
+  /** Likely slips in the model or the evidence, if there are any. */
+  readonly warnings?: readonly string[];
 }
 
 /** Solves a prepared model for one setting of its parameters. */
@@ -93,10 +101,12 @@ async function prepareUnder(
   requireWeights(model);
   const names = parameterNames(model);
   const defaults = { ...options.params };
+  options = { ...options, evidence: evidenceFor(model, options.evidence) };
   const problem = new Problem(instantiate(model, options), preparing);
   const { kind, prepare } = METHODS[method];
   const solve = prepare(problem, settings);
-  const listing = [...listingOf(problem, options.marginals)];
+  const listing = [...listingOf(problem, options)];
+  const warnings = warningsIfAny(findWarnings(model, options));
 
   return (given, budget) => {
     const start = performance.now();
@@ -124,14 +134,19 @@ async function prepareUnder(
       ms: performance.now() - start,
       marginals,
       ...sampled,
+      ...warnings,
     };
   };
 }
 
-function listingOf(problem: Problem, keys: readonly string[] | undefined): Listing {
+function listingOf(problem: Problem, { marginals: keys, byName }: InferOptions): Listing {
   const { theory } = problem;
   if (keys) return new Map(keys.map((key) => [key, atomOfKey(theory, key)]));
-  return theory.model.tables ? listByName(theory) : listByOrbit(problem.blocks());
+  if (theory.model.tables) return listByName(theory);
+  return (
+    (byName ? unlessUnsupported(() => listByName(theory, FEW_ATOMS)) : undefined) ??
+    listByOrbit(problem.blocks())
+  );
 }
 
 /** Throws unless every formula has a weight under these parameters, and every parameter a formula. */

@@ -23,6 +23,7 @@ import { Problem } from "./problem.js";
 import type { MemberAtom } from "./theory/domains.js";
 import { listByName } from "./theory/keys.js";
 import { featureWeights, instantiate, type ModelOptions } from "./theory/theory.js";
+import { findWarnings } from "./theory/warnings.js";
 
 export interface QueryOptions extends ModelOptions, RunOptions, SeedOption {
   readonly params?: Params;
@@ -79,7 +80,7 @@ export async function query(model: Model, options: QueryOptions = {}): Promise<A
     marginals: Object.fromEntries(listing.map(([key, atom]) => [key, probability(atom)])),
     errors: Object.fromEntries(listing.map(([key, atom]) => [key, error(atom)])),
     methods: [...new Set(found.flatMap(({ methods }) => methods))],
-    warnings: disputed.length > 0 ? [warning] : [],
+    warnings: [...findWarnings(model, options), ...(disputed.length > 0 ? [warning] : [])],
   });
 }
 

@@ -151,8 +151,8 @@ test("bad evidence is named with its line", async () => {
     ["Smokes(A)\n!Smokes(A)", /evidence:2:2: Smokes\(A\) is false here, but true at evidence:1:1/],
     ["Smoke(A)", /evidence:1:1: unknown predicate Smoke/],
     ["Friends(A)", /takes 2 arguments/],
-    ["0.7 Smokes(A)", /weight or probability is not supported/],
-    ["A = Mother(B)", /functions are not supported/],
+    ["1.5 Smokes(A)", /probability, from 0 to 1/],
+    ["A = Mother(B)", /unknown predicate Mother/],
     ["Smokes(A)\nSmokes(B)\nSmokes(C)", /size of person is 2, but 3 members have names/],
   ];
   for (const [evidence, message] of cases) {

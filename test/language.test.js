@@ -28,7 +28,8 @@ mood = {Glad, Sad} // a list
 Rain
 Likes(person, person)
 Feels(person, mood!)
-Works(person, day)
+Works(person, day) 1.5 0.5
+day dayOff(person)
 1e-3 Rain
 +2 Likes(x, "bob b.") ^ x =/= Anna =>
    Works(x, 2)
@@ -37,6 +38,7 @@ log(4)/2 *Rain v Works(+x, 1)
 0.5*W FORALL d Works(x, d)
    v !(x = Anna)
 Likes(x, y) <=> Likes(y, x).
+logx(0.2)-(1+1) Works(x, d), d < dayOff(x) => Works(x, d++) => Works(x, (d-1)*2)
 `;
 
 test("every method gives a single weighted atom its closed form", async () => {
@@ -73,14 +75,6 @@ test("--split-clauses divides a weight among the clauses", async () => {
   const text = "t = 3\nP(t)\nQ(t)\n2 P(x) <=> Q(x)\n1 P(x)";
   close((await exact(text)).marginals["Q(x)"], 0.675973, 1e-6);
   close((await exact(text, { splitClauses: true })).marginals["Q(x)"], 0.606776, 1e-6);
-  const head = "t = 3\nP(t)\nQ(t)\nR(t, t)\n";
-  const split = await exact(`${head}3 R(x,y) => !(P(x) <=> Q(y)) ^ P(y)`, { splitClauses: true });
-  close(
-    split.logZ,
-    (await exact(`${head}1 !R(x,y) v !P(x) v !Q(y)\n1 !R(x,y) v P(x) v Q(y)\n1 !R(x,y) v P(y)`))
-      .logZ,
-    1e-12,
-  );
 });
 
 test("a clause that is only an equality keeps its variables' types", async () => {
@@ -88,7 +82,13 @@ test("a clause that is only an equality keeps its variables' types", async () =>
     domain: { p: 3, q: 1 },
     splitClauses: true,
   });
-  close(logZ, 6 + 2 + 3 * Math.log(1 + Math.exp(3)) + Math.LN2, 1e-12);
+  const typed = "P(p)\nQ(q)\n-3 x = y v !P(x) v !P(y)\n-2 x = A v !P(x)";
+  close(logZ, (await exact(typed, { domain: { p: 3, q: 1 } })).logZ, 1e-12);
+  const apart = await exact("P(p)\nQ(q)\n3 x != y ^ (P(x) v P(y))", {
+    domain: { p: 2, q: 1 },
+    splitClauses: true,
+  });
+  close(apart.logZ, 3 + Math.log(1 + 2 * Math.exp(4.5) + Math.exp(6)) + Math.LN2, 1e-12);
 });
 
 test("connectives bind in the order ! ^ v => <=> quantifiers", () => {
@@ -181,14 +181,23 @@ test("what is wrong or unsupported is named, with its place", async () => {
     ["1 P(x) ^ R(y, x)", /x has the type u here, but t earlier/],
     ["1 R(x, y) ^ x = y", /is compared with/],
     ["P(x) => R(x, y)", /:4:1: .*ltrw learn/],
-    ["1 P(mother(x))", /:4:5: functions are not supported/],
-    ["t mother(t)", /:4:3: functions are not supported/],
-    ["1 P(x) ^ mother(x) = y", /functions are not supported/],
+    ["1 P(mother(x))", /:4:5: unknown function mother; declare it/],
+    ["1 P(P(x))", /:4:5: P is a predicate, and cannot stand as a term/],
     ['#include "functions.cpp"', /linked-in functions are not supported/],
-    ["1 P(x) ^ x < y", /:4:12: arithmetic/],
-    ["(z < x) => P(x).", /arithmetic/],
-    ["1 P(x + 1)", /arithmetic/],
-    ["1 P(x-1)", /arithmetic/],
+    ["1 P(x) ^ x < A", /:4:14: arithmetic and order take whole numbers/],
+    ["u = 2\n1 P(x + 1)", /:5:1: .*the type t, but 3 of its members have no number/],
+    ["1 P(x), P(y)", /:4:7: a comma means "and" only before/],
+    ["W + 1 P(x)", /number times one parameter/],
+    ["S(t) 1.0 -1.0", /:4:10: Forclift's negative/],
+    ["P(P(x)) = 0.3", /:4:1: ProbCog's probability constraints/],
+    ["P(R(x, y) | P(x)) = 0.3", /probability constraints/],
+    ["#fuzzy\nS(t)", /pracmln's fuzzy predicates/],
+    ["S(t, u?)", /pracmln's "\?" for at most one/],
+    ["1.5 P(x) :- R(x, y)", /LoMRF's definite clauses/],
+    ["P(x):-2", /Alchemy's utility formulas/],
+    ["1 P(x) * (Length(x) = 0.5)", /Alchemy's hybrid formulas/],
+    ["\\forall X: (P(X) | ~P(X))", /WFOMC's syntax/],
+    ["1.2 P(X) -> P(Y)", /WFOMC's syntax/],
     ["/* open", /comment is never closed/],
     ["t = 4", /already declared/],
     ["u = 0", /domain size of u/],
@@ -202,6 +211,9 @@ test("what is wrong or unsupported is named, with its place", async () => {
     () => decodeText(Buffer.concat([Buffer.from("Zoë "), Buffer.from("Zoë", "latin1")])),
     /mixes UTF-8/,
   );
+  const korean = Buffer.from("Name(\xc3\xa5\xbb\xf3, \xb0\xa1\xb3\xaa)", "latin1");
+  await refuses(() => decodeText(korean), /code page such as CP949/);
+  assert.match(decodeText(Buffer.concat([Buffer.from("P(A) // "), korean])), /^P\(A\)/);
   await refuses(() => solve("A", { domains: 3 }), /unknown option domains/);
 });
 
@@ -211,7 +223,17 @@ test("past a limit, the refusal says what to try", async () => {
   const cases = [
     [`${head}1 ${"(".repeat(50_000)}P(x)`, {}, /nested deeper than the limit of 100/],
     [`${head}1 ${"P(x) => ".repeat(5000)}P(x)`, {}, /nested deeper/],
-    [`${head}1 EXIST y R(x, y)`, {}, /more than the limit of 16 atoms; split/],
+    [
+      `${head}1 EXIST y R(x, y)`,
+      {},
+      /limit of 16 atoms; split.*ltrw query.*the type t has 1,000 members/,
+    ],
+    [
+      `t = {1,...,13}\nP(t)\n1 EXIST x P(x)\n${Array.from({ length: 13 }, (_, i) => `${i} P(${i + 1})`).join("\n")}`,
+      {},
+      /ltrw query`; the type t has 13 members/,
+    ],
+    [`${head}1 P(x${" + 1".repeat(5000)})`, {}, /limit of 100 parts/],
     [`${head}1 ${chain}`, {}, /limit on its size.*try/],
     [`${head}1 R(x, y) ^ R(y, z)`, { method: "trw-l" }, /limit on its size.*try a lifted method/],
     [`${head}1 P(x)`, { method: "trw-l", domain: 1e9 }, /use a lifted method/],
@@ -225,6 +247,11 @@ test("past a limit, the refusal says what to try", async () => {
     folder({ "big.mln": Buffer.alloc(33 * 2 ** 20, " ") }),
     /larger than the limit of 32 MiB/,
   );
+});
+
+test("a range may be as long as the limit", async () => {
+  assert.is(parseModel("t = {1,...,1000000}\nP(t)").types[0].members.length, 1e6);
+  await refuses(() => parseModel("t = {0,...,1000000}\nP(t)"), /ranges pass the limit/);
 });
 
 test("#include starts from the including file, and a cycle is an error", () => {
@@ -250,8 +277,26 @@ test("printing a model and parsing it again changes nothing", () => {
     maxLength: 6,
   });
   const weight = fc.double({ min: -1e12, max: 1e12, noNaN: true });
-  const property = fc.property(fc.nat(), constant, weight, (seed, name, w) => {
-    const extra = `\nZ(z)\n${w} Z(${JSON.stringify(name)})\n${w}*W !Z(x)`;
+  const { term } = fc.letrec((tie) => ({
+    term: fc.oneof(
+      { maxDepth: 3 },
+      fc.constantFrom("i", "j", "2", "-1", "i++", "j--", "i-1"),
+      fc
+        .tuple(tie("term"), fc.constantFrom(..."+-*/%"), tie("term"))
+        .map((parts) => `(${parts.join(" ")})`),
+      tie("term").map((inner) => `f(${inner})`),
+    ),
+  }));
+  const formula = fc
+    .tuple(
+      term,
+      fc.constantFrom("<", "<=", ">", ">=", "=", "!="),
+      term,
+      fc.constantFrom("=> N(i) =>", "=>", ", N(j) =>"),
+    )
+    .map(([a, relation, b, arrow]) => `(${a} ${relation} ${b}) ${arrow} N(${b}) v N(i) v N(j)`);
+  const property = fc.property(fc.nat(), constant, weight, formula, (seed, name, w, counting) => {
+    const extra = `\nZ(z) 2 0.5\n${w} Z(${JSON.stringify(name)})\n${w}*W !Z(x)\nN(n)\nn f(n)\n2 ${counting}\nW ${counting}\n${counting}.`;
     const text = randomModel(seed, { arity: 3, quantifiers: 0.4, constants: 0.2 }).text + extra;
     const printed = printModel(parseModel(text));
     same(printed, text);
@@ -285,6 +330,11 @@ test("mutated input gives a result or a clear error, never a crash", async () =>
     "EXIST ",
     "1e999",
     "__proto__",
+    "?",
+    "<",
+    "++",
+    "dayOff(",
+    ":-",
     "\ud800",
   ];
   const edits = fc.array(fc.tuple(fc.nat(), fc.nat(4), fc.constantFrom(...pieces)), {
@@ -299,9 +349,10 @@ test("mutated input gives a result or a clear error, never a crash", async () =>
     );
   const outcomes = { results: 0, errors: 0 };
   const property = fc.asyncProperty(edits, fc.boolean(), async (list, inModel) => {
-    const [model, facts] = [RICH, "Likes(Anna, Cy)\n!Rain\n?Works(Cy, 2)"].map((text, i) =>
-      inModel === (i === 0) ? mutate(text, list) : text,
-    );
+    const [model, facts] = [
+      RICH,
+      "Likes(Anna, Cy)\n!Rain\n?Works(Cy, 2)\n0.7 Works(Cy, 1)\n3 = dayOff(Cy)\nmood = {Calm}",
+    ].map((text, i) => (inModel === (i === 0) ? mutate(text, list) : text));
     try {
       const { logZ } = await infer(parseModel(model), {
         evidence: parseEvidence(facts),

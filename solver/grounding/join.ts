@@ -1,7 +1,8 @@
 import { getOrCreate, lookUp } from "../collections.js";
+import type { Numbers } from "../mln/arithmetic.js";
 import { leafNodes, type Node } from "../mln/resolve.js";
 import { range, sum } from "../numeric.js";
-import { numbering } from "../theory/domains.js";
+import { numbering, numbersOf } from "../theory/domains.js";
 import type { Feature } from "../theory/features.js";
 import { FALSE, TRUE, type Truth, UNKNOWN } from "../theory/observations.js";
 import type { Theory } from "../theory/theory.js";
@@ -58,7 +59,17 @@ export class Join {
         (slot) => slots[slot].role === "free" && !bound.has(slot),
       );
       if (open.length === 0) break;
-      const best = open
+      // A variable that a term gives its value waits for that term's variables.
+      const ready = open.filter(
+        (slot) =>
+          !leafNodes(root).some(
+            (leaf) =>
+              leaf.kind === "test" &&
+              leaf.solution?.slot === slot &&
+              leaf.args.some((other) => other !== slot && open.includes(other)),
+          ),
+      );
+      const best = (ready.length > 0 ? ready : open)
         .map((slot) => this.#step(root, slot, bound))
         .reduce((a, b) => (b.width < a.width ? b : a));
       this.steps.push(best);
@@ -110,10 +121,17 @@ export class Join {
     );
   }
 
+  readonly numberAt: Numbers = (slot) => this.#numbersIn(slot).numbers[this.values[slot]];
+
+  #numbersIn(slot: number): ReturnType<typeof numbersOf> {
+    return numbersOf(this.theory.domains[this.feature.slots[slot].type]);
+  }
+
   readonly #leafTruth = (leaf: Leaf): Truth => {
     const { values } = this;
     for (const slot of leaf.args) if (values[slot] === UNSET) return UNKNOWN;
     if (leaf.kind === "atom") return this.facts[leaf.predicate].truth(values, leaf.args);
+    if (leaf.kind === "test") return leaf.holds(this.numberAt) ? TRUE : FALSE;
     return values[leaf.args[0]] === values[leaf.args[1]] ? TRUE : FALSE;
   };
 
@@ -166,6 +184,18 @@ export class Join {
       const other = args[0] === slot ? args[1] : args[0];
       return bound.has(other) ? { leaf, width: 1, members: () => [values[other]] } : undefined;
     }
+    if (leaf.kind === "test") {
+      const { solution } = leaf;
+      if (solution?.slot !== slot || args.some((other) => other !== slot && !bound.has(other))) {
+        return undefined;
+      }
+      const { members } = this.#numbersIn(slot);
+      return {
+        leaf,
+        width: 1,
+        members: () => [members.get(solution.value(this.numberAt)) ?? []].flat(),
+      };
+    }
     const facts = this.facts[leaf.predicate];
     if (facts.usual !== FALSE) return undefined;
     const given = facts.positions.filter((i) => bound.has(args[i]));
@@ -186,6 +216,7 @@ function evaluate(node: Node, leafTruth: (leaf: Leaf) => Truth): Truth {
   switch (node.kind) {
     case "atom":
     case "equal":
+    case "test":
       return leafTruth(node);
     case "not":
       return negation(evaluate(node.body, leafTruth));

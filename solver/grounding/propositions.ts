@@ -29,6 +29,8 @@ export function propositionOf(
       }
       case "equal":
         return (values[node.args[0]] === values[node.args[1]]) === positive;
+      case "test":
+        return node.holds(join.numberAt) === positive;
       case "not":
         return ground(node.body, !positive);
       case "iff": {

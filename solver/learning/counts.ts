@@ -58,7 +58,13 @@ function countByJoins(
       getOrCreate(bits, JSON.stringify(leaf), () => leaves.push(leaf) - 1),
     ]),
   );
-  if (leaves.length > MOST_LEAVES || slots.some(({ role }) => role === "bound")) return undefined;
+  if (
+    leaves.length > MOST_LEAVES ||
+    leaves.some(({ kind }) => kind === "test") ||
+    slots.some(({ role }) => role === "bound")
+  ) {
+    return undefined;
+  }
 
   const coefficients = range(2 ** leaves.length).map((config) =>
     Number(holds(root, (leaf) => ((config >> lookUp(bitOf, leaf)) & 1) === 1)),

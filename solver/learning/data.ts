@@ -32,7 +32,7 @@ export function dataDomain(
   data: Data,
   option?: DomainOption,
 ): { domain: Record<string, number>; names: Set<string>[] } {
-  const names = mentionedMembers(model, featuresOf(model, false), data.facts).map(
+  const names = mentionedMembers(model, featuresOf(model), data.facts).map(
     (mentioned, type) => new Set([...model.types[type].members, ...mentioned]),
   );
   const asked = askedSizes(model, option);

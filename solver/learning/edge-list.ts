@@ -1,7 +1,8 @@
-import { cite, counted, InputError, UnsatisfiableError } from "../errors.js";
+import { cite, counted, InputError, type Position, UnsatisfiableError } from "../errors.js";
 import { withBlocks } from "../lifting/blocks.js";
 import { liftFormulas } from "../lifting/factors.js";
 import { instantiate } from "../theory/theory.js";
+import { caseTwins } from "../theory/warnings.js";
 import { LIMITS } from "../limits.js";
 import { toSource } from "../mln/decode.js";
 import { readEdgeTable } from "../mln/edge-table.js";
@@ -62,10 +63,12 @@ export function parseEdgeList(
     !forbids(model, `${name}(A,B)\n${name}(B,A)`);
   const dropLoops = oneType && forbids(model, `${name}(A,A)`);
 
-  const nodes = new Map(types.map((type) => [type, new Set<string>()]));
+  const nodes = new Map(types.map((type) => [type, new Map<string, { at: Position }>()]));
   const loops = table.edges.filter(({ cells: [a, b] }) => oneType && a === b);
   const facts = table.edges.flatMap(({ cells: args, at }): Fact[] => {
-    types.forEach((type, i) => nodes.get(type)?.add(args[i]));
+    types.forEach(
+      (type, i) => nodes.get(type)?.has(args[i]) || nodes.get(type)?.set(args[i], { at }),
+    );
     const value = dropLoops && args[0] === args[1] ? "false" : "true";
     const fact = { predicate: name, args, at, value } as const;
     return undirected ? [fact, { ...fact, args: args.toReversed() }] : [fact];
@@ -76,6 +79,7 @@ export function parseEdgeList(
     .join(" and ");
   const notes = [
     ...table.notes,
+    ...[...nodes.values()].flatMap(caseTwins),
     `${file}: ${counted(table.edges.length, "line")} of ${undirected ? "undirected" : "directed"} edges, on ${members}`,
   ];
   if (loops.length > 0) {

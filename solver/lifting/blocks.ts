@@ -2,7 +2,7 @@ import { getOrCreate, groupBy, lookUp } from "../collections.js";
 import { counted, UnsupportedError } from "../errors.js";
 import { LIMITS } from "../limits.js";
 import { range, sum } from "../numeric.js";
-import { argumentTypes, type MemberAtom, numbering } from "../theory/domains.js";
+import { argumentTypes, type MemberAtom, numbering, numberTypes } from "../theory/domains.js";
 import type { Truth } from "../theory/observations.js";
 import type { Theory } from "../theory/theory.js";
 import {
@@ -62,6 +62,9 @@ function findBlocks({ domains, features, observations: { exceptions } }: Theory)
   domains.forEach(({ mentioned }, type) => mentioned.forEach((name) => profileOf(type, name)));
   for (const { role, name, type } of features.flatMap(({ slots }) => slots)) {
     if (role === "constant") profileOf(type, name).push(`named ${name}`);
+  }
+  for (const type of numberTypes(features)) {
+    for (const name of domains[type].mentioned) profileOf(type, name).push(`named ${name}`);
   }
   for (const { predicate, types, args, value } of exceptions) {
     args.forEach((name, i) => {

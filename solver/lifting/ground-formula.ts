@@ -46,6 +46,11 @@ export function simplify(node: Node, grounding: Grounding): Proposition {
       const [a, b] = [values[node.args[0]], values[node.args[1]]];
       return a === UNSET || b === UNSET ? OPEN : a === b;
     }
+    case "test": {
+      const { blocks } = grounding.theory;
+      if (node.args.some((slot) => values[slot] === UNSET)) return OPEN;
+      return node.holds((slot) => Number(blocks[blockOf(blocks, values[slot])].names[0]));
+    }
     case "not":
       return negate(simplify(node.body, grounding));
     case "iff": {
@@ -123,7 +128,10 @@ export interface TruthTable {
 }
 
 /** The truth table of a proposition in which no variable is open. */
-export function truthTable(proposition: Proposition, { feature, spend }: Grounding): TruthTable {
+export function truthTable(
+  proposition: Proposition,
+  { theory, feature, spend }: Grounding,
+): TruthTable {
   const atoms: Atom[] = [];
   const keys: string[] = [];
 
@@ -133,7 +141,7 @@ export function truthTable(proposition: Proposition, { feature, spend }: Groundi
       const key = atomKey(node.atom);
       if (!keys.includes(key)) {
         keys.push(key);
-        if (atoms.push(node.atom) > LIMITS.scopeAtoms) throw scopeTooLarge(feature);
+        if (atoms.push(node.atom) > LIMITS.scopeAtoms) throw scopeTooLarge(theory, feature);
       }
       const bit = 1 << keys.indexOf(key);
       return (config) => (config & bit) !== 0;
@@ -159,9 +167,26 @@ export function truthTable(proposition: Proposition, { feature, spend }: Groundi
   return { scope: matter.map((i) => atoms[i]), truth };
 }
 
-function scopeTooLarge({ formula }: Feature): UnsupportedError {
+function scopeTooLarge(theory: BlockTheory, feature: Feature): UnsupportedError {
   return new UnsupportedError(
-    `one grounding of this formula has more than the limit of ${counted(LIMITS.scopeAtoms, "atom")}; split the formula, or use a smaller domain for its quantified or "!" types`,
-    formula.at,
+    `one grounding of this formula has more than the limit of ${counted(LIMITS.scopeAtoms, "atom")}; split the formula, or try \`ltrw query\`, which has no such limit${describeRanges(theory, [feature])}`,
+    feature.formula.at,
   );
+}
+
+/** Names the types whose size makes scopes large: those under a quantifier or a `!`. */
+export function describeRanges(
+  { model, domains }: BlockTheory,
+  features: readonly Feature[],
+): string {
+  const types = new Set(
+    features.flatMap(({ slots }) =>
+      slots.filter(({ role }) => role === "bound").map(({ type }) => type),
+    ),
+  );
+  return [...types]
+    .map(
+      (type) => `; the type ${model.types[type].name} has ${counted(domains[type].size, "member")}`,
+    )
+    .join("");
 }

@@ -1,5 +1,7 @@
 import type { Budget } from "../budget.js";
 import { memoize, once } from "../collections.js";
+import { TableTooLarge, UnsupportedError } from "../errors.js";
+import { describeRanges } from "../lifting/ground-formula.js";
 import type { Division } from "../grounding/pieces.js";
 import { blockAtom } from "../lifting/blocks.js";
 import type { LiftedModel } from "../lifting/lift.js";
@@ -54,8 +56,15 @@ export function onOrbits<T extends OrbitInference>(
 ): Prepare<T & Inference> {
   return (problem, settings) => {
     const lifted = problem.lifted();
-    const solve = method(lifted, settings);
-    return (weights, budget) => fromOrbits(lifted, solve(weights, budget));
+    try {
+      const solve = method(lifted, settings);
+      return (weights, budget) => fromOrbits(lifted, solve(weights, budget));
+    } catch (error) {
+      if (!(error instanceof TableTooLarge)) throw error;
+      throw new UnsupportedError(
+        `${error.message}, or \`ltrw query\`${describeRanges(lifted.theory, lifted.theory.features)}`,
+      );
+    }
   };
 }
 

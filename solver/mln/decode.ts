@@ -28,8 +28,15 @@ function wideEncoding([first, second]: Uint8Array): string | undefined {
 
 function decodeWindows1252(bytes: Uint8Array, file: string): string {
   // In a file that mixes the two, one accented name would be read as two individuals.
-  if (/[À-ɏ]|^\ufeff/.test(new TextDecoder("utf-8", { ignoreBOM: true }).decode(bytes))) {
-    throw new InputError(`${file}: it mixes UTF-8 with another encoding; save it as UTF-8`);
+  const asUtf8 = new TextDecoder("utf-8", { ignoreBOM: true }).decode(bytes);
+  if (/[À-ɏ]|^\ufeff/.test(asUtf8.replace(/(^|\s)\/\/.*/g, ""))) {
+    // Pairs of bytes in an East Asian code page can be UTF-8 by chance, but the others come in runs.
+    const isDoubleByte =
+      /\ufffd\P{ASCII}|\P{ASCII}\ufffd/u.test(asUtf8) && !asUtf8.startsWith("\ufeff");
+    const reason = isDoubleByte
+      ? "it is in a code page such as CP949, GBK or Shift JIS"
+      : "it mixes UTF-8 with another encoding";
+    throw new InputError(`${file}: ${reason}; save it as UTF-8`);
   }
   return new TextDecoder("latin1")
     .decode(bytes)

@@ -1,4 +1,4 @@
-import { parse } from "csv-parse/browser/esm/sync";
+import { CsvError, parse } from "csv-parse/browser/esm/sync";
 import { InputError, type Position, type Source } from "../errors.js";
 
 export interface Line {
@@ -20,17 +20,19 @@ export function readTable(source: Source): Line[] {
   const table: Line[] = [];
   for (let i = 0; i < lines.length; i++) {
     const at = { source, offset: lines[i].index };
+    const cellsOf = (text: string): string[] | undefined =>
+      delimiter === " " || (delimiter === "\t" && !text.includes("\t"))
+        ? split(text.trim().replace(/[^\S\n]+/g, " "), " ")
+        : split(text, delimiter);
     let [text] = lines[i];
+    let cells = cellsOf(text);
     // A quoted cell may hold line breaks.
-    const isOpen = (): boolean => /(^|[\s,;|])"/.test(text) && text.split('"').length % 2 === 0;
-    for (let more = 0; isOpen(); more++) {
+    for (let more = 0; !cells; more++) {
       if (more === 50 || ++i === lines.length) {
         throw new InputError("this quotation mark is never closed", at);
       }
-      text += `\n${lines[i][0]}`;
+      cells = cellsOf((text += `\n${lines[i][0]}`));
     }
-    const spaced = delimiter === " " || (delimiter === "\t" && !text.includes("\t"));
-    const cells = spaced ? split(text.trim().replace(/\s+/g, " "), " ") : split(text, delimiter);
     table.push({ cells: cells.map((cell) => cell.trim().replace(/^"([^]*)"$/, "$1")), at });
   }
   // A spreadsheet keeps the empty columns of its layout.
@@ -43,15 +45,21 @@ export function readTable(source: Source): Line[] {
   }));
 }
 
-function split(text: string, delimiter: string): string[] {
+/** Undefined while a quoted cell is open. */
+function split(text: string, delimiter: string): string[] | undefined {
   if (!text.includes('"')) return text.split(delimiter);
-  const records: string[][] = parse(text, {
-    delimiter,
-    relax_quotes: true,
-    relax_column_count: true,
-    ltrim: delimiter.trim() !== "",
-  });
-  return records[0];
+  try {
+    const records: string[][] = parse(text, {
+      delimiter,
+      relax_quotes: true,
+      relax_column_count: true,
+      ltrim: delimiter.trim() !== "",
+    });
+    return records.length === 1 ? records[0] : undefined;
+  } catch (error) {
+    if (error instanceof CsvError) return undefined;
+    throw error;
+  }
 }
 
 /** The character that most lines have, or else a space. */

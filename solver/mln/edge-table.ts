@@ -8,6 +8,9 @@ const ENDS = [
 const HEADER_WORD =
   /^(source|src|from|start|tail|sender|origin|bait|target|dst|dest|destination|to|end|head|receiver|prey|left|right|first|second|parent|child|node|vertex|id|name|protein|gene|person|user|interactor|author|friend|[uvxyijab]$)(?:[\s_.-]?(?:node|id|name|[ab12]))*$/i;
 
+const SCORE_WORD =
+  /(^|[\s_.-])(score|weight|confidence|prob|probability|p.?value|value|count|strength|distance|rating)s?$/i;
+
 export interface EdgeTable {
   /** Each line's two ends. */
   readonly edges: readonly Line[];
@@ -39,6 +42,7 @@ export function readEdgeTable(source: Source, header: boolean | undefined): Edge
     : [first, ...rest];
   if (body.length === 0) throw new InputError(`${source.file}: there is no edge below its header`);
   const columns = (guess.header ? namedColumns(first.cells) : undefined) ?? sharingColumns(body);
+  checkEnds(guess.header ? first : undefined, body, columns);
   if (columns.join() !== "0,1") {
     notes.push(
       `${source.file}: the ends of each edge are in columns ${columns.map((i) => i + 1).join(" and ")}`,
@@ -49,9 +53,36 @@ export function readEdgeTable(source: Source, header: boolean | undefined): Edge
     if (!ends.every(Boolean)) {
       throw new InputError("expected the two ends of an edge on this line", at);
     }
+    if (ends.some((end) => end.includes("\n"))) {
+      notes.push(
+        `${cite(at)}: a quoted name goes on over the line's end; is a quotation mark missing?`,
+      );
+    }
     return { cells: ends, at };
   });
   return { edges, notes };
+}
+
+/** A column of scores would be learned as nodes. */
+function checkEnds(
+  header: Line | undefined,
+  body: readonly Line[],
+  columns: readonly number[],
+): void {
+  for (const column of columns) {
+    const name = header?.cells[column] ?? "";
+    const values = body.map(({ cells }) => cells[column] ?? "");
+    const isScore =
+      SCORE_WORD.test(name) ||
+      (values.every(isNumber) &&
+        values.every((value) => /^[-+−]?[01]?[.,]\d|^[01]$/.test(value)) &&
+        values.some((value) => /[.,]/.test(value)));
+    if (!isScore) continue;
+    throw new InputError(
+      `column ${column + 1}${name && ` (${name})`} holds scores, not nodes; an edge list needs two columns of nodes, best headed source and target`,
+      (header ?? body[0]).at,
+    );
+  }
 }
 
 function filled({ cells }: Line): number {

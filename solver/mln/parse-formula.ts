@@ -1,20 +1,29 @@
 import { choices, counted, InputError, type Position, UnsupportedError } from "../errors.js";
 import { LIMITS } from "../limits.js";
-import type { Connective, Expression, Predicate, Quantifier, Term } from "./syntax.js";
-import { parseConstant, type Token, type Tokens } from "./tokens.js";
+import {
+  acceptVariable,
+  COMPARISONS,
+  parseTerm,
+  type Predicates,
+  startsComparison,
+  type Vocabulary,
+} from "./parse-term.js";
+import type { Comparison, Connective, Expression, Predicate, Quantifier, Term } from "./syntax.js";
+import type { Token, Tokens } from "./tokens.js";
 
-export type Predicates = ReadonlyMap<string, Predicate>;
-
-const ARITHMETIC = ["+", "-", "*", "/", "%", "<", ">", "<=", ">="];
+/** Alchemy's names for the comparisons. */
+const NAMED = new Map<string, Comparison>(
+  Object.entries({
+    lessThan: "<",
+    lessThanEq: "<=",
+    greaterThan: ">",
+    greaterThanEq: ">=",
+  } as const),
+);
 
 export function quantifierOf({ kind, text }: Token): Quantifier | undefined {
   if (kind !== "name") return undefined;
   return /^exists?$/i.test(text) ? "exists" : /^forall$/i.test(text) ? "forall" : undefined;
-}
-
-/** A name that does not start with a capital or a digit is a variable. */
-export function isVariableName(name: string): boolean {
-  return /^[\p{Ll}_]/u.test(name);
 }
 
 /** The declared predicate of this name, checked against the number of arguments given. */
@@ -37,9 +46,13 @@ export function findPredicate(
 
 /**
  * From tight to loose: `!`, `^`, `v`, `=>`, `<=>`, quantifiers. A formula goes on past a line end
- * that has a connective on either side.
+ * that has a connective on either side. With `commas`, those stand for `^` before an `=>`, as in Tuffy.
  */
-export function parseFormula(tokens: Tokens, predicates: Predicates): Expression {
+export function parseFormula(tokens: Tokens, vocabulary: Vocabulary, commas = false): Expression {
+  const { predicates } = vocabulary;
+  const term = (): Term => parseTerm(tokens, vocabulary);
+  /** The implications that stand without brackets. */
+  const bare = new Set<Expression>();
   let depth = 0;
 
   function nested(parse: () => Expression): Expression {
@@ -58,8 +71,23 @@ export function parseFormula(tokens: Tokens, predicates: Predicates): Expression
   }
 
   function implication(): Expression {
-    const left = chain("or", acceptOr, () => chain("and", () => tokens.accept("^"), unary));
-    return tokens.accept("=>") ? { kind: "implies", parts: [left, nested(implication)] } : left;
+    const disjunction = (): Expression =>
+      chain("or", acceptOr, () => chain("and", () => tokens.accept("^"), unary));
+    const body = [disjunction()];
+    const comma = tokens.peek();
+    while (commas && tokens.accept(",")) body.push(disjunction());
+    const at = tokens.peek();
+    if (!tokens.accept("=>")) {
+      if (body.length > 1) {
+        throw new InputError('a comma means "and" only before "=>"; write ^ here', comma);
+      }
+      return body[0];
+    }
+    const right = nested(implication);
+    const parts = [body.length > 1 ? ({ kind: "and", parts: body } as const) : body[0], right];
+    const implies: Expression = { kind: "implies", parts, ...(bare.has(right) ? { at } : {}) };
+    bare.add(implies);
+    return implies;
   }
 
   function chain(kind: Connective, more: () => boolean, operand: () => Expression): Expression {
@@ -81,83 +109,51 @@ export function parseFormula(tokens: Tokens, predicates: Predicates): Expression
   function unary(): Expression {
     if (tokens.accept("!")) return { kind: "not", body: nested(unary) };
     if (tokens.accept("*")) return atom(true);
+    const first = tokens.peek();
+    const quantifier = quantifierOf(first);
+    if (startsComparison(tokens, vocabulary)) return comparison();
     if (tokens.accept("(")) {
       const inner = nested(equivalence);
+      bare.delete(inner);
       tokens.expect(")");
       return inner;
     }
-    const first = tokens.peek();
-    if (first.kind === "name" && predicates.has(first.text) && !isComparison()) return atom(false);
-    const quantifier = quantifierOf(first);
-    if (quantifier) return quantified(quantifier);
-    if (tokens.is("+") || isComparison()) return comparison();
-    if (ARITHMETIC.some((symbol) => tokens.is(symbol, 1)) && !tokens.peek(1).startsLine) {
-      throw arithmetic(tokens.peek(1));
-    }
-    return atom(false);
-  }
-
-  function isComparison(): boolean {
-    return tokens.peek().kind !== "symbol" && (tokens.is("=", 1) || tokens.is("!=", 1));
+    if (quantifier && !predicates.has(first.text)) return quantified(quantifier);
+    return tokens.is("+") || tokens.is("?") ? comparison() : atom(false);
   }
 
   function quantified(kind: Quantifier): Expression {
     tokens.next();
     const variables: Term[] = [];
     do {
-      const { kind, text } = tokens.peek();
-      if (kind !== "name" || !isVariableName(text)) throw tokens.expected("a variable");
-      variables.push({ kind: "variable", name: text, perConstant: false, at: tokens.next() });
+      const variable = acceptVariable(tokens, vocabulary);
+      if (!variable) throw tokens.expected("a variable");
+      variables.push(variable);
     } while (tokens.accept(","));
     return { kind, variables, body: nested(equivalence) };
   }
 
   function comparison(): Expression {
     const left = term();
-    const negated = tokens.accept("!=");
-    if (!negated) tokens.expect("=");
-    const equal: Expression = { kind: "equal", args: [left, term()] };
-    return negated ? { kind: "not", body: equal } : equal;
+    const operator = COMPARISONS.find((symbol) => tokens.accept(symbol));
+    if (!operator) throw tokens.expected('a comparison such as "=" or "<"');
+    const args = [left, term()];
+    if (operator === "=") return { kind: "equal", args };
+    return operator === "!="
+      ? { kind: "not", body: { kind: "equal", args } }
+      : { kind: "compare", operator, args };
   }
 
   function atom(bothSigns: boolean): Expression {
     if (tokens.peek().kind !== "name") throw tokens.expected("an atom");
     const name = tokens.next();
     const args = !tokens.peek().startsLine && tokens.accept("(") ? tokens.list(")", term) : [];
-    if (tokens.is("=") || tokens.is("!=")) throw functionCall(name);
+    const operator =
+      predicates.has(name.text) || args.length !== 2 ? undefined : NAMED.get(name.text);
+    if (operator) return { kind: "compare", operator, args };
     findPredicate(predicates, name.text, args.length, name);
     return { kind: "atom", predicate: name.text, args, bothSigns };
   }
 
-  function term(): Term {
-    const perConstant = tokens.accept("+");
-    const at = tokens.peek();
-    const variable = at.kind === "name" && isVariableName(at.text);
-    if (!variable && (perConstant || (at.kind === "symbol" && at.text !== "-"))) {
-      throw tokens.expected(perConstant ? "a variable" : "a variable or a constant");
-    }
-    const name = parseConstant(tokens);
-    if (variable && name.includes("-")) throw arithmetic(at);
-    if (!tokens.peek().startsLine) {
-      if (tokens.is("(")) throw functionCall(at);
-      if (ARITHMETIC.some((symbol) => tokens.is(symbol))) throw arithmetic(tokens.peek());
-    }
-    return { kind: variable ? "variable" : "constant", name, perConstant, at };
-  }
-
   return equivalence();
-}
-
-function arithmetic(at: Position): UnsupportedError {
-  return new UnsupportedError(
-    "arithmetic and order comparisons are not supported; state the relation as a predicate with evidence",
-    at,
-  );
-}
-
-export function functionCall(name: Token): UnsupportedError {
-  return new UnsupportedError(
-    `functions are not supported; write ${name.text} as a predicate with "!" on its value's type`,
-    name,
-  );
 }

@@ -1,8 +1,18 @@
 import { cite, InputError, type Position, type Source, UnsupportedError } from "../errors.js";
 import { LIMITS } from "../limits.js";
 import { toSource } from "./decode.js";
-import { parsePredicate, parseType, signatureLength, startsType } from "./parse-declaration.js";
-import { functionCall, parseFormula } from "./parse-formula.js";
+import { orNameForeign } from "./foreign.js";
+import {
+  parseAtomWeights,
+  parseFunction,
+  parsePredicate,
+  parseType,
+  signatureLength,
+  startsFunction,
+  startsType,
+} from "./parse-declaration.js";
+import { parseFormula } from "./parse-formula.js";
+import type { Vocabulary } from "./parse-term.js";
 import { parseWeight, startsWithWeight } from "./parse-weight.js";
 import { resolve } from "./resolve.js";
 import type { Formula, Model, Predicate, TypeDeclaration } from "./syntax.js";
@@ -21,25 +31,42 @@ export function parseModel(text: string, options: ParseOptions = {}): Model {
   const predicates = new Map<string, Predicate>();
   const formulas: Formula[] = [];
   const used = { characters: 0, includes: 0, members: 0 };
+  let marksVariables = false;
 
   function readFile({ file, text }: Source, open: readonly string[]): void {
     const tokens = new Tokens(toSource(text, file, LIMITS.modelSize));
     used.characters += text.length;
+    // pracmln's `?x`, anywhere outside comments and strings.
+    marksVariables ||= /[(,]\s*\+?\?\p{L}/u.test(
+      tokens.source.text.replace(/"[^"\n]*"|\/\/.*|\/\*[^]*?(\*\/|$)/g, ""),
+    );
     while (tokens.peek().kind !== "end") {
       if (tokens.accept("#include")) readInclude(tokens, [...open, file]);
-      else if (startsType(tokens)) readType(tokens);
-      else if (startsPredicate(tokens)) readPredicate(tokens);
-      else formulas.push(readFormula(tokens, predicates, types));
+      else orNameForeign(tokens.peek(), () => readStatement(tokens));
       if (formulas.length > LIMITS.formulas) throw tooManyFormulas(formulas[LIMITS.formulas].at);
-      if (!tokens.peek().startsLine) throw tokens.expected("a connective or the end of the line");
+      if (!tokens.peek().startsLine) throw tokens.expected("the end of the line");
     }
+  }
+
+  function readStatement(tokens: Tokens): void {
+    if (startsType(tokens)) readType(tokens);
+    else if (startsPredicate(tokens)) {
+      const predicate = declare(parsePredicate(tokens));
+      formulas.push(...parseAtomWeights(tokens, predicate));
+    } else if (startsFunction(tokens, predicates, (name) => types.has(name))) {
+      declare(parseFunction(tokens));
+    } else formulas.push(readFormula(tokens, { predicates, marksVariables }));
+    if (!tokens.peek().startsLine) throw tokens.expected("a connective or the end of the line");
   }
 
   function readInclude(tokens: Tokens, open: readonly string[]): void {
     if (tokens.peek().kind !== "string") throw tokens.expected("a file name in quotes");
     const path = tokens.next();
     if (/\.(cpp|cc|c|h)$/i.test(path.text)) {
-      throw new UnsupportedError("linked-in functions are not supported", path);
+      throw new UnsupportedError(
+        "Alchemy's linked-in functions are not supported; give their values as evidence",
+        path,
+      );
     }
     if (!options.include) throw new InputError("#include needs the `include` option", path);
     let source: Source;
@@ -82,13 +109,12 @@ export function parseModel(text: string, options: ParseOptions = {}): Model {
     );
   }
 
-  function readPredicate(tokens: Tokens): void {
-    const predicate = parsePredicate(tokens);
+  function declare(predicate: Predicate): Predicate {
     const { name, at } = predicate;
     const known = predicates.get(name) ?? predicate;
     if (
-      [known.types, known.exactlyOne, known.closed].join(";") !==
-      [predicate.types, predicate.exactlyOne, predicate.closed].join(";")
+      [known.types, known.exactlyOne, known.closed, known.isFunction].join(";") !==
+      [predicate.types, predicate.exactlyOne, predicate.closed, predicate.isFunction].join(";")
     ) {
       throw new InputError(`${name} is already declared in another way at ${cite(known.at)}`, at);
     }
@@ -96,6 +122,7 @@ export function parseModel(text: string, options: ParseOptions = {}): Model {
     for (const type of known.types) {
       if (!types.has(type)) types.set(type, { name: type, members: [] });
     }
+    return known;
   }
 
   const file = options.file ?? "model";
@@ -108,22 +135,11 @@ export function parseModel(text: string, options: ParseOptions = {}): Model {
   return model;
 }
 
-function readFormula(
-  tokens: Tokens,
-  predicates: ReadonlyMap<string, Predicate>,
-  types: ReadonlyMap<string, TypeDeclaration>,
-): Formula {
+function readFormula(tokens: Tokens, vocabulary: Vocabulary): Formula {
   const at = tokens.peek();
-  const name = tokens.peek(1);
-  // "person Mother(person)" declares a function.
-  if (at.kind === "name" && !predicates.has(name.text) && signatureLength(tokens, predicates, 1)) {
-    if (types.has(at.text) || at.text === "int" || types.has(tokens.peek(3).text)) {
-      throw functionCall(name);
-    }
-  }
-  const weight = startsWithWeight(tokens, predicates) ? parseWeight(tokens, predicates) : undefined;
+  const weight = startsWithWeight(tokens, vocabulary) ? parseWeight(tokens, vocabulary) : undefined;
   const start = tokens.peek().offset;
-  const body = parseFormula(tokens, predicates);
+  const body = parseFormula(tokens, vocabulary, true);
   const text = oneLine(tokens.source.text.slice(start, tokens.taken));
   if (weight && tokens.is(".")) {
     throw new InputError('a formula takes a weight or a final ".", not both', tokens.peek());

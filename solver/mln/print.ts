@@ -1,4 +1,5 @@
 import { InputError } from "../errors.js";
+import { OPERATORS } from "./parse-term.js";
 import type { Expression, Formula, Model, Term, TypeDeclaration, Weight } from "./syntax.js";
 
 const CONNECTIVES = { iff: " <=> ", implies: " => ", or: " v ", and: " ^ " };
@@ -11,13 +12,15 @@ const BINDING = {
   and: 4,
   not: 5,
   equal: 5,
+  compare: 5,
   atom: 6,
 };
 
 /** A model as text that `parseModel` reads back unchanged. */
 export function printModel({ types, predicates, formulas, tables }: Model): string {
   if (tables) throw new InputError("a UAI model has no formulas to print; write it with toUai");
-  const declarations = predicates.map(({ name, types, exactlyOne, closed }) => {
+  const declarations = predicates.map(({ name, types, exactlyOne, closed, isFunction }) => {
+    if (isFunction) return `${types.at(-1)} ${name}(${types.slice(0, -1).join(", ")})`;
     const args = types.map((type, i) => (exactlyOne.includes(i) ? `${type}!` : type));
     return (closed ? "*" : "") + printAtom(name, args);
   });
@@ -37,7 +40,10 @@ function printType({ name, size, members }: TypeDeclaration): string {
 function printFormula({ weight, body }: Formula): string {
   const text = printExpression(body);
   if (weight === "hard") return `${text}.`;
-  return weight === "missing" ? text : `${printWeight(weight)}  ${text}`;
+  // A sign would join the weight.
+  return weight === "missing"
+    ? text
+    : `${printWeight(weight)}  ${/^-|^\+.*[<>=]/.test(text) ? `(${text})` : text}`;
 }
 
 function printWeight({ coefficient, parameter }: Weight): string {
@@ -60,6 +66,8 @@ export function printExpression(expression: Expression): string {
     }
     case "equal":
       return expression.args.map(printTerm).join(" = ");
+    case "compare":
+      return expression.args.map(printTerm).join(` ${expression.operator} `);
     case "not": {
       const { body } = expression;
       if (body.kind === "equal") return body.args.map(printTerm).join(" != ");
@@ -74,8 +82,8 @@ export function printExpression(expression: Expression): string {
     }
     default: {
       const { kind, parts } = expression;
-      // "=>" and "<=>" group to the right, so their last part needs no brackets of its own kind.
-      const chains = kind === "implies" || kind === "iff";
+      // How a chain of "=>" groups depends on the reader, so it stays as it was written.
+      const chains = kind === "iff" || expression.at !== undefined;
       const binding = (i: number): number => BINDING[kind] + (chains && i === 1 ? 0 : 1);
       return parts.map((part, i) => inner(part, binding(i))).join(CONNECTIVES[kind]);
     }
@@ -86,8 +94,16 @@ export function printAtom(predicate: string, args: readonly string[], separator 
   return args.length > 0 ? `${predicate}(${args.join(separator)})` : predicate;
 }
 
-function printTerm({ kind, name, perConstant }: Term): string {
-  return kind === "constant" ? printConstant(name) : (perConstant ? "+" : "") + name;
+export function printTerm({ kind, name, args = [], perConstant }: Term): string {
+  if (kind === "constant") return /^-\d+$/.test(name) ? name : printConstant(name);
+  if (kind === "variable") return (perConstant ? "+" : "") + name;
+  if (kind === "function") return `${name}(${args.map(printTerm).join(", ")})`;
+  const level = (operator: string): number => OPERATORS.findIndex((own) => own.includes(operator));
+  const isLooser = (part: Term, side: number): boolean =>
+    part.kind === "arithmetic" && level(part.name) < level(name) + side;
+  return args
+    .map((part, side) => (isLooser(part, side) ? `(${printTerm(part)})` : printTerm(part)))
+    .join(` ${name} `);
 }
 
 /** In quotes, unless it reads as a constant without them. */

@@ -1,6 +1,8 @@
 import { disjointSets, getOrCreate, lookUp, memoize } from "../collections.js";
 import { InputError, UnsupportedError } from "../errors.js";
 import { LIMITS } from "../limits.js";
+import { compileTest, type Test } from "./arithmetic.js";
+import { flatten } from "./flatten.js";
 import type { Connective, Expression, Model, Quantifier, Term } from "./syntax.js";
 
 /** A formula with numbers for names: predicates and types index the model, terms index `slots`. */
@@ -13,11 +15,14 @@ export interface Slot {
   readonly role: "free" | "bound" | "constant";
   readonly name: string;
   readonly type: number;
+  /** Whether a test reads it as a number, so that no two members of its type are alike. */
+  readonly isNumber: boolean;
 }
 
 export type Node =
   | { readonly kind: "atom"; readonly predicate: number; readonly args: readonly number[] }
   | { readonly kind: "equal"; readonly args: readonly number[] }
+  | Test
   | { readonly kind: "not"; readonly body: Node }
   | { readonly kind: Connective; readonly parts: readonly Node[] }
   | { readonly kind: Quantifier; readonly slot: number; readonly body: Node };
@@ -31,11 +36,12 @@ type Declarations = Pick<Model, "types" | "predicates">;
 export function resolve(
   expression: Expression,
   model: Declarations,
-  whole?: Expression,
+  { whole, hard = false }: { whole?: Expression; hard?: boolean } = {},
 ): ResolvedFormula {
   const terms: { role: Slot["role"]; term: Term; type?: string }[] = [];
   const unbound = new Map<string, number>();
   const equalities: (readonly number[])[] = [];
+  const tests: Test[] = [];
   const predicates = indexByName(model.predicates);
 
   function addSlot(role: Slot["role"], term: Term): number {
@@ -80,6 +86,10 @@ export function resolve(
         equalities.push(args);
         return { kind: "equal", args };
       }
+      case "compare":
+        return tests[
+          tests.push(compileTest(node.operator, node.args, (term) => slotOf(term, bound))) - 1
+        ];
       case "not":
         return { kind: "not", body: visit(node.body, bound) };
       case "exists":
@@ -98,12 +108,12 @@ export function resolve(
     }
   }
 
-  const root = visit(expression, new Map());
+  const root = visit(flatten(expression, hard), new Map());
   const compared = disjointSets(terms.length);
   for (const [a, b] of equalities) compared.union(a, b);
   const outer = whole ? resolve(whole, model).slots : [];
   const typeElsewhere = ({ name, kind }: Term): string | undefined => {
-    const slot = outer.find((other) => other.name === name);
+    const slot = outer.find((other) => other.name === name.replace(/′+$/, ""));
     if (slot || kind === "variable") return slot && model.types[slot.type].name;
     const namesake = terms.find((other) => other.type && other.term.name === name);
     return namesake?.type ?? model.types.find(({ members }) => members.includes(name))?.name;
@@ -118,8 +128,13 @@ export function resolve(
         term.at,
       );
     }
-    const found = partner?.type ?? peers.map((other) => typeElsewhere(other.term)).find(Boolean);
-    return { role, name: term.name, type: typeIndex(term, found, model) };
+    const own = tests.filter(({ args }) => args.includes(slot));
+    const found =
+      partner?.type ??
+      peers.map((other) => typeElsewhere(other.term)).find(Boolean) ??
+      own.flatMap(({ args }) => args.map((other) => terms[other].type)).find(Boolean) ??
+      model.types.find(({ name }) => own.length > 0 && name === "int")?.name;
+    return { role, name: term.name, type: typeIndex(term, found, model), isNumber: own.length > 0 };
   });
   return { slots, root };
 }

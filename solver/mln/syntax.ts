@@ -30,6 +30,8 @@ export interface Predicate {
   readonly exactlyOne: readonly number[];
   /** Declared as `*P(type)`: its atoms are false unless the evidence says otherwise. */
   readonly closed?: true;
+  /** Declared as `size sizeOf(parcel)`, which is `sizeOf(parcel, size!)`, and may stand as a term. */
+  readonly isFunction?: true;
   readonly at: Position;
 }
 
@@ -51,12 +53,16 @@ export interface Weight {
 
 export type Connective = "and" | "or" | "implies" | "iff";
 export type Quantifier = "exists" | "forall";
+/** Between whole numbers. */
+export type Comparison = "<" | "<=" | ">" | ">=" | "=";
 
 export type Expression =
   | AtomExpression
   | { readonly kind: "equal"; readonly args: readonly Term[] }
+  | { readonly kind: "compare"; readonly operator: Comparison; readonly args: readonly Term[] }
   | { readonly kind: "not"; readonly body: Expression }
-  | { readonly kind: Connective; readonly parts: readonly Expression[] }
+  /** `at` marks an `=>` whose last part is another one, without brackets. */
+  | { readonly kind: Connective; readonly parts: readonly Expression[]; readonly at?: Position }
   | { readonly kind: Quantifier; readonly variables: readonly Term[]; readonly body: Expression };
 
 export interface AtomExpression {
@@ -68,8 +74,10 @@ export interface AtomExpression {
 }
 
 export interface Term {
-  readonly kind: "variable" | "constant";
+  readonly kind: "variable" | "constant" | "function" | "arithmetic";
+  /** For arithmetic, its operator. */
   readonly name: string;
+  readonly args?: readonly Term[];
   /** Written `+x`: the formula has one weight per constant. */
   readonly perConstant: boolean;
   readonly at: Position;
@@ -84,10 +92,15 @@ export interface GroundAtom {
 /** `P(A)` is true, `!P(A)` false, and `?P(A)` unknown even in a closed world. */
 export interface Fact extends GroundAtom {
   readonly value: "true" | "false" | "unknown";
+  /** From `0.8 P(A)`: an unknown atom with a unit formula of these odds. */
+  readonly probability?: number;
 }
 
 export interface Evidence {
   readonly facts: readonly Fact[];
+  /** From `road = {R1, R2}`: further members of types. */
+  readonly types?: readonly (TypeDeclaration & { readonly at: Position })[];
+  readonly warnings?: readonly string[];
 }
 
 export function subexpressions(expression: Expression): readonly Expression[] {
@@ -98,6 +111,31 @@ export function subexpressions(expression: Expression): readonly Expression[] {
 /** The atoms and equalities of an expression, from left to right. */
 export function leaves(expression: Expression): Extract<Expression, { args: unknown }>[] {
   return "args" in expression ? [expression] : subexpressions(expression).flatMap(leaves);
+}
+
+/** The variables and constants of a term. */
+export function simpleTerms(term: Term): Term[] {
+  return term.args ? term.args.flatMap(simpleTerms) : [term];
+}
+
+export function termsOf(expression: Expression): Term[] {
+  return leaves(expression).flatMap(({ args }) => args.flatMap(simpleTerms));
+}
+
+/** The same expression with other terms for some of its free variables. */
+export function substitute(
+  node: Expression,
+  values: ReadonlyMap<string, Pick<Term, "kind" | "name">>,
+): Expression {
+  const replace = (term: Term): Term => {
+    if (term.args) return { ...term, args: term.args.map(replace) };
+    const value = term.kind === "variable" ? values.get(term.name) : undefined;
+    return value ? { ...term, ...value, perConstant: false } : term;
+  };
+  if ("args" in node) return { ...node, args: node.args.map(replace) };
+  const free = new Map(values);
+  if ("variables" in node) for (const { name } of node.variables) free.delete(name);
+  return mapParts(node, (part) => substitute(part, free));
 }
 
 /** The same expression with `change` applied to each direct part. */

@@ -3,7 +3,15 @@ import { LIMITS } from "../limits.js";
 import { tooManyFormulas } from "./parse-model.js";
 import { printExpression } from "./print.js";
 import { resolve } from "./resolve.js";
-import { type Expression, type Formula, leaves, mapParts, type Model } from "./syntax.js";
+import {
+  type Expression,
+  type Formula,
+  leaves,
+  mapParts,
+  type Model,
+  substitute,
+  termsOf,
+} from "./syntax.js";
 
 /** One formula for each choice of signs of the atoms written `*P(x)`. */
 export function expandSigns(formula: Formula): Formula[] {
@@ -21,7 +29,7 @@ export function expandSigns(formula: Formula): Formula[] {
 }
 
 export function perConstantVariables({ body }: Formula): string[] {
-  const terms = leaves(body).flatMap(({ args }) => args.filter((term) => term.perConstant));
+  const terms = termsOf(body).filter(({ perConstant }) => perConstant);
   return [...new Set(terms.map(({ name }) => name))];
 }
 
@@ -43,24 +51,11 @@ export function expandConstants(
     throw tooManyFormulas(formula.at);
   }
   return cartesian(members).map((constants) => {
-    const values = new Map(variables.map((name, i) => [name, constants[i]]));
+    const values = new Map(
+      variables.map((name, i) => [name, { kind: "constant", name: constants[i] } as const]),
+    );
     return withBody(formula, substitute(formula.body, values));
   });
-}
-
-function substitute(node: Expression, values: ReadonlyMap<string, string>): Expression {
-  if ("args" in node) {
-    const args = node.args.map((term) => {
-      const name = term.kind === "variable" ? values.get(term.name) : undefined;
-      return name === undefined
-        ? term
-        : { ...term, kind: "constant" as const, name, perConstant: false };
-    });
-    return { ...node, args };
-  }
-  const free = new Map(values);
-  if ("variables" in node) for (const { name } of node.variables) free.delete(name);
-  return mapParts(node, (part) => substitute(part, free));
 }
 
 export function withBody(formula: Formula, body: Expression): Formula {

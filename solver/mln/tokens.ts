@@ -22,6 +22,8 @@ const SPELLINGS = new Map(
     "↔": "<=>",
     "⟺": "<=>",
     "≠": "!=",
+    "≤": "<=",
+    "≥": ">=",
     "=/=": "!=",
     "…": "...",
     "[": "(",
@@ -33,6 +35,7 @@ const SPACE = /\s+|\/\/.*/y;
 const NUMBER = /(?:\d+\.\d+|\d+\.(?!\.)(?=[ \t]+[^\s/]|[eE][-+\d])|\.\d+|\d+)(?:[eE][-+−]?\d+)?/y;
 const NAME = /[\p{L}\p{N}_][\p{L}\p{M}\p{N}_'’]*(?:-[\p{L}\p{N}][\p{L}\p{M}\p{N}_'’]*){0,99}/uy;
 const STRING = /"(?:[^"\\\n]|\\.){0,4096}"|“[^”\n]*”|'[^'\n]*'|‘[^’\n]*’/y;
+const ARGUMENT = /[^\s,;()[\]"?=<>]{1,200}(?=\s*[,)])/y;
 const SYMBOL = /<=>|=\/=|=>|!=|<->|->|<=|>=|\.\.\.|#include|[^]/uy;
 
 /** A cursor over the tokens of a text, which it reads on demand. */
@@ -54,6 +57,30 @@ export class Tokens {
     this.#ahead.shift();
     this.taken = token.end;
     return token;
+  }
+
+  /** Reads the next token again up to its first hyphen, where that is a minus: `t-1`. */
+  splitAtHyphen(): void {
+    const token = this.peek();
+    const [text] = token.text.split("-");
+    if (token.kind !== "name" || text === token.text) return;
+    this.#readAgainAs(text);
+  }
+
+  /** Reads the next token again up to the end of its argument: pracmln's constants may be `ja!_` or `0.5l.`. */
+  widenToArgument(): void {
+    const { kind, offset, end } = this.peek();
+    if ((kind !== "name" && kind !== "number") || /[,)]/.test(this.source.text[end])) return;
+    ARGUMENT.lastIndex = offset;
+    const text = ARGUMENT.exec(this.source.text)?.[0] ?? "";
+    if (offset + text.length > end) this.#readAgainAs(text);
+  }
+
+  #readAgainAs(text: string): void {
+    const token = this.peek();
+    this.#offset = token.offset + text.length;
+    const kind = Number.isNaN(Number(text)) ? "name" : "number";
+    this.#ahead.splice(0, Infinity, { ...token, kind, text, end: this.#offset });
   }
 
   /** Whether the token at this distance is the given symbol. */

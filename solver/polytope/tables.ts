@@ -1,5 +1,5 @@
 import { getOrCreate, lookUp } from "../collections.js";
-import { counted, UnsupportedError } from "../errors.js";
+import { counted, TableTooLarge, UnsupportedError } from "../errors.js";
 import { LIMITS } from "../limits.js";
 import type { Blocks } from "../lifting/atoms.js";
 import { canonicalForm, configurationOrbits, type SetOrbit } from "../lifting/canonical.js";
@@ -118,7 +118,7 @@ function bitCount(bits: number): number {
 }
 
 function tooLarge({ atoms }: Scope, limit: string): UnsupportedError {
-  return new UnsupportedError(
+  return new TableTooLarge(
     `at a scope of ${counted(atoms.length, "atom")}, the tables pass the limit of ${limit}; try lbp, exact, --split-clauses, shorter formulas, or fewer named individuals`,
   );
 }

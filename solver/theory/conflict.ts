@@ -84,7 +84,7 @@ export function violation(
   { isBound, nameOf, truthOf }: Substitution,
 ): UnsatisfiableError {
   const term = (slot: number): string =>
-    (isBound(slot) ? nameOf(slot) : undefined) ?? slots[slot].name.replace("#", "");
+    (isBound(slot) ? nameOf(slot) : undefined) ?? slots[slot].name.replace(/^=|#/, "");
   const observed = leafNodes(root).flatMap((leaf) => {
     if (leaf.kind !== "atom") return [];
     const text = printAtom(theory.model.predicates[leaf.predicate].name, leaf.args.map(term));

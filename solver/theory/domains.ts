@@ -1,8 +1,9 @@
 import { choices, counted, InputError } from "../errors.js";
+import { isWholeNumber } from "../mln/arithmetic.js";
 import { checkDomainSize } from "../mln/parse-declaration.js";
 import { findPredicate } from "../mln/parse-formula.js";
 import { indexByName } from "../mln/resolve.js";
-import type { GroundAtom, Model, TypeDeclaration } from "../mln/syntax.js";
+import type { Evidence, GroundAtom, Model, TypeDeclaration } from "../mln/syntax.js";
 import { lookUp, memoize } from "../collections.js";
 import type { Feature } from "./features.js";
 
@@ -47,6 +48,57 @@ export const signatures = memoize(
   },
 );
 
+/** The types whose members some formula reads as numbers. */
+export function numberTypes(features: readonly Feature[]): Set<number> {
+  return new Set(
+    features.flatMap(({ slots }) =>
+      slots.filter(({ isNumber }) => isNumber).map(({ type }) => type),
+    ),
+  );
+}
+
+export function checkNumbers(
+  model: Model,
+  features: readonly Feature[],
+  domains: readonly Domain[],
+): void {
+  for (const type of numberTypes(features)) {
+    const { size, names } = domains[type];
+    const other = [...names].find((name) => !isWholeNumber(name));
+    if (other === undefined && names.size === size) continue;
+    const { name } = model.types[type];
+    throw new InputError(
+      `this formula counts with the type ${name}, but ${other === undefined ? `${size - names.size} of its members have no number` : `its member ${other} is no whole number`}; declare it as in ${name} = {1,...,${size}}`,
+      features.find((feature) => numberTypes([feature]).has(type))?.formula.at,
+    );
+  }
+}
+
+/** For a type of numbers: the number of each member, and the member of each number. */
+export const numbersOf = memoize((domain: Domain) => {
+  const numbers = numbering(domain).members.map(Number);
+  return { numbers, members: new Map(numbers.map((number, member) => [number, member])) };
+});
+
+/** The model with the members that the evidence lists for its types. */
+export function withMembers(model: Model, { types: listed = [] }: Evidence): Model {
+  if (listed.length === 0) return model;
+  for (const { name, at } of listed) {
+    if (!indexByName(model.types).has(name)) {
+      throw new InputError(`unknown type ${name}; ${choices(indexByName(model.types).keys())}`, at);
+    }
+  }
+  const types = model.types.map((type) => ({
+    ...type,
+    members: [
+      ...new Set(
+        [type, ...listed].flatMap(({ name, members }) => (name === type.name ? members : [])),
+      ),
+    ],
+  }));
+  return { ...model, types };
+}
+
 /** For each type, the members that the formulas and the facts mention. */
 export function mentionedMembers(
   model: Model,
@@ -54,9 +106,11 @@ export function mentionedMembers(
   facts: readonly GroundAtom[],
 ): Set<string>[] {
   const names = model.types.map(() => new Set<string>());
-  for (const { role, name, type } of features.flatMap(({ slots }) => slots)) {
-    if (role === "constant") names[type].add(name);
+  const slots = features.flatMap(({ slots }) => slots);
+  for (const type of numberTypes(features)) {
+    for (const name of model.types[type].members) names[type].add(name);
   }
+  for (const { role, name, type } of slots) if (role === "constant") names[type].add(name);
   const signatureOf = signatures(model);
   for (const fact of facts) {
     signatureOf(fact).types.forEach((type, i) => names[type].add(fact.args[i]));

@@ -1,7 +1,7 @@
 import { splitIntoClauses, withoutOuterForall } from "../mln/clauses.js";
 import { printExpression } from "../mln/print.js";
 import { resolve, type ResolvedFormula } from "../mln/resolve.js";
-import type { Expression, Formula, Model, Predicate, Term } from "../mln/syntax.js";
+import type { Expression, Fact, Formula, Model, Predicate, Term } from "../mln/syntax.js";
 import { expandEach, expandSigns } from "../mln/templates.js";
 
 /** One feature of the log-linear model, or one hard constraint. */
@@ -12,22 +12,44 @@ export interface Feature extends ResolvedFormula {
   readonly isExactlyOne: boolean;
 }
 
-export function featuresOf(model: Model, splitClauses: boolean): Feature[] {
+/** With `membersOf`, formulas are split into clauses. */
+export function featuresOf(
+  model: Model,
+  facts: readonly Fact[] = [],
+  membersOf?: (type: number) => readonly string[] | undefined,
+): Feature[] {
   const signed = expandEach(model.formulas, expandSigns);
-  const formulas = splitClauses ? expandEach(signed, splitIntoClauses) : signed;
+  const written = membersOf
+    ? expandEach(signed, (formula) => splitIntoClauses(formula, model, membersOf))
+    : signed;
+  const formulas = [...written, ...softEvidence(facts)];
   // A UAI model is never lifted.
   const exactlyOne = model.tables ? [] : model.predicates.flatMap(exactlyOneFormulas);
   return [...formulas, ...exactlyOne].map((formula, i) => {
     const hard = formula.weight === "hard";
     // A hard "FORALL x F" allows the same worlds as a hard F, whose scopes do not grow with n.
     const body = hard ? withoutOuterForall(formula.body) : formula.body;
-    return {
-      ...resolve(body, model, formula.whole),
-      formula,
-      hard,
-      isExactlyOne: i >= formulas.length,
-    };
+    const { slots, root } = resolve(body, model, { whole: formula.whole, hard });
+    return { slots, root, formula, hard, isExactlyOne: i >= formulas.length };
   });
+}
+
+/** `0.8 P(A)` as the unit formula of weight ln(0.8 / 0.2). A repeated line counts once. */
+function softEvidence(facts: readonly Fact[]): Iterable<Formula> {
+  const formulas = new Map<string, Formula>();
+  for (const { predicate, args, probability, at } of facts) {
+    if (probability === undefined) continue;
+    const terms = args.map((name): Term => ({ kind: "constant", name, perConstant: false, at }));
+    const body: Expression = { kind: "atom", predicate, args: terms, bothSigns: false };
+    const text = printExpression(body);
+    formulas.set(text, {
+      weight: { coefficient: Math.log(probability / (1 - probability)) },
+      body,
+      text,
+      at,
+    });
+  }
+  return formulas.values();
 }
 
 /** `P(a, b!)` as two hard formulas: at least one b for each a, and at most one. */

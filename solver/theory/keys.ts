@@ -1,8 +1,8 @@
 import { getOrCreate, lookUp, memoize } from "../collections.js";
 import { counted, InputError, UnsupportedError } from "../errors.js";
 import { LIMITS } from "../limits.js";
-import { isVariableName } from "../mln/parse-formula.js";
 import { parseKey } from "../mln/parse-query.js";
+import { isVariableName } from "../mln/parse-term.js";
 import { printAtom, printConstant } from "../mln/print.js";
 import { indexByName } from "../mln/resolve.js";
 import type { GroundAtom } from "../mln/syntax.js";
@@ -33,7 +33,7 @@ export function listQuery(
 }
 
 /** Every atom whose individuals have names, and those about the unnamed rest once for each pattern. */
-export function listByName(theory: Theory): Listing {
+export function listByName(theory: Theory, most: number = LIMITS.listedAtoms): Listing {
   const { model, domains } = theory;
   const labelsOf = memoize((domain: Domain) =>
     [...domain.names].map((name) => ({
@@ -49,9 +49,9 @@ export function listByName(theory: Theory): Listing {
         product * Math.min(domains[type].size, domains[type].names.size + types.length),
       1,
     );
-    if (listing.size + count > LIMITS.listedAtoms) {
+    if (listing.size + count > most) {
       throw new UnsupportedError(
-        `${name} has ${counted(count, "atom")} to list, past the limit of ${LIMITS.listedAtoms.toLocaleString("en-US")} in all; choose other predicates or single atoms with --query`,
+        `${name} has ${counted(count, "atom")} to list, past the limit of ${most.toLocaleString("en-US")} in all; choose other predicates or single atoms with --query`,
         at,
       );
     }

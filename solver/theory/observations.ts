@@ -1,7 +1,7 @@
 import { cite, InputError } from "../errors.js";
 import { printAtom } from "../mln/print.js";
 import type { Fact, Model, Predicate } from "../mln/syntax.js";
-import { signatures } from "./domains.js";
+import { argumentTypes, type Domain, signatures } from "./domains.js";
 
 export const FALSE = 0;
 export const TRUE = 1;
@@ -26,10 +26,25 @@ const VALUES = { false: FALSE, true: TRUE, unknown: UNKNOWN } as const;
 /** The atoms of a closed-world predicate are false unless a fact says otherwise. */
 export function observe(
   model: Model,
+  domains: readonly Domain[],
   facts: readonly Fact[],
   isClosed: (predicate: Predicate) => boolean,
 ): Observations {
-  const defaults = model.predicates.map((predicate) => (isClosed(predicate) ? FALSE : UNKNOWN));
+  /** Closing a function whose every value is given changes nothing, and lets joins follow its facts. */
+  const isGiven = ({ name, isFunction }: Predicate, index: number): boolean => {
+    const own = isFunction
+      ? facts.filter(({ predicate, value }) => predicate === name && value === "true")
+      : [];
+    const types = argumentTypes(model)[index].slice(0, -1);
+    return (
+      own.length > 0 &&
+      new Set(own.map(({ args }) => args.slice(0, -1).join("\n"))).size ===
+        types.reduce((count, type) => count * domains[type].size, 1)
+    );
+  };
+  const defaults = model.predicates.map((predicate, i) =>
+    isClosed(predicate) || isGiven(predicate, i) ? FALSE : UNKNOWN,
+  );
   const signatureOf = signatures(model);
   const seen = new Map<string, Fact>();
   const exceptions: Observation[] = [];
@@ -37,10 +52,10 @@ export function observe(
     const { predicate, types } = signatureOf(fact);
     const key = [predicate, ...fact.args].join("\n");
     const earlier = seen.get(key);
-    if (earlier && earlier.value !== fact.value) {
+    if (earlier && stated(earlier) !== stated(fact)) {
       const atom = printAtom(fact.predicate, fact.args);
       throw new InputError(
-        `${atom} is ${fact.value} here, but ${earlier.value} at ${cite(earlier.at)}`,
+        `${atom} is ${stated(fact)} here, but ${stated(earlier)} at ${cite(earlier.at)}`,
         fact.at,
       );
     }
@@ -51,4 +66,8 @@ export function observe(
     }
   }
   return { defaults, exceptions };
+}
+
+function stated({ value, probability }: Fact): string {
+  return probability === undefined ? value : `true with probability ${probability}`;
 }

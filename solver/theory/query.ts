@@ -1,4 +1,5 @@
-import { InputError } from "../errors.js";
+import { InputError, type Source } from "../errors.js";
+import { standsForTerm } from "../mln/flatten.js";
 import { findPredicate } from "../mln/parse-formula.js";
 import { parseQuery } from "../mln/parse-query.js";
 import { resolve } from "../mln/resolve.js";
@@ -8,6 +9,7 @@ import {
   leaves,
   type Model,
   type Predicate,
+  termsOf,
 } from "../mln/syntax.js";
 
 export interface Query {
@@ -19,18 +21,29 @@ export interface Query {
   readonly definitions: readonly { readonly predicate: Predicate; readonly formula: Formula }[];
 }
 
-export function readQuery(model: Model, texts: string | readonly string[] = []): Query | undefined {
+export type QueryOption = string | readonly (string | Source)[];
+
+export function readQuery(model: Model, texts: QueryOption = []): Query | undefined {
   const known = new Map(model.predicates.map((predicate) => [predicate.name, predicate]));
-  const parsed = [texts].flat().flatMap((text) => parseQuery(text, known));
+  const parsed = [texts].flat().flatMap((text) => {
+    const marksVariables = model.formulas.some(({ body }) =>
+      termsOf(body).some(({ kind, name }) => kind === "variable" && name.startsWith("?")),
+    );
+    return parseQuery(typeof text === "string" ? { file: "query", text } : text, {
+      predicates: known,
+      marksVariables,
+    });
+  });
   if (parsed.length === 0) return undefined;
   const predicates = new Set<string>();
   const definitions = new Map<string, Query["definitions"][number]>();
   const items = parsed.map((item): GroundAtom => {
     if (!("body" in item)) {
-      predicates.add(
-        findPredicate(known, item.predicate, item.args.length || undefined, item.at).name,
-      );
-      return item;
+      // A function without its value stands for all its values.
+      const { isFunction, types } = findPredicate(known, item.predicate, undefined, item.at);
+      const args = isFunction && item.args.length === types.length - 1 ? [] : item.args;
+      predicates.add(findPredicate(known, item.predicate, args.length || undefined, item.at).name);
+      return { ...item, args };
     }
     for (const leaf of leaves(item.body)) if (leaf.kind === "atom") predicates.add(leaf.predicate);
     definitions.set(item.text, define(model, item));
@@ -40,7 +53,9 @@ export function readQuery(model: Model, texts: string | readonly string[] = []):
 }
 
 function define(model: Model, { body, text, at }: Formula): Query["definitions"][number] {
-  const free = resolve(body, model).slots.find(({ role }) => role === "free");
+  const free = resolve(body, model).slots.find(
+    ({ role, name }) => role === "free" && !standsForTerm(name),
+  );
   const starred = leaves(body).some((leaf) => leaf.kind === "atom" && leaf.bothSigns);
   if (free || starred) {
     const reason = free

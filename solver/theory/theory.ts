@@ -4,10 +4,18 @@ import { resolve } from "../mln/resolve.js";
 import type { Evidence, GroundAtom, Model, Predicate } from "../mln/syntax.js";
 import { type Params, weightOf } from "../mln/weights.js";
 import { parseUaiEvidence } from "../uai/parse-uai.js";
-import { type Domain, type DomainOption, mentionedMembers, sizeDomains } from "./domains.js";
+import {
+  checkNumbers,
+  type Domain,
+  type DomainOption,
+  mentionedMembers,
+  signatures,
+  sizeDomains,
+  withMembers,
+} from "./domains.js";
 import { type Feature, featuresOf } from "./features.js";
 import { type Observations, observe } from "./observations.js";
-import { type Query, readQuery, withDefinitions } from "./query.js";
+import { type Query, type QueryOption, readQuery, withDefinitions } from "./query.js";
 
 /** What turns a model into one distribution, apart from its parameters. */
 export interface ModelOptions {
@@ -15,7 +23,7 @@ export interface ModelOptions {
   /** Parsed evidence, or the text of a `.db` file; for a UAI model, of a `.evid` file. */
   readonly evidence?: Evidence | string;
   /** Predicates, ground atoms and formulas. With a query, other predicates that have evidence are closed. */
-  readonly query?: string | readonly string[];
+  readonly query?: QueryOption;
   /** Divide each weight among its formula's clauses, as Alchemy does. */
   readonly splitClauses?: boolean;
 }
@@ -35,25 +43,39 @@ export interface Theory {
  * queried formula only keeps its predicates open.
  */
 export function instantiate(
-  written: Model,
+  declared: Model,
   options: ModelOptions,
   {
     closes = "unqueried",
     defines = true,
   }: { closes?: "all" | "unqueried"; defines?: boolean } = {},
 ): Theory {
-  const { facts } = evidenceFor(written, options.evidence);
+  const evidence = evidenceFor(declared, options.evidence);
+  const [written, { facts }] = [withMembers(declared, evidence), evidence];
+  facts.forEach(signatures(written));
   const query = readQuery(written, options.query);
   const withEvidence = new Set(facts.map(({ predicate }) => predicate));
-  const isClosed = ({ name, closed }: Predicate): boolean =>
+  const isClosed = ({ name, closed, isFunction }: Predicate): boolean =>
     closes === "all" ||
     closed === true ||
-    (query !== undefined && withEvidence.has(name) && !query.predicates.has(name));
+    (query !== undefined && withEvidence.has(name) && !isFunction && !query.predicates.has(name));
 
   const theoryOf = (model: Model, domain: DomainOption | undefined): Theory => {
-    const features = featuresOf(model, options.splitClauses ?? false);
-    const domains = sizeDomains(model, mentionedMembers(model, features, facts), domain);
-    return { model, domains, features, observations: observe(model, facts, isClosed) };
+    let features = featuresOf(model, facts);
+    let domains = sizeDomains(model, mentionedMembers(model, features, facts), domain);
+    if (options.splitClauses) {
+      const unsplit = features;
+      features = featuresOf(model, facts, (type) =>
+        domains[type].names.size === domains[type].size ? [...domains[type].names] : undefined,
+      );
+      domains = sizeDomains(
+        model,
+        mentionedMembers(model, [...unsplit, ...features], facts),
+        domain,
+      );
+    }
+    checkNumbers(model, features, domains);
+    return { model, domains, features, observations: observe(model, domains, facts, isClosed) };
   };
   const plain = theoryOf(written, options.domain);
   if (!query || !defines) return plain;
@@ -69,7 +91,10 @@ export function instantiate(
   };
 }
 
-function evidenceFor(model: Model, evidence: ModelOptions["evidence"] = { facts: [] }): Evidence {
+export function evidenceFor(
+  model: Model,
+  evidence: ModelOptions["evidence"] = { facts: [] },
+): Evidence {
   const isUai = model.tables && typeof evidence === "string";
   return isUai ? parseUaiEvidence(evidence, model) : toEvidence(evidence, "evidence");
 }

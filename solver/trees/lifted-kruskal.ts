@@ -1,4 +1,5 @@
 import { disjointSets } from "../collections.js";
+import { individualsOf } from "../lifting/atoms.js";
 import { fixNode } from "../lifting/fixed-graph.js";
 import type { LiftedGraph } from "../lifting/graph.js";
 import { range } from "../numeric.js";
@@ -28,14 +29,34 @@ export function liftedKruskal(
     const [a, b] = [components.find(ends[0]), components.find(ends[1])];
     const before = groundComponents[a] + (a === b ? 0 : groundComponents[b]);
     added[edge] = 1;
-    // Every ground node of H reaches each of its orbits, so one connected part connects all.
-    const connected = groundComponents[a] === 1 || groundComponents[b] === 1;
-    const after = connected ? 1 : countComponents(graph, ends[0], added);
+    const after =
+      evidentComponents(graph, edge, [groundComponents[a], groundComponents[b]], a === b) ??
+      countComponents(graph, ends[0], added);
     groundComponents[components.union(a, b)] = after;
     // Each edge that the forest takes joins two components. Counts past 2^53 carry rounding.
     rho[edge] = before - after > 1e-9 * before ? (before - after) / size : 0;
   }
   return rho;
+}
+
+/** The ground components after an edge orbit is added, where that takes no search. `counts` has those at its ends. */
+function evidentComponents(
+  { nodes, edges }: LiftedGraph,
+  edge: number,
+  counts: readonly number[],
+  closesCycle: boolean,
+): number | undefined {
+  const { ends, size, atoms } = edges[edge];
+  // Every ground node of H reaches each of its orbits, so one connected part connects all.
+  if (counts.includes(1)) return 1;
+  // A component with one node of an end's orbit, and one such edge at that node, hangs from another.
+  const hangs = ends.map(
+    (end, side) =>
+      counts[side] === size && nodes[end].size === size && size <= Number.MAX_SAFE_INTEGER,
+  );
+  if (!closesCycle) return hangs[0] ? counts[1] : hangs[1] ? counts[0] : undefined;
+  // With one component for each of three or more individuals, an edge about one of them stays within it.
+  return hangs[0] && hangs[1] && size > 2 && individualsOf(atoms).length === 1 ? size : undefined;
 }
 
 /**

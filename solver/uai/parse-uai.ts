@@ -89,7 +89,7 @@ export function parseUaiEvidence(
   const source = toSource(text, file, LIMITS.fileSize);
   if (/^\s*([!?]|X\d|\/[/*])/.test(source.text)) return parseEvidence(text, { file });
   const [first, ...rest] = source.text.replace(/#.*/g, "").split(/\s+/).filter(Boolean).map(Number);
-  if (first === undefined) return { facts: [] };
+  if (first === undefined) return parseEvidence("", file === "evidence" ? {} : { file });
   const words = new Words(source);
   const samples =
     rest.length !== 2 * first && countsSamples(first, rest)

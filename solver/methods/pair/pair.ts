@@ -1,5 +1,5 @@
 import { getOrCreate } from "../../collections.js";
-import { counted, UnsupportedError } from "../../errors.js";
+import { counted, TableTooLarge, UnsupportedError } from "../../errors.js";
 import { LIMITS } from "../../limits.js";
 import { type Atom, type Blocks, individualsOf } from "../../lifting/atoms.js";
 import { canonicalForm } from "../../lifting/canonical.js";
@@ -122,7 +122,7 @@ function tableInOrder(blocks: Blocks, { tableOf }: Tables, atoms: readonly Atom[
 /** `tables` holds the number of atoms of each. A Newton step factorises every table densely. */
 function checkSize(tables: readonly number[], effort: number): void {
   const tooLarge = (needs: string, limit: string | number): UnsupportedError =>
-    new UnsupportedError(
+    new TableTooLarge(
       `the pair bound needs ${needs}, past the limit of ${limit}; try ltrw-ce, or fewer predicates or named individuals`,
     );
   const widest = tables.reduce((a, b) => Math.max(a, b), 0);
