@@ -1,7 +1,6 @@
 import type { Argv, Options } from "yargs";
 import {
   InputError,
-  METHOD_NAMES,
   type MethodOptions,
   oneOf,
   OPTIMIZER_NAMES,
@@ -107,18 +106,17 @@ export const TIME_FLAG = {
 };
 export const SEED_FLAG = { seed: valued("The seed for random choices [1]") };
 
-export function methodFlags(methods: readonly string[]): Record<string, Options> {
+export function methodFlags(methods: readonly string[], usual: string): Record<string, Options> {
   return {
-    method: valued(`${methods.join(", ")} [ltrw-ce]`),
+    method: valued(`${methods.join(", ")} [${usual}]`),
     optimizer: valued(`${OPTIMIZER_NAMES.join(" or ")} [newton]`),
     "max-iterations": valued("Stop after this many iterations; an upper bound still holds"),
     rho: valued(`Edge appearances: ${RHO_NAMES.join(" or ")} [uniform]`),
   };
 }
 
-export function methodOptions(flags: Flags): MethodOptions {
+export function optimizerOptions(flags: Flags): Omit<MethodOptions, "method"> {
   return {
-    method: oneOf("method", text(flags, "method") ?? "ltrw-ce", METHOD_NAMES),
     optimizer: oneOf("optimizer", text(flags, "optimizer") ?? "newton", OPTIMIZER_NAMES),
     rho: oneOf("rho", text(flags, "rho") ?? "uniform", RHO_NAMES),
     maxIterations: number(flags, "max-iterations"),

@@ -1,5 +1,12 @@
-import { infer, isExactInstant, type Result, UnsupportedError } from "../solver/index.js";
-import { type Flags, methodOptions, number } from "./arguments.js";
+import {
+  infer,
+  isExactInstant,
+  METHOD_NAMES,
+  oneOf,
+  type Result,
+  UnsupportedError,
+} from "../solver/index.js";
+import { type Flags, number, optimizerOptions, text } from "./arguments.js";
 import { marginalTable, USUAL_ROWS } from "./marginals.js";
 import { align, formatLogZ, print, printJson, tell } from "./output.js";
 import { questionOf } from "./question.js";
@@ -13,7 +20,8 @@ const MEANING = {
 
 export async function inferCommand(flags: Flags): Promise<void> {
   const settings = {
-    ...methodOptions(flags),
+    method: oneOf("method", text(flags, "method") ?? "ltrw-ce", METHOD_NAMES),
+    ...optimizerOptions(flags),
     damping: number(flags, "damping"),
     seed: number(flags, "seed"),
   };

@@ -2,25 +2,30 @@ import { readText } from "../experiments/files.js";
 import {
   findWarnings,
   InputError,
+  joinEvidence,
   learn,
+  type LearningMethod,
+  METHOD_NAMES,
+  oneOf,
   type Learned,
   parseData,
   printModel,
 } from "../solver/index.js";
-import { type Flags, methodOptions, number, texts } from "./arguments.js";
+import { type Flags, number, optimizerOptions, text, texts } from "./arguments.js";
 import { align, formatLogZ, print, printJson, tell, warn } from "./output.js";
 import { questionOf } from "./question.js";
 
 export async function learnCommand(flags: Flags): Promise<void> {
-  const [file, ...more] = texts(flags, "data");
-  if (more.length > 0) throw new InputError("--data takes one file; join the files into one first");
-  const { model, options, save } = questionOf(flags);
+  const { model, options, run, save } = questionOf(flags);
   const header = typeof flags.header === "boolean" ? flags.header : undefined;
-  const data = parseData(readText(file), model, { file, header });
-  warn(data.notes);
-  warn(findWarnings(model, { ...options, evidence: data }));
+  const data = texts(flags, "data").map((file) =>
+    parseData(readText(file), model, { file, header }),
+  );
+  warn(data.flatMap(({ notes = [] }) => notes));
+  warn(findWarnings(model, { ...options, evidence: joinEvidence(data) }));
 
-  const { domain, params, splitClauses } = options;
+  const { domain, params, splitClauses, query } = options;
+  const method = text(flags, "method");
   if (flags.prior === false && flags["prior-sd"] !== undefined) {
     throw new InputError("--no-prior and --prior-sd contradict each other; drop one");
   }
@@ -30,11 +35,20 @@ export async function learnCommand(flags: Flags): Promise<void> {
     params,
     splitClauses,
     prior,
-    ...methodOptions(flags),
+    query,
+    refit: flags.refit === true,
+    unitClauses: flags["unit-clauses"] === true,
+    onProgress: run.onProgress,
+    ...optimizerOptions(flags),
+    method:
+      method === undefined
+        ? method
+        : oneOf<LearningMethod>("method", method, [...METHOD_NAMES, "pseudo"]),
   });
+  warn(result.warnings);
   if (result.runaway.length > 0) {
     tell(
-      `These weights run away, as the data gives them no finite optimum; drop --no-prior or pin them:\n  ${result.runaway.join("\n  ")}`,
+      `These weights run away, as the data gives them no finite optimum; drop --no-prior or pin them:\n  ${result.runaway.slice(0, 40).join("\n  ")}`,
     );
   } else if (!result.converged) {
     tell("learning did not converge; the log-likelihood still holds for these weights");
@@ -49,17 +63,20 @@ export async function learnCommand(flags: Flags): Promise<void> {
 }
 
 function summary({ method, weights, logLikelihood, iterations }: Omit<Learned, "model">): string {
-  const kind = method === "exact" ? "exact" : "lower";
+  const kind = method === "exact" || method === "pseudo" ? method : "lower";
+  const meaning = { exact: "exact", pseudo: "pseudo-likelihood, no bound", lower: "lower bound" }[
+    kind
+  ];
   const facts = [
     ["method", method],
-    [
-      "log-likelihood",
-      `${formatLogZ(logLikelihood, kind)} (${kind === "exact" ? kind : "lower bound"})`,
-    ],
+    ["log-likelihood", `${formatLogZ(logLikelihood, kind)} (${meaning})`],
     ["iterations", String(iterations)],
   ];
   const rows = Object.entries(weights).map(([name, weight]) => [
-    weight.toFixed(6).padStart(10),
+    weight
+      .toFixed(6)
+      .replace(/^-(?=[0.]*$)/, "")
+      .padStart(10),
     name,
   ]);
   return `${align(facts)}\n\n${align([["    weight", "of"], ...rows])}`;

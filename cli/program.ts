@@ -64,7 +64,7 @@ const program = yargs(words)
     (command) =>
       declareModelFlags(command).options({
         ...EVIDENCE_FLAGS,
-        ...methodFlags(METHOD_NAMES),
+        ...methodFlags(METHOD_NAMES, "ltrw-ce"),
         damping: valued("For lbp: the share of the old message that is kept [0.9]"),
         ...TIME_FLAG,
         ...SEED_FLAG,
@@ -89,10 +89,19 @@ const program = yargs(words)
   )
   .command(
     "learn <model>",
-    "Fit weights to data, by a lower bound on its likelihood",
+    "Fit weights to data",
     (command) =>
       declareModelFlags(command).options({
-        data: { ...valued("A closed-world .db file, or an edge list"), demandOption: true },
+        data: {
+          ...valued("A closed-world .db file, or an edge list (repeatable)"),
+          demandOption: true,
+        },
+        query: valued("The predicates whose likelihood is maximised, given the rest [all]"),
+        refit: { type: "boolean", describe: "Learn numeric weights too, starting from them" },
+        "unit-clauses": {
+          type: "boolean",
+          describe: "Add a unit clause for each predicate, as Alchemy does",
+        },
         header: {
           type: "boolean",
           describe: "Whether an edge list has a header, if that is unclear (or --no-header)",
@@ -103,7 +112,7 @@ const program = yargs(words)
         },
         "prior-sd": valued("The prior's standard deviation [10]"),
         out: valued("Write the model with its learned weights to this file"),
-        ...methodFlags(LEARNING_METHODS),
+        ...methodFlags(LEARNING_METHODS, "the tightest that is affordable"),
       }),
     learnCommand,
   )

@@ -61,9 +61,10 @@ class StatusLine {
   }
 
   #show(): void {
-    const { stage, done, lower = -Infinity, upper = Infinity } = this.progress;
+    const { stage, done, detail, lower = -Infinity, upper = Infinity } = this.progress;
     const line = [
       `${(performance.now() / 1000).toFixed(0)} s: ${stage}`,
+      ...(detail === undefined ? [] : [detail]),
       ...(done === undefined ? [] : [`${Math.floor(100 * done)}%`]),
       ...(lower > -Infinity || upper < Infinity
         ? [`between ${formatLogZ(lower, "lower")} and ${formatLogZ(upper, "upper")}`]

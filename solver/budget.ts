@@ -3,6 +3,8 @@ export interface Progress {
   readonly stage: string;
   /** The share of this stage that is done, where that is known. */
   readonly done?: number;
+  /** Where it stands, if no share can tell. */
+  readonly detail?: string;
   /** The best certified bounds so far: on log Z, or on the best score. */
   readonly lower?: number;
   readonly upper?: number;
@@ -111,7 +113,11 @@ export class Budget {
     const { meter } = this;
     if (!meter.options.onProgress) return;
     const isNew = news.stage !== undefined && news.stage !== meter.progress.stage;
-    meter.progress = { ...meter.progress, ...(isNew ? { done: undefined } : {}), ...news };
+    meter.progress = {
+      ...meter.progress,
+      ...(isNew ? { done: undefined, detail: undefined } : {}),
+      ...news,
+    };
     const now = performance.now();
     const narrows = news.lower !== undefined || news.upper !== undefined;
     if (!isNew && !narrows && now - meter.lastReport < MS_BETWEEN_REPORTS) return;

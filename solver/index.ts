@@ -33,6 +33,7 @@ export {
 } from "./learning/data.js";
 export { type DataOptions, parseData, parseEdgeList } from "./learning/edge-list.js";
 export { learn, LEARNING_METHODS, type Learned, type LearnOptions } from "./learning/learn.js";
+export type { LearningMethod } from "./learning/fit.js";
 export type { DomainOption } from "./theory/domains.js";
 export type { ModelOptions } from "./theory/theory.js";
 export { LIMITS } from "./limits.js";

@@ -1,7 +1,9 @@
 /** Every limit past which the solver refuses. docs/limits.md explains them. */
 export const LIMITS = {
   /** Characters in a model, with all that it includes. */
-  modelSize: 4 * 2 ** 20,
+  modelSize: 32 * 2 ** 20,
+  /** Characters in one line of a model. */
+  lineLength: 4 * 2 ** 20,
   /** Characters in evidence or an edge list, and bytes in any file. */
   fileSize: 32 * 2 ** 20,
   /** Characters in a UAI file, once it is unpacked. */
@@ -12,7 +14,9 @@ export const LIMITS = {
   /** Distinct variables and constants in one formula. */
   formulaTerms: 256,
   /** Formulas, after `+`, `*` and clause splitting. */
-  formulas: 20_000,
+  formulas: 200_000,
+  /** Formulas that `*` or clause splitting make of one. */
+  variants: 20_000,
   /** Members of a range such as `{1,...,20}`, summed over a model. */
   rangeMembers: 1_000_000,
   domainSize: 1e12,
@@ -49,6 +53,8 @@ export const LIMITS = {
   listedAtoms: 2e6,
   /** Elementary steps spent on counting a formula's true groundings in data. */
   countingSteps: 2e7,
+  /** The factor on the limits of grounding for the pseudo-likelihood, whose groundings take time and no memory. */
+  pseudoRoom: 5,
   /** Weights learned at once. */
-  learnedWeights: 2000,
+  learnedWeights: 100_000,
 } as const;

@@ -47,7 +47,7 @@ export class MiniBuckets {
       shiftStart,
       shifts: new Float64Array(shiftStart[variable.length]),
       entropies: new Float64Array(variable.length),
-      prepare: (first, end) => this.#step > 0 && this.#tighten(first, end),
+      prepare: (first, end) => this.#step > 0 && this.#update(first, end),
     };
     this.passes = new Passes(keepingAll(plan), budget);
     this.marginals = new Float64Array(valueCount(structure.sizes));
@@ -71,9 +71,33 @@ export class MiniBuckets {
 
   /** Ends the tightening, with messages that all belong to one pass. */
   settle(scores: Float64Array): this {
-    this.#step = 0;
-    if (this.#isCutShort) this.forward(scores, false);
+    if (this.hold().#isCutShort) this.forward(scores, false);
     return this;
+  }
+
+  /** Makes the next passes leave the shifts and the weights as they are. */
+  hold(): this {
+    this.#step = 0;
+    return this;
+  }
+
+  /** Some rounds from the present shifts and weights, which end at the best that they meet. */
+  tighten(scores: Float64Array, rounds: number): void {
+    const { weights, shifts } = this.weighting;
+    let best = {
+      bound: this.hold().forward(scores, false) ?? NaN,
+      weights: weights.slice(),
+      shifts: shifts.slice(),
+    };
+    this.#step = 1;
+    for (let round = 0; round < rounds; round++) {
+      this.backward(false);
+      const bound = this.forward(scores, false) ?? NaN;
+      this.adapt(bound < best.bound);
+      if (bound < best.bound) best = { bound, weights: weights.slice(), shifts: shifts.slice() };
+    }
+    weights.set(best.weights);
+    shifts.set(best.shifts);
   }
 
   backward(stoppable: boolean, entries?: Float64Array): boolean {
@@ -81,7 +105,7 @@ export class MiniBuckets {
   }
 
   /** Updates the mini-buckets of one variable, just before the forward pass sums them. */
-  #tighten(first: number, end: number): void {
+  #update(first: number, end: number): void {
     const { weights, shifts, shiftStart } = this.weighting;
     const values = shiftStart[first + 1] - shiftStart[first];
     const from = shiftStart[first];

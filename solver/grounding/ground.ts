@@ -19,6 +19,7 @@ import { Variables } from "./variables.js";
 export interface Grounding {
   readonly theory: Theory;
   readonly size: GroundSize;
+  readonly room: number;
   readonly slices: readonly { readonly slice: Slice; readonly joins: ReadonlyMap<number, Join> }[];
 }
 
@@ -29,7 +30,8 @@ export interface GroundSlice {
   readonly variables: readonly Variables[];
 }
 
-export function planGrounding(theory: Theory, slices: readonly Slice[]): Grounding {
+/** `room` multiplies the limits. */
+export function planGrounding(theory: Theory, slices: readonly Slice[], room = 1): Grounding {
   const planned = slices.map((slice) => {
     const joins = new Map<number, Join>();
     theory.features.forEach((feature, f) => {
@@ -48,13 +50,16 @@ export function planGrounding(theory: Theory, slices: readonly Slice[]): Groundi
     });
     return { slice, joins };
   });
-  const size = checkedSize(planned.flatMap(({ joins }) => [...joins.values()]));
+  const size = checkedSize(
+    planned.flatMap(({ joins }) => [...joins.values()]),
+    room,
+  );
   const tables = theory.model.tables?.length ?? 0;
-  return { theory, slices: planned, size: { ...size, groundings: size.groundings + tables } };
+  return { theory, room, slices: planned, size: { ...size, groundings: size.groundings + tables } };
 }
 
 /** One network for each slice. */
-export function ground({ theory, slices, size }: Grounding, budget: Budget): GroundSlice[] {
+export function ground({ theory, slices, size, room }: Grounding, budget: Budget): GroundSlice[] {
   const done = { groundings: 0, literals: 0, steps: 0 };
   budget.report({ stage: "grounding" });
   return slices.map(({ slice, joins }) => {
@@ -84,7 +89,7 @@ export function ground({ theory, slices, size }: Grounding, budget: Budget): Gro
 
       function visit(depth: number, count: number): void {
         if (++done.steps % 2 ** 14 === 0) {
-          checkProgress(feature, done);
+          checkProgress(feature, done, room);
           budget.report({ done: Math.min(1, done.steps / size.steps) });
         }
         const truth = join.truth();

@@ -212,7 +212,7 @@ interface Sparse {
 }
 
 /** Three-valued logic. No type is empty, so a quantifier has whatever value its body is sure to have. */
-function evaluate(node: Node, leafTruth: (leaf: Leaf) => Truth): Truth {
+export function evaluate(node: Node, leafTruth: (leaf: Leaf) => Truth): Truth {
   switch (node.kind) {
     case "atom":
     case "equal":

@@ -26,14 +26,15 @@ const SMALL = 2000;
 const [PROBES, CAREFUL_PROBES] = [400, 20_000];
 
 /** The size of all the joins together. Throws if it passes a limit, naming the formula with most of it. */
-export function checkedSize(joins: readonly Join[]): GroundSize {
+export function checkedSize(joins: readonly Join[], room: number): GroundSize {
   const sizes = joins.map((join) => {
     const rough = estimate(join, PROBES);
     return LIMITED.some(([what, , limit]) => rough[what] > limit / 20)
       ? estimate(join, CAREFUL_PROBES)
       : rough;
   });
-  const [groundings, literals, steps] = LIMITED.map(([what, noun, limit]) => {
+  const [groundings, literals, steps] = LIMITED.map(([what, noun, usual]) => {
+    const limit = room * usual;
     const all = sizes.map((size) => size[what]);
     if (sum(all) <= limit) return sum(all);
     const worst = all.reduce((best, count, i) => (count > all[best] ? i : best), 0);
@@ -48,8 +49,9 @@ export function checkedSize(joins: readonly Join[]): GroundSize {
 }
 
 /** For a size that the estimate has missed. */
-export function checkProgress(feature: Feature, done: GroundSize): void {
-  for (const [what, noun, limit] of LIMITED) {
+export function checkProgress(feature: Feature, done: GroundSize, room: number): void {
+  for (const [what, noun, usual] of LIMITED) {
+    const limit = room * usual;
     if (done[what] > 1.5 * limit) {
       throw tooLarge(feature, `brought the model to ${counted(done[what], noun)}`, limit);
     }

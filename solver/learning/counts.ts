@@ -4,36 +4,52 @@ import { LIMITS } from "../limits.js";
 import { liftFormulas } from "../lifting/factors.js";
 import type { Feature } from "../theory/features.js";
 import { type Relation, relationsOf } from "../lifting/relations.js";
-import type { BlockTheory } from "../lifting/blocks.js";
+import { Budget } from "../budget.js";
+import { ground, planGrounding } from "../grounding/ground.js";
+import { evaluate, type Leaf } from "../grounding/join.js";
+import { FALSE, TRUE } from "../theory/observations.js";
+import { WHOLE } from "../grounding/slices.js";
+import { type BlockTheory, withBlocks } from "../lifting/blocks.js";
+import { numbering } from "../theory/domains.js";
 import { leafNodes, type Node } from "../mln/resolve.js";
 import { exactProduct, range } from "../numeric.js";
 import type { Theory } from "../theory/theory.js";
 import { countJoin } from "./join.js";
 
-type Leaf = ReturnType<typeof leafNodes>[number];
-
 /** A formula with more distinct atoms and equalities than this has too many conjunctions. */
 const MOST_LEAVES = 12;
 
 /** Each feature's number of true groundings in a world that the theory's evidence fixes whole. */
-export function countTrueGroundings(world: BlockTheory): number[] {
-  const relations = relationsOf(world);
-  // Lifting with all atoms observed also counts. It is slower, but takes quantifiers and names the
-  // atoms that break a hard formula.
-  const byLifting = (feature: Feature): number =>
-    liftFormulas({ ...world, features: [feature] }).alwaysTrue[0];
+export function countTrueGroundings(world: Theory): number[] {
+  const named = (type: number, name: string): number | undefined =>
+    numbering(world.domains[type]).numbers.get(name);
+  const relations = relationsOf({ ...world, named });
+  // Grounding with all atoms observed also counts. It takes quantifiers and arithmetic, checks each "!",
+  // and names the atoms that break a hard formula.
+  const byGrounding = (features: readonly Feature[]): ReadonlyMap<number, number> =>
+    ground(planGrounding({ ...world, features }, [WHOLE]), Budget.of())[0].network.constant;
 
-  return world.features.map((feature) => {
-    const count = countByJoins(world, feature, relations);
-    if (count === undefined) return byLifting(feature);
+  const counts = world.features.map((feature) => {
+    const count = feature.isExactlyOne ? 0n : countByJoins({ ...world, named }, feature, relations);
+    if (count === undefined || !feature.hard || feature.isExactlyOne) return count;
     const all = exactProduct(freeSizes(world, feature));
-    if (!feature.hard || count === all) return Number(count);
-    unlessUnsupported(() => byLifting(feature));
+    if (count === all) return count;
+    unlessUnsupported(() => byGrounding([feature]));
     throw new InputError(
       `the data breaks ${counted(Number(all - count), "grounding")} of this hard formula`,
       feature.formula.at,
     );
   });
+  const others = world.features.filter((_, f) => counts[f] === undefined);
+  const grounded = unlessUnsupported(() => byGrounding(others));
+  // Lifting takes any domain size.
+  const lifted = grounded
+    ? []
+    : liftFormulas(withBlocks({ ...world, features: others })).alwaysTrue;
+  let next = 0;
+  return counts.map((count) =>
+    Number(count ?? (grounded ? (grounded.get(next++) ?? 0) : lifted[next++])),
+  );
 }
 
 export function freeSizes({ domains }: Theory, { slots }: Feature): number[] {
@@ -45,7 +61,7 @@ export function freeSizes({ domains }: Theory, { slots }: Feature): number[] {
  * negation. Each of those is a join of true atoms, so no false tuple is ever visited.
  */
 function countByJoins(
-  world: BlockTheory,
+  world: Theory & Pick<BlockTheory, "named">,
   feature: Feature,
   relations: readonly Relation[],
 ): bigint | undefined {
@@ -67,7 +83,7 @@ function countByJoins(
   }
 
   const coefficients = range(2 ** leaves.length).map((config) =>
-    Number(holds(root, (leaf) => ((config >> lookUp(bitOf, leaf)) & 1) === 1)),
+    Number(evaluate(root, (leaf) => ((config >> lookUp(bitOf, leaf)) & 1 ? TRUE : FALSE))),
   );
   for (let bit = 1; bit < coefficients.length; bit *= 2) {
     coefficients.forEach((_, set) => set & bit && (coefficients[set] -= coefficients[set ^ bit]));
@@ -119,13 +135,4 @@ function countByJoins(
         : total + BigInt(coefficient) * countConjunction(leaves.filter((_, i) => (set >> i) & 1)),
     0n,
   );
-}
-
-function holds(node: Node, leaf: (node: Node) => boolean): boolean {
-  if ("args" in node) return leaf(node);
-  if (!("parts" in node)) return !holds(node.body, leaf);
-  const parts = node.parts.map((part) => holds(part, leaf));
-  if (node.kind === "and") return parts.every(Boolean);
-  if (node.kind === "or") return parts.some(Boolean);
-  return node.kind === "iff" ? parts[0] === parts[1] : !parts[0] || parts[1];
 }

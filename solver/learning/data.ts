@@ -1,8 +1,8 @@
+import { memoize } from "../collections.js";
 import { InputError } from "../errors.js";
-import { withBlocks } from "../lifting/blocks.js";
-import { askedSizes, type DomainOption, mentionedMembers } from "../theory/domains.js";
+import { askedSizes, type DomainOption, mentionedMembers, withMembers } from "../theory/domains.js";
 import { type Feature, featuresOf } from "../theory/features.js";
-import { instantiate, type ModelOptions } from "../theory/theory.js";
+import { instantiate, type ModelOptions, type Theory } from "../theory/theory.js";
 import type { Evidence, Model } from "../mln/syntax.js";
 import type { Params } from "../mln/weights.js";
 import { roundingAllowance, sum } from "../numeric.js";
@@ -14,6 +14,8 @@ export interface Data extends Evidence {
   readonly sizes?: Readonly<Record<string, number>>;
   /** What the reader of the data wants its user to know. */
   readonly notes?: readonly string[];
+  /** For a file with `---` in it: each world. `facts` then has those of them all. */
+  readonly worlds?: readonly Data[];
 }
 
 /** All that the likelihood needs of the data: its score is constant + Σ parameter × count. */
@@ -26,39 +28,65 @@ export interface Summary extends Statistics {
   readonly domain: Readonly<Record<string, number>>;
 }
 
+/** For each type, the members that the model or the data names. */
+export function namesIn(model: Model, data: Evidence): Set<string>[] {
+  const { types } = withMembers(model, data);
+  return mentionedMembers(model, unsplitFeatures(model), data.facts).map(
+    (mentioned, type) => new Set([...types[type].members, ...mentioned]),
+  );
+}
+
+const unsplitFeatures = memoize((model: Model) => featuresOf(model));
+
 /** A type's size is the one asked for, else the data's, else large enough for all its names. */
 export function dataDomain(
   model: Model,
   data: Data,
   option?: DomainOption,
-): { domain: Record<string, number>; names: Set<string>[] } {
-  const names = mentionedMembers(model, featuresOf(model), data.facts).map(
-    (mentioned, type) => new Set([...model.types[type].members, ...mentioned]),
-  );
-  const asked = askedSizes(model, option);
-  const sizes = model.types.map(({ name, size = 0 }, type): [string, number] => [
+): Record<string, number> {
+  const [names, asked] = [namesIn(model, data), askedSizes(model, option)];
+  const sizes = model.types.map(({ name, size = 0, slack }, type): [string, number] => [
     name,
-    asked[type] ?? Math.max(data.sizes?.[name] ?? size, names[type].size),
+    asked[type] ??
+      Math.max(
+        data.sizes?.[name] ?? (slack === "?" && names[type].size > 0 ? 0 : size),
+        names[type].size,
+      ),
   ]);
-  return { domain: Object.fromEntries(sizes.filter(([, size]) => size > 0)), names };
+  return Object.fromEntries(sizes.filter(([, size]) => size > 0));
 }
 
-export function summarize(
+export type WorldOptions = Pick<ModelOptions, "domain" | "splitClauses">;
+
+/** The theory in which every atom is observed, and the sizes of its types. */
+export function observedWorld(
   model: Model,
   data: Data,
-  options: Pick<ModelOptions, "domain" | "splitClauses"> = {},
-): Summary {
+  options: WorldOptions,
+): { world: Theory; domain: Record<string, number> } {
   const unknown = data.facts.find(({ value }) => value === "unknown");
   if (unknown) {
     throw new InputError("learning needs complete data; make this atom true or false", unknown.at);
   }
-  const { domain } = dataDomain(model, data, options.domain);
-  const world = instantiate(
-    model,
-    { domain, evidence: data, splitClauses: options.splitClauses },
-    { closes: "all" },
-  );
-  return { domain, ...byParameter(world.features, countTrueGroundings(withBlocks(world))) };
+  if (data.worlds) {
+    throw new InputError(
+      `this takes one world, but the data has ${data.worlds.length}; keep one, or use \`ltrw learn\``,
+    );
+  }
+  const domain = dataDomain(model, data, options.domain);
+  return {
+    domain,
+    world: instantiate(
+      model,
+      { domain, evidence: data, splitClauses: options.splitClauses },
+      { closes: () => true },
+    ),
+  };
+}
+
+export function summarize(model: Model, data: Data, options: WorldOptions = {}): Summary {
+  const { world, domain } = observedWorld(model, data, options);
+  return { domain, ...byParameter(world.features, countTrueGroundings(world)) };
 }
 
 /** Totals counts by feature into counts by parameter: the derivatives of the score. */

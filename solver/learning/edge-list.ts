@@ -6,7 +6,8 @@ import { caseTwins } from "../theory/warnings.js";
 import { LIMITS } from "../limits.js";
 import { toSource } from "../mln/decode.js";
 import { readEdgeTable } from "../mln/edge-table.js";
-import { parseEvidence } from "../mln/parse-evidence.js";
+import { joinEvidence, parseEvidence, readWorld } from "../mln/parse-evidence.js";
+import { Tokens } from "../mln/tokens.js";
 import {
   type Fact,
   leaves,
@@ -28,13 +29,35 @@ export function parseData(text: string, model: Model, options: DataOptions = {})
   const { file = "data" } = options;
   const start = String(text).slice(0, 20_000);
   const hasAtom = model.predicates.some(({ name }) =>
-    new RegExp(`^[\\ufeff \\t]*[!?¬]?${name}[ \\t]*\\(`, "m").test(start),
+    new RegExp(`^[\\ufeff \\t]*[!?¬]?(\\S+ *= *)?${name}[ \\t]*(\\(|$)`, "m").test(start),
   );
   const isList =
     !hasAtom &&
     (/\.(csv|tsv|tab)$/i.test(file) ||
       (!/\.db$/i.test(file) && binaryPredicates(model).length > 0));
-  return isList ? parseEdgeList(text, model, { ...options, file }) : parseEvidence(text, { file });
+  return isList ? parseEdgeList(text, model, { ...options, file }) : parseWorlds(text, file);
+}
+
+/** A `.db` file, with `---` between its worlds. One without a fact is all false, unless it is the first or the last. */
+export function parseWorlds(text: string, file: string): Data {
+  const tokens = new Tokens(toSource(text, file, LIMITS.fileSize));
+  const parts = [readWorld(tokens)];
+  while (tokens.peek().kind !== "end") {
+    do tokens.next();
+    while (tokens.is("-") && !tokens.peek().startsLine);
+    parts.push(readWorld(tokens));
+  }
+  const worlds = parts.filter(
+    ({ facts, types }, i) => facts.length > 0 || types || (i > 0 && i < parts.length - 1),
+  );
+  if (worlds.length === 0) return parseEvidence("", { file });
+  const notes =
+    worlds.length < parts.length
+      ? [
+          `${file}: no world is read before a first "---" or after a last one; give an empty world a false atom`,
+        ]
+      : [];
+  return worlds.length === 1 ? { ...worlds[0], notes } : { ...joinEvidence(worlds), worlds, notes };
 }
 
 function binaryPredicates({ predicates }: Model): Predicate[] {

@@ -1,205 +1,209 @@
-import { InputError, UnsupportedError } from "../errors.js";
-import { Problem } from "../problem.js";
-import { featureWeights, instantiate, type ModelOptions, type Theory } from "../theory/theory.js";
+import type { RunOptions } from "../budget.js";
+import { counted, InputError, oneOf, unlessUnsupported, UnsupportedError } from "../errors.js";
 import { LIMITS } from "../limits.js";
-import { METHOD_NAMES, type Method, type MethodName, METHODS } from "../methods/table.js";
-import { toEvidence } from "../mln/parse-evidence.js";
-import type { Formula, Model } from "../mln/syntax.js";
-import {
-  expandConstants,
-  expandEach,
-  expandSigns,
-  perConstantVariables,
-} from "../mln/templates.js";
-import { checkParams, parameterNames, type Params, weightOf } from "../mln/weights.js";
-import { dot } from "../numeric.js";
-import { bfgs, type Evaluation } from "../optimize/bfgs.js";
-import {
-  checkCall,
-  METHOD_OPTIONS,
-  methodName,
-  type MethodOptions,
-  toBudget,
-  toSettings,
-} from "../options.js";
-import { freeSizes } from "./counts.js";
-import { byParameter, type Data, dataDomain, logLikelihood, summarize } from "./data.js";
-import { runawayCoordinates } from "./runaway.js";
+import { METHOD_NAMES, METHODS } from "../methods/table.js";
+import { joinEvidence, toEvidence } from "../mln/parse-evidence.js";
+import type { Model, Predicate } from "../mln/syntax.js";
+import { checkParams, parameterNames, type Params } from "../mln/weights.js";
+import { checkCall, METHOD_OPTIONS, type MethodOptions, toBudget, toSettings } from "../options.js";
+import { askedSizes } from "../theory/domains.js";
+import { type QueryOption, readQuery } from "../theory/query.js";
+import { findWarnings, warningsIfAny } from "../theory/warnings.js";
+import { type Data, dataDomain, namesIn, type WorldOptions } from "./data.js";
+import { parseWorlds } from "./edge-list.js";
+import { affordableMethods, type Fit, fit, type LearningMethod, type Task } from "./fit.js";
+import { withValues } from "./fitted.js";
+import { samplesOf } from "./likelihood.js";
+import { classTypes, withParameters, withUnitClauses } from "./parameters.js";
 
-export interface LearnOptions extends Pick<ModelOptions, "domain" | "splitClauses">, MethodOptions {
+export interface LearnOptions
+  extends WorldOptions, Omit<MethodOptions, "method">, Pick<RunOptions, "onProgress"> {
+  /** By default, the tightest likelihood that is affordable. */
+  readonly method?: LearningMethod;
   /** Parameters to pin. All others are learned, as are formulas without a weight. */
   readonly params?: Params;
   /** The standard deviation of the zero-mean Gaussian prior, 10 by default; `false` for none. */
   readonly prior?: number | false;
+  /** The predicates whose likelihood is maximised, given the rest. By default, all that are not declared closed. */
+  readonly query?: QueryOption;
+  /** Learn numeric weights too, starting from them. */
+  readonly refit?: boolean;
+  /** Add a unit clause for each predicate that has none. */
+  readonly unitClauses?: boolean;
 }
 
 export interface Learned {
-  readonly method: MethodName;
+  readonly method: LearningMethod;
   /** By parameter name, else by formula text. Pinned parameters are included. */
   readonly weights: Params;
-  /** Without the prior: exact under `exact`, and otherwise a lower bound. */
+  /** Without the prior: exact under `exact`, the pseudo-log-likelihood under `pseudo`, and otherwise a lower bound. */
   readonly logLikelihood: number;
   readonly converged: boolean;
   readonly iterations: number;
   /** Weights that have no finite optimum. Their values are where the search stopped. */
   readonly runaway: readonly string[];
-  /** The model with all its weights as numbers, and with the data's domain sizes. */
+  readonly warnings?: readonly string[];
+  /** The model with all its weights as numbers. */
   readonly model: Model;
 }
 
-/** Only an upper bound on log Z, or its exact value, gives a likelihood that is safe to maximise. */
-export const LEARNING_METHODS = METHOD_NAMES.filter((name) => METHODS[name].hasGradient);
+/** Beside `pseudo`, only an upper bound on log Z or its exact value gives a likelihood that is safe to maximise. */
+export const LEARNING_METHODS: readonly LearningMethod[] = [
+  ...METHOD_NAMES.filter((name) => ["upper", "exact"].includes(METHODS[name].kind)),
+  "pseudo",
+];
 
-/** Maximises score(data) − bound(weights) − prior, which is concave since the bound is convex. */
+const OPTIONS = [
+  "domain",
+  "splitClauses",
+  "params",
+  "prior",
+  "query",
+  "refit",
+  "unitClauses",
+  "onProgress",
+  ...METHOD_OPTIONS,
+];
+
+/** Maximises Σ over the worlds of score − log Z, less the prior. With a convex bound for log Z, that is concave. */
 export async function learn(
   written: Model,
-  given: Data | string,
+  given: Data | string | readonly (Data | string)[],
   options: LearnOptions = {},
 ): Promise<Learned> {
-  checkCall(written, options, ["domain", "splitClauses", "params", "prior", ...METHOD_OPTIONS]);
-  const { params: pinned = {}, prior = 10, splitClauses } = options;
-  const method = methodName(options);
-  const chosen: Method = METHODS[method];
-  if (!chosen.hasGradient) {
+  checkCall(written, options, OPTIONS);
+  checkOptions(written, options);
+  const { params: pinned = {}, prior = 10 } = options;
+  const files = [given]
+    .flat()
+    .map((data): Data =>
+      typeof data === "string" ? parseWorlds(data, "data") : toEvidence(data, "data"),
+    );
+  const worlds = files.flatMap((data) => data.worlds ?? data);
+  if (worlds.length === 0) throw new InputError("learning needs at least one world of data");
+  const { model, start } = modelToLearn(written, worlds, options);
+  const names = parameterNames(model).filter((name) => !Object.hasOwn(pinned, name));
+  if (names.length > LIMITS.learnedWeights) {
     throw new UnsupportedError(
-      `learning needs an upper bound on log Z or its exact value, and ${method} gives neither with a gradient; try ltrw-ce, pair or exact`,
+      `there are ${counted(names.length, "weight")} to learn, past the limit of ${counted(LIMITS.learnedWeights, "weight")}; use fewer "+" variables`,
+    );
+  }
+
+  const budget = toBudget({ onProgress: options.onProgress });
+  const isGiven = givenPredicates(written, options.query);
+  const task: Task = {
+    names,
+    pinned,
+    start: Float64Array.from(names, (name) => start.get(name) ?? 0),
+    precision: prior === false ? 0 : prior ** -2,
+    isGiven,
+    samples: samplesOf(model, worlds, isGiven, options, budget),
+    settings: await toSettings({ ...options, method: undefined }, budget),
+  };
+  const best = options.method ? fit(task, options.method) : tightestFit(task);
+  const { method, point, logLikelihood, converged, iterations } = best;
+  const values: Params = {
+    ...pinned,
+    ...Object.fromEntries(names.map((name, i) => [name, point[i] + 0])),
+  };
+  const { runaway, warnings } = best.diagnose();
+  return {
+    method,
+    weights: Object.fromEntries(parameterNames(model).map((name) => [name, values[name]])),
+    logLikelihood,
+    converged: converged && runaway.length === 0,
+    iterations,
+    runaway,
+    ...warningsIfAny([
+      ...findWarnings(written, { ...options, evidence: joinEvidence(files) }),
+      ...warnings,
+    ]),
+    model: withValues(
+      model,
+      values,
+      task.samples.flatMap(({ worlds }) => worlds),
+    ),
+  };
+}
+
+function checkOptions(
+  model: Model,
+  { method = "exact", prior = 10, params = {} }: LearnOptions,
+): void {
+  if (
+    !LEARNING_METHODS.includes(oneOf<LearningMethod>("method", method, [...METHOD_NAMES, "pseudo"]))
+  ) {
+    throw new UnsupportedError(
+      `learning needs an upper bound on log Z or its exact value, and ${method} gives neither; try exact, pair, ltrw-ce or pseudo`,
     );
   }
   if (prior !== false && !(prior > 0)) {
     throw new InputError(`the prior's standard deviation must be above 0, but is ${prior}`);
   }
-  checkParams(parameterNames(written), pinned);
-  const data = toEvidence(given, "data");
-  const model = withParameters(written, data, options);
-  const names = parameterNames(model).filter((name) => !Object.hasOwn(pinned, name));
-  if (names.length > LIMITS.learnedWeights) {
-    throw new UnsupportedError(
-      `there are ${names.length} weights to learn, past the limit of ${LIMITS.learnedWeights}; use fewer "+" variables`,
-    );
-  }
-
-  const statistics = summarize(model, data, options);
-  const [theory, budget] = [
-    instantiate(model, { domain: statistics.domain, splitClauses }),
-    toBudget({}),
-  ];
-  const solve = chosen.prepare(new Problem(theory, budget), await toSettings(options, budget));
-  const precision = prior === false ? 0 : prior ** -2;
-  const paramsAt = (point: readonly number[]): Params => ({
-    ...pinned,
-    ...Object.fromEntries(names.map((name, i) => [name, point[i]])),
-  });
-
-  function evaluate(point: readonly number[]): Evaluation {
-    const params = paramsAt(point);
-    const { logZ, expectedCounts } = solve(featureWeights(theory, params), budget);
-    const expected = byParameter(theory.features, expectedCounts()).counts;
-    return {
-      point,
-      value: logLikelihood(statistics, params, logZ) - (precision * dot(point, point)) / 2,
-      gradient: names.map(
-        (name, i) => statistics.counts[name] - expected[name] - precision * point[i],
-      ),
-    };
-  }
-
-  const curvature = names.map((name) => coinVariance(theory, name) + precision || 1);
-  const { path, converged } = bfgs(
-    evaluate,
-    names.map(() => 0),
-    curvature,
-  );
-  const last = path[path.length - 1];
-  const { point } = last.value >= path[0].value ? last : path[0];
-  const runaway =
-    prior === false
-      ? runawayCoordinates(path, (probe) => evaluate(probe).value).map((i) => names[i])
-      : [];
-  const weights = paramsAt(point);
-  const final = solve(featureWeights(theory, weights), budget);
-  return {
-    method,
-    weights: Object.fromEntries(parameterNames(model).map((name) => [name, weights[name]])),
-    logLikelihood: logLikelihood(statistics, weights, final.logZ),
-    converged: converged && final.converged && runaway.length === 0,
-    iterations: path.length - 1,
-    runaway,
-    model: withValues(model, weights, theory, dataDomain(model, data).names),
-  };
+  if (model.tables) throw new InputError("a UAI model has no weights to learn");
+  checkParams(parameterNames(model), params);
 }
 
-/** Expands `+` and `*`, and gives each formula without a weight a parameter named by its text. */
-function withParameters(model: Model, data: Data, { domain: asked }: LearnOptions): Model {
-  const { domain, names } = dataDomain(model, data, asked);
-  const expand = (formula: Formula): Formula[] => {
-    const { weight, at } = formula;
-    if (weight === "missing") {
-      return expandConstants(formula, model, (type) => {
-        const { name } = model.types[type];
-        if (names[type].size >= domain[name]) return [...names[type]];
-        throw new InputError(
-          `"+" needs a name for every member of ${name}; list them, as in ${name} = {A, B}`,
-          at,
-        );
-      });
-    }
-    if (
-      typeof weight === "object" &&
-      weight.parameter !== undefined &&
-      perConstantVariables(formula).length > 0
-    ) {
-      throw new InputError(
-        `"+" asks for a weight per constant, but ${weight.parameter} is one weight; drop one of the two`,
-        at,
-      );
-    }
-    return [formula];
-  };
-  const formulas = expandEach(expandEach(model.formulas, expand), expandSigns).map(
-    (formula): Formula =>
-      formula.weight === "missing"
-        ? { ...formula, weight: { coefficient: 1, parameter: formula.text } }
-        : formula,
-  );
-  return { ...model, formulas };
-}
-
-/** The variance of a parameter's count if its groundings were fair, independent coins. */
-function coinVariance(theory: Theory, name: string): number {
-  return theory.features.reduce((total, feature) => {
-    const { weight } = feature.formula;
-    if (typeof weight === "string" || weight.parameter !== name) return total;
-    return (
-      total +
-      freeSizes(theory, feature).reduce(
-        (product, size) => product * size,
-        weight.coefficient ** 2 / 4,
-      )
-    );
-  }, 0);
-}
-
-/** A type declared by a list keeps one. Others get a size alone, so that they fit new individuals. */
-function withValues(
-  model: Model,
-  weights: Params,
-  { domains }: Theory,
-  names: readonly ReadonlySet<string>[],
-): Model {
-  const types = model.types.map((declared, type) => {
-    const { size } = domains[type];
-    const listed =
-      declared.size === undefined && declared.members.length > 0 && names[type].size === size;
-    return listed
+/** The model with a parameter for each weight to learn, and with the classes of all worlds in its lists. */
+function modelToLearn(
+  written: Model,
+  worlds: readonly Data[],
+  { domain, refit = false, unitClauses }: LearnOptions,
+): ReturnType<typeof withParameters> {
+  const names = namesIn(written, joinEvidence(worlds));
+  const sizes = worlds.map((data) => dataDomain(written, data, domain));
+  const membersOf = (type: number): string[] | undefined =>
+    sizes.some((own) => own[written.types[type].name] > names[type].size)
+      ? undefined
+      : [...names[type]];
+  const [classes, asked] = [classTypes(written), askedSizes(written, domain)];
+  const types = written.types.map((declared, type) =>
+    classes.has(type) && declared.size === undefined && asked[type] === undefined
       ? { ...declared, members: [...names[type]] }
-      : size > 0
-        ? { ...declared, size }
-        : declared;
-  });
-  const formulas = model.formulas.map((formula) =>
-    formula.weight === "hard"
-      ? formula
-      : { ...formula, weight: { coefficient: weightOf(formula, weights) } },
+      : declared,
   );
-  return { ...model, types, formulas };
+  const listed = { ...written, types };
+  const prepared = withParameters(unitClauses ? withUnitClauses(listed) : listed, membersOf, refit);
+  if (parameterNames(prepared.model).length > 0) return prepared;
+  const isWeighted = written.formulas.some(({ weight }) => weight !== "hard");
+  throw new InputError(
+    `there is no weight to learn: ${isWeighted ? "every formula has a number; pass --refit to learn those too" : "add a formula without a weight, or pass --unit-clauses"}`,
+  );
+}
+
+function givenPredicates(
+  model: Model,
+  texts: QueryOption | undefined,
+): (predicate: Predicate) => boolean {
+  const query = readQuery(model, texts);
+  if (query && query.definitions.length > 0) {
+    throw new InputError("learning takes predicates as its query, not formulas", query.items[0].at);
+  }
+  return ({ name, closed }) => (query ? !query.predicates.has(name) : closed === true);
+}
+
+/** Each bound gives a lower bound on the same objective, so the highest is the tightest. */
+function tightestFit(task: Task): Fit {
+  const quick = { ...task, settings: { ...task.settings, effort: 0.02 } };
+  for (const methods of affordableMethods(task)) {
+    let best: Fit | undefined;
+    for (const method of methods) {
+      const found = unlessUnsupported(() => fit(method === "pair" ? quick : task, method, best));
+      if (
+        found &&
+        (!best || found.objective > best.objective + 1e-7 * Math.max(1, Math.abs(best.objective)))
+      ) {
+        best = found;
+      }
+    }
+    if (best) return best;
+  }
+  try {
+    return fit(task, "wmb");
+  } catch (error) {
+    if (error instanceof UnsupportedError) {
+      error.message += "\nNo bound on log Z is affordable here; try --query, or --method pseudo";
+    }
+    throw error;
+  }
 }

@@ -11,7 +11,11 @@ export interface Relation {
 }
 
 /** One relation per predicate. In a closed world it holds all atoms that are not false. */
-export function relationsOf({ model, observations, named }: BlockTheory): Relation[] {
+export function relationsOf({
+  model,
+  observations,
+  named,
+}: Pick<BlockTheory, "model" | "observations" | "named">): Relation[] {
   const tuples = model.predicates.map((): Tuple[] => []);
   for (const { predicate, types, args } of observations.exceptions) {
     tuples[predicate].push(args.map((name, i) => named(types[i], name) ?? -1));

@@ -100,7 +100,9 @@ export function splitIntoClauses(
 
   /** Distributes "or" over two conjunctions. */
   function either(first: readonly Clause[], second: readonly Clause[]): Clause[] {
-    if ((work += 1 + first.length * second.length) > 2 * LIMITS.formulas) throw tooManyFormulas(at);
+    if ((work += 1 + first.length * second.length) > 2 * LIMITS.variants) {
+      throw tooManyFormulas(at, LIMITS.variants);
+    }
     return first.flatMap((a) => second.map((b) => new Map([...a, ...b])));
   }
 

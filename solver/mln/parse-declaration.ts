@@ -11,7 +11,8 @@ export function startsType(tokens: Tokens): boolean {
   if (tokens.peek().kind !== "name" || !tokens.is("=", 1)) return false;
   const [value, after] = [tokens.peek(2), tokens.peek(3)];
   if (value.kind === "symbol") return !["+", "?", "("].includes(value.text);
-  if (after.startsLine && value.kind === "number") return true;
+  const isOpen = after.text === "+" && (tokens.peek(4).startsLine || tokens.is("{", 4));
+  if ((after.startsLine || isOpen) && value.kind === "number") return true;
   return (
     !["^", "v", "=>", "<=>", ".", "(", ",", "+", "-", "*", "/", "%"].includes(after.text) &&
     !value.text.includes("-")
@@ -27,6 +28,9 @@ export function parseType(tokens: Tokens, room: number): TypeDeclaration {
     const at = tokens.peek();
     size = checkDomainSize(name.text, parseConstant(tokens), at);
   }
+  const slack = (["?", "+"] as const).find(
+    (mark) => size && !tokens.peek().startsLine && tokens.accept(mark),
+  );
   const members = new Set<string>();
   if (tokens.accept("{")) {
     let previous = "";
@@ -46,7 +50,12 @@ export function parseType(tokens: Tokens, room: number): TypeDeclaration {
     const listed = counted(members.size, "member");
     throw new InputError(`${name.text} has size ${size}, but lists ${listed}`, name);
   }
-  return { name: name.text, ...(size === undefined ? {} : { size }), members: [...members] };
+  return {
+    name: name.text,
+    ...(size === undefined ? {} : { size }),
+    ...(slack && { slack }),
+    members: [...members],
+  };
 }
 
 function integerRange(first: string, last: string, room: number, at: Position): string[] {

@@ -1,4 +1,11 @@
-import { cite, InputError, type Position, type Source, UnsupportedError } from "../errors.js";
+import {
+  cite,
+  counted,
+  InputError,
+  type Position,
+  type Source,
+  UnsupportedError,
+} from "../errors.js";
 import { LIMITS } from "../limits.js";
 import { toSource } from "./decode.js";
 import { orNameForeign } from "./foreign.js";
@@ -36,6 +43,14 @@ export function parseModel(text: string, options: ParseOptions = {}): Model {
   function readFile({ file, text }: Source, open: readonly string[]): void {
     const tokens = new Tokens(toSource(text, file, LIMITS.modelSize));
     used.characters += text.length;
+    if (
+      text.length > LIMITS.lineLength &&
+      tokens.source.text.split("\n").some(({ length }) => length > LIMITS.lineLength)
+    ) {
+      throw new UnsupportedError(
+        `${file}: a line is longer than the limit of ${counted(LIMITS.lineLength, "character")}`,
+      );
+    }
     // pracmln's `?x`, anywhere outside comments and strings.
     marksVariables ||= /[(,]\s*\+?\?\p{L}/u.test(
       tokens.source.text.replace(/"[^"\n]*"|\/\/.*|\/\*[^]*?(\*\/|$)/g, ""),
@@ -154,9 +169,9 @@ function oneLine(text: string): string {
     .replace(/("(?:[^"\\]|\\.)*")|\s+/g, (_, quoted?: string) => quoted ?? " ");
 }
 
-export function tooManyFormulas(at: Position): UnsupportedError {
+export function tooManyFormulas(at: Position, limit: number = LIMITS.formulas): UnsupportedError {
   return new UnsupportedError(
-    `here the model passes the limit of ${LIMITS.formulas} formulas; use fewer formulas, clauses, "+" or "*"`,
+    `here the model passes the limit of ${limit} formulas; use fewer formulas, clauses, "+" or "*"`,
     at,
   );
 }

@@ -31,10 +31,12 @@ export function printModel({ types, predicates, formulas, tables }: Model): stri
     .join("\n");
 }
 
-function printType({ name, size, members }: TypeDeclaration): string {
+function printType({ name, size, slack, members }: TypeDeclaration): string {
   const list = `{${members.map(printConstant).join(", ")}}`;
   if (size === undefined) return `${name} = ${list}`;
-  return members.length > 0 ? `${name} = ${size} ${list}` : `${name} = ${size}`;
+  return members.length > 0
+    ? `${name} = ${size}${slack ?? ""} ${list}`
+    : `${name} = ${size}${slack ?? ""}`;
 }
 
 function printFormula({ weight, body }: Formula): string {

@@ -20,6 +20,8 @@ export interface Table {
 export interface TypeDeclaration {
   readonly name: string;
   readonly size?: number;
+  /** `100?` is the size only if the evidence names no member, and `100+` grows to fit the names. */
+  readonly slack?: "?" | "+";
   readonly members: readonly string[];
 }
 
@@ -120,6 +122,13 @@ export function simpleTerms(term: Term): Term[] {
 
 export function termsOf(expression: Expression): Term[] {
   return leaves(expression).flatMap(({ args }) => args.flatMap(simpleTerms));
+}
+
+/** Whether the model writes its variables as pracmln does: `?x`. */
+export function marksVariables({ formulas }: Model): boolean {
+  return formulas.some(({ body }) =>
+    termsOf(body).some(({ kind, name }) => kind === "variable" && name.startsWith("?")),
+  );
 }
 
 /** The same expression with other terms for some of its free variables. */

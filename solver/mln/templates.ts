@@ -17,7 +17,7 @@ import {
 export function expandSigns(formula: Formula): Formula[] {
   const starred = leaves(formula.body).filter((leaf) => leaf.kind === "atom" && leaf.bothSigns);
   if (starred.length === 0) return [formula];
-  if (2 ** starred.length > LIMITS.formulas) throw tooManyFormulas(formula.at);
+  if (2 ** starred.length > LIMITS.variants) throw tooManyFormulas(formula.at, LIMITS.variants);
   return cartesian(starred.map(() => [false, true])).map((negated) => {
     const sign = (node: Expression): Expression => {
       if (node.kind !== "atom" || !node.bothSigns) return mapParts(node, sign);

@@ -1,18 +1,22 @@
 import { dot } from "../numeric.js";
+import { denseInverse, limitedInverse } from "./inverse-hessian.js";
 
 export interface Evaluation {
-  readonly point: readonly number[];
+  readonly point: Float64Array;
   readonly value: number;
-  readonly gradient: readonly number[];
+  readonly gradient: Float64Array;
 }
 
 export interface Ascent {
-  /** Every accepted point, from the start to the best. */
+  /** Accepted points, from the start to the best. In many dimensions, only some are kept. */
   readonly path: readonly Evaluation[];
+  readonly iterations: number;
   readonly converged: boolean;
 }
 
 const MAX_ITERATIONS = 1000;
+/** Past so many dimensions the memory is limited. The path keeps about so many numbers. */
+const [FEW_DIMENSIONS, PATH_NUMBERS] = [200, 2e6];
 /** Values come from an optimiser, and are only this accurate relative to max(1, |f|). */
 const NOISE = 2e-9;
 /** A round ends after about this many steps without a gain above the noise. */
@@ -22,33 +26,45 @@ const LONGEST_STEP = 10;
 
 /**
  * Maximises a concave function by BFGS, which also copes with the near-kinks of a large model's
- * bound. `curvature` guesses the diagonal of the Hessian.
+ * bound. `curvature` guesses the diagonal of the Hessian, and `goesOn` is asked before each step.
  */
 export function bfgs(
-  evaluate: (point: readonly number[]) => Evaluation,
-  start: readonly number[],
-  curvature: readonly number[],
+  evaluate: (point: Float64Array) => Evaluation,
+  start: Float64Array,
+  curvature: Float64Array,
+  goesOn: (iterations: number, value: number) => boolean = () => true,
 ): Ascent {
   const path = [evaluate(start)];
+  let iterations = 0;
   const last = (): Evaluation => path[path.length - 1];
 
   // A kink flattens the estimate of the inverse Hessian for good, so each round starts a new one.
   for (let before = -Infinity; last().value > before + 10 * noiseAt(last());) {
     before = last().value;
-    const inverse = curvature.map((c, i) => curvature.map((_, j) => (i === j ? 1 / c : 0)));
+    const inverse = (start.length > FEW_DIMENSIONS ? limitedInverse : denseInverse)(curvature);
     for (let idle = 0; idle < PATIENCE + Math.min(start.length, PATIENCE);) {
-      if (path.length > MAX_ITERATIONS) return { path, converged: false };
+      if (iterations >= MAX_ITERATIONS || !goesOn(iterations, last().value)) {
+        return { path, iterations, converged: false };
+      }
       const here = last();
-      const direction = inverse.map((row) => dot(row, here.gradient));
+      const direction = inverse.times(here.gradient);
       if (dot(direction, here.gradient) <= 1e-7 * noiseAt(here)) break;
       // Even a step that gains nothing shows where a kink lies.
       const { there, gains } = wolfeStep(evaluate, here, direction);
-      updateInverse(inverse, here, there);
-      if (gains) path.push(there);
+      inverse.update(
+        there.point.map((x, i) => x - here.point[i]),
+        here.gradient.map((g, i) => g - there.gradient[i]),
+      );
+      if (gains) {
+        if (path.push(there) > 20 && path.length * start.length > PATH_NUMBERS) {
+          path.splice(1 + (iterations % 10), 1);
+        }
+        iterations++;
+      }
       idle = gains && there.value > here.value + noiseAt(here) ? 0 : idle + 1;
     }
   }
-  return { path, converged: true };
+  return { path, iterations, converged: true };
 }
 
 function noiseAt({ value }: Evaluation): number {
@@ -57,9 +73,9 @@ function noiseAt({ value }: Evaluation): number {
 
 /** A step that gains, and after which the slope has fallen; or else a short one that does not gain. */
 function wolfeStep(
-  evaluate: (point: readonly number[]) => Evaluation,
+  evaluate: (point: Float64Array) => Evaluation,
   here: Evaluation,
-  direction: readonly number[],
+  direction: Float64Array,
 ): { there: Evaluation; gains: boolean } {
   const slope = dot(direction, here.gradient);
   const noise = noiseAt(here);
@@ -82,18 +98,4 @@ function wolfeStep(
     step =
       high === Infinity ? Math.min(4 * step, longest) : low === 0 ? high / 4 : (low + high) / 2;
   }
-}
-
-function updateInverse(inverse: number[][], from: Evaluation, to: Evaluation): void {
-  const s = to.point.map((x, i) => x - from.point[i]);
-  const y = from.gradient.map((g, i) => g - to.gradient[i]);
-  const sy = dot(s, y);
-  if (!(sy > 0)) return;
-  const Hy = inverse.map((row) => dot(row, y));
-  const scale = (1 + dot(y, Hy) / sy) / sy;
-  inverse.forEach((row, i) => {
-    for (let j = 0; j < row.length; j++) {
-      row[j] += scale * s[i] * s[j] - (Hy[i] * s[j] + s[i] * Hy[j]) / sy;
-    }
-  });
 }

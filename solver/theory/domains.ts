@@ -4,7 +4,7 @@ import { checkDomainSize } from "../mln/parse-declaration.js";
 import { findPredicate } from "../mln/parse-formula.js";
 import { indexByName } from "../mln/resolve.js";
 import type { Evidence, GroundAtom, Model, TypeDeclaration } from "../mln/syntax.js";
-import { lookUp, memoize } from "../collections.js";
+import { lookUp, memoize, once } from "../collections.js";
 import type { Feature } from "./features.js";
 
 /** One size for the model's types, or sizes by type name. The name `*` stands for the others. */
@@ -90,6 +90,8 @@ export function withMembers(model: Model, { types: listed = [] }: Evidence): Mod
   }
   const types = model.types.map((type) => ({
     ...type,
+    ...(type.slack === "?" &&
+      listed.some(({ name }) => name === type.name) && { size: undefined, slack: undefined }),
     members: [
       ...new Set(
         [type, ...listed].flatMap(({ name, members }) => (name === type.name ? members : [])),
@@ -123,9 +125,11 @@ export function sizeDomains(
   model: Model,
   mentioned: readonly ReadonlySet<string>[],
   option: DomainOption | undefined,
+  facts: readonly GroundAtom[] = [],
 ): Domain[] {
   const asked = askedSizes(model, option);
-  return model.types.map(({ name, size: declared, members }, type) => {
+  const observed = once(() => new Set(facts.flatMap((fact) => signatures(model)(fact).types)));
+  return model.types.map(({ name, size: declared = 0, slack, members }, type) => {
     const names = new Set([...members, ...mentioned[type]]);
     const named = names.size;
     if (model.tables && named > members.length) {
@@ -133,7 +137,13 @@ export function sizeDomains(
         `${[...names][members.length]} is no value of its variable, which has the values 0 to ${members.length - 1}`,
       );
     }
-    const size = asked[type] ?? declared ?? named;
+    const usual =
+      slack === "?" && observed().has(type)
+        ? named
+        : slack
+          ? Math.max(declared, named)
+          : declared || named;
+    const size = asked[type] ?? usual;
     const used = model.predicates.some(({ types }) => types.includes(name));
     if (size === 0 && used) {
       throw new InputError(

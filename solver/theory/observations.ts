@@ -1,4 +1,4 @@
-import { cite, InputError } from "../errors.js";
+import { cite, counted, InputError, UnsatisfiableError } from "../errors.js";
 import { printAtom } from "../mln/print.js";
 import type { Fact, Model, Predicate } from "../mln/syntax.js";
 import { argumentTypes, type Domain, signatures } from "./domains.js";
@@ -45,6 +45,9 @@ export function observe(
   const defaults = model.predicates.map((predicate, i) =>
     isClosed(predicate) || isGiven(predicate, i) ? FALSE : UNKNOWN,
   );
+  model.predicates.forEach(
+    (_, predicate) => defaults[predicate] === FALSE && checkNamed(model, domains, predicate),
+  );
   const signatureOf = signatures(model);
   const seen = new Map<string, Fact>();
   const exceptions: Observation[] = [];
@@ -66,6 +69,19 @@ export function observe(
     }
   }
   return { defaults, exceptions };
+}
+
+/** In a closed world, nobody without a name can have the one value that a `!` demands. */
+function checkNamed(model: Model, domains: readonly Domain[], predicate: number): void {
+  const { name, types, exactlyOne, at } = model.predicates[predicate];
+  argumentTypes(model)[predicate].forEach((type, i) => {
+    const { size, names } = domains[type];
+    if (exactlyOne.length === 0 || exactlyOne.includes(i) || size === names.size) return;
+    throw new UnsatisfiableError(
+      `the size of ${types[i]} is fixed at ${size}, but only ${counted(names.size, "member")} can have evidence; that breaks the "!" of ${name}, which is closed-world; pass --domain ${types[i]}=${names.size || "N"}, or drop the size from the model`,
+      at,
+    );
+  });
 }
 
 function stated({ value, probability }: Fact): string {

@@ -9,7 +9,7 @@ import {
   leaves,
   type Model,
   type Predicate,
-  termsOf,
+  marksVariables,
 } from "../mln/syntax.js";
 
 export interface Query {
@@ -25,15 +25,12 @@ export type QueryOption = string | readonly (string | Source)[];
 
 export function readQuery(model: Model, texts: QueryOption = []): Query | undefined {
   const known = new Map(model.predicates.map((predicate) => [predicate.name, predicate]));
-  const parsed = [texts].flat().flatMap((text) => {
-    const marksVariables = model.formulas.some(({ body }) =>
-      termsOf(body).some(({ kind, name }) => kind === "variable" && name.startsWith("?")),
-    );
-    return parseQuery(typeof text === "string" ? { file: "query", text } : text, {
+  const parsed = [texts].flat().flatMap((text) =>
+    parseQuery(typeof text === "string" ? { file: "query", text } : text, {
       predicates: known,
-      marksVariables,
-    });
-  });
+      marksVariables: marksVariables(model),
+    }),
+  );
   if (parsed.length === 0) return undefined;
   const predicates = new Set<string>();
   const definitions = new Map<string, Query["definitions"][number]>();

@@ -39,30 +39,29 @@ export interface Theory {
 }
 
 /**
- * With `closes: "all"`, the evidence is one whole world, as training data is. With `defines: false`, a
+ * `closes` chooses the closed-world predicates in place of the query. With `defines: false`, a
  * queried formula only keeps its predicates open.
  */
 export function instantiate(
   declared: Model,
   options: ModelOptions,
   {
-    closes = "unqueried",
+    closes,
     defines = true,
-  }: { closes?: "all" | "unqueried"; defines?: boolean } = {},
+  }: { closes?: (predicate: Predicate) => boolean; defines?: boolean } = {},
 ): Theory {
   const evidence = evidenceFor(declared, options.evidence);
   const [written, { facts }] = [withMembers(declared, evidence), evidence];
   facts.forEach(signatures(written));
   const query = readQuery(written, options.query);
   const withEvidence = new Set(facts.map(({ predicate }) => predicate));
-  const isClosed = ({ name, closed, isFunction }: Predicate): boolean =>
-    closes === "all" ||
+  const isUnqueried = ({ name, closed, isFunction }: Predicate): boolean =>
     closed === true ||
     (query !== undefined && withEvidence.has(name) && !isFunction && !query.predicates.has(name));
 
   const theoryOf = (model: Model, domain: DomainOption | undefined): Theory => {
     let features = featuresOf(model, facts);
-    let domains = sizeDomains(model, mentionedMembers(model, features, facts), domain);
+    let domains = sizeDomains(model, mentionedMembers(model, features, facts), domain, facts);
     if (options.splitClauses) {
       const unsplit = features;
       features = featuresOf(model, facts, (type) =>
@@ -72,10 +71,16 @@ export function instantiate(
         model,
         mentionedMembers(model, [...unsplit, ...features], facts),
         domain,
+        facts,
       );
     }
     checkNumbers(model, features, domains);
-    return { model, domains, features, observations: observe(model, domains, facts, isClosed) };
+    return {
+      model,
+      domains,
+      features,
+      observations: observe(model, domains, facts, closes ?? isUnqueried),
+    };
   };
   const plain = theoryOf(written, options.domain);
   if (!query || !defines) return plain;

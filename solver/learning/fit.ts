@@ -1,0 +1,180 @@
+import { memoize } from "../collections.js";
+import type { Settings } from "../methods/method.js";
+import { type Method, type MethodName, METHODS } from "../methods/table.js";
+import type { Predicate } from "../mln/syntax.js";
+import type { Params } from "../mln/weights.js";
+import { dot, sum } from "../numeric.js";
+import { bfgs, type Evaluation } from "../optimize/bfgs.js";
+import type { Feature } from "../theory/features.js";
+import { kinkedCoordinates, runawayCoordinates } from "./diagnosis.js";
+import { coinVariances, logLikelihoodAt, type Sample, type Summand } from "./likelihood.js";
+import {
+  exactCost,
+  miniBucketNormalizer,
+  normalizerOf,
+  STEPS_PER_EVALUATION,
+} from "./normalizers.js";
+import { FeatureMap } from "./parameters.js";
+import { pseudoLikelihood } from "./pseudo.js";
+
+export type LearningMethod = MethodName | "pseudo";
+
+/** All that a fit needs, whatever its method. */
+export interface Task {
+  /** The parameters to learn, which are the coordinates of a point. */
+  readonly names: readonly string[];
+  readonly pinned: Params;
+  readonly start: Float64Array;
+  /** One over the prior's variance. */
+  readonly precision: number;
+  readonly isGiven: (predicate: Predicate) => boolean;
+  readonly samples: readonly Sample[];
+  readonly settings: Settings;
+}
+
+export interface Fit {
+  readonly method: LearningMethod;
+  readonly point: Float64Array;
+  readonly logLikelihood: number;
+  /** With the prior. */
+  readonly objective: number;
+  readonly converged: boolean;
+  readonly iterations: number;
+  readonly diagnose: () => { runaway: string[]; warnings: string[] };
+}
+
+/** Edge orbits up to which the bounds on orbits are quick enough, and ground formulas up to which mini-buckets are tried beside them. */
+const [FEW_EDGES, FEW_GROUNDINGS] = [1000, 20_000];
+/** Mini-buckets are tightened at most so often, with so many steps of the weights in between. */
+const [ROUNDS, STEPS_PER_ROUND] = [12, 12];
+/** Past so many weights, only the smallest are checked for a kink. */
+const CHECKED = 12;
+const [EVALUATIONS_BEHIND, EVALUATIONS_AHEAD] = [20, 100];
+
+/** The methods to fit with, group by group until one of a group succeeds. */
+export function* affordableMethods({ samples, settings }: Task): Generator<LearningMethod[]> {
+  const problems = samples.map(({ problem }) => problem);
+  let cost = 0;
+  if (
+    problems.every(
+      (problem) => (cost += exactCost(problem, settings.budget)) <= STEPS_PER_EVALUATION,
+    )
+  ) {
+    yield ["exact"];
+  }
+  if (
+    sum(problems.map((problem) => problem.liftedIfQuicker()?.graph.edges.length ?? Infinity)) >
+    FEW_EDGES
+  ) {
+    return;
+  }
+  const isSmall = sum(problems.map((problem) => problem.groundings())) <= FEW_GROUNDINGS;
+  yield isSmall ? ["ltrw-ce", "pair", "wmb"] : ["ltrw-ce", "pair"];
+}
+
+/** The likelihood under a method, as a sum over the samples. */
+export function summandsOf(task: Task, method: LearningMethod): Summand[] {
+  const { samples, settings, isGiven } = task;
+  if (method === "pseudo") {
+    return samples
+      .flatMap(({ worlds }) => worlds)
+      .map((world) => {
+        const { features, counts, normalizer } = pseudoLikelihood(world, isGiven, settings.budget);
+        return { map: mapOf(task, features), counts, copies: 1, normalizer };
+      });
+  }
+  const chosen: Method = METHODS[method];
+  return samples.map(({ problem, worlds, counts }) => ({
+    map: mapOf(task, problem.theory.features),
+    counts,
+    copies: worlds.length,
+    normalizer: chosen.hasGradient
+      ? normalizerOf(chosen.prepare, problem, settings)
+      : miniBucketNormalizer(problem, STEPS_PER_EVALUATION / 10 / samples.length, settings.budget),
+  }));
+}
+
+const coordinatesOf = memoize(
+  (names: readonly string[]) => new Map(names.map((name, i) => [name, i])),
+);
+
+function mapOf({ names, pinned }: Task, features: readonly Feature[]): FeatureMap {
+  return new FeatureMap(features, coordinatesOf(names), pinned);
+}
+
+/** Against a `rival`, the search starts from its weights, and gets few evaluations unless it is ahead. */
+export function fit(task: Task, method: LearningMethod, rival?: Fit): Fit {
+  const { names, precision, samples, settings } = task;
+  const summands = summandsOf(task, method);
+  let evaluations = 0;
+  function evaluate(point: Float64Array): Evaluation {
+    evaluations++;
+    const { value, gradient } = logLikelihoodAt(summands, point);
+    return {
+      point,
+      value: value - (precision * dot(point, point)) / 2,
+      gradient: gradient.map((slope, i) => slope - precision * point[i]),
+    };
+  }
+  const variances = new Float64Array(names.length);
+  for (const sample of samples) {
+    mapOf(task, sample.problem.theory.features).addTo(
+      variances,
+      coinVariances(sample),
+      sample.worlds.length,
+      2,
+    );
+  }
+  const curvature = variances.map((variance) => variance + precision || 1);
+
+  // Where the bound has parameters of its own, tightening it and moving the weights take turns.
+  const takesTurns = summands.some(({ normalizer }) => normalizer.tighten);
+  const path: Evaluation[] = [];
+  let [point, objective, iterations, converged] = [rival?.point ?? task.start, -Infinity, 0, false];
+  function goesOn(steps: number, value: number): boolean {
+    settings.budget.report({
+      stage: `learning by ${method}`,
+      detail: `step ${iterations + steps}, objective ${Number(value.toPrecision(8))}`,
+    });
+    if (takesTurns && steps >= STEPS_PER_ROUND) return false;
+    return (
+      !rival || evaluations < (value > rival.objective ? EVALUATIONS_AHEAD : EVALUATIONS_BEHIND)
+    );
+  }
+  for (let round = 0; round < (takesTurns ? ROUNDS : 1) && !converged; round++) {
+    for (const { map, normalizer } of summands) normalizer.tighten?.(map.weightsAt(point));
+    const ascent = bfgs(evaluate, point, curvature, goesOn);
+    const [first, last] = [ascent.path[0], ascent.path[ascent.path.length - 1]];
+    const best = last.value >= first.value ? last : first;
+    converged = takesTurns
+      ? best.value - objective < 1e-3 * Math.max(1, Math.abs(best.value))
+      : ascent.converged;
+    [point, objective, iterations] = [best.point, best.value, iterations + ascent.iterations];
+    path.push(...ascent.path);
+  }
+
+  const final = logLikelihoodAt(summands, point);
+  const hasKinks = method !== "pseudo" && method !== "exact" && !takesTurns;
+  const diagnose: Fit["diagnose"] = () => ({
+    runaway: (precision === 0
+      ? runawayCoordinates(path, (probe) => evaluate(probe).value)
+      : []
+    ).map((i) => names[i]),
+    warnings: [
+      ...new Set(summands.flatMap(({ normalizer }) => normalizer.warning ?? [])),
+      ...kinkedCoordinates(point, evaluate, hasKinks ? (rival ? CHECKED / 4 : CHECKED) : 0).map(
+        (i) =>
+          `${method} leaves the weight of ${names[i]} at a kink of its bound, where the data cannot move it; try another --method, such as exact or pseudo`,
+      ),
+    ],
+  });
+  return {
+    method,
+    point,
+    logLikelihood: final.value,
+    objective,
+    converged: converged && final.converged,
+    iterations,
+    diagnose,
+  };
+}

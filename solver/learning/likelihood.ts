@@ -1,0 +1,127 @@
+import type { Budget } from "../budget.js";
+import { getOrCreate } from "../collections.js";
+import type { Model, Predicate } from "../mln/syntax.js";
+import { roundingAllowance, Total } from "../numeric.js";
+import { Problem } from "../problem.js";
+import { numberTypes } from "../theory/domains.js";
+import { instantiate, type Theory } from "../theory/theory.js";
+import { countTrueGroundings, freeSizes } from "./counts.js";
+import { type Data, observedWorld, type WorldOptions } from "./data.js";
+import type { FeatureMap } from "./parameters.js";
+
+/** log Z, or what stands for it, with its gradient by feature. */
+export interface Normalizer {
+  readonly at: (weights: readonly number[]) => {
+    logZ: number;
+    counts: ArrayLike<number>;
+    converged: boolean;
+  };
+  /** For a bound with parameters of its own: makes it tighter around these weights. */
+  readonly tighten?: (weights: readonly number[]) => void;
+  readonly warning?: string;
+}
+
+/** Worlds with the same individuals and the same given facts, which share one log Z. */
+export interface Sample {
+  readonly problem: Problem;
+  readonly worlds: readonly Theory[];
+  /** By feature, the true groundings in all of them. */
+  readonly counts: readonly number[];
+}
+
+/** `isGiven` tells the predicates that the likelihood is conditioned on. */
+export function samplesOf(
+  model: Model,
+  worlds: readonly Data[],
+  isGiven: (predicate: Predicate) => boolean,
+  options: WorldOptions,
+  budget: Budget,
+): Sample[] {
+  const given = new Set(model.predicates.filter(isGiven).map(({ name }) => name));
+  const samples = new Map<string, { problem: Problem; worlds: Theory[]; counts: number[] }>();
+  worlds.forEach((data, i) => {
+    budget.report({ stage: "counting in the data", done: i / worlds.length });
+    const { world, domain } = observedWorld(model, data, options);
+    const facts = data.facts.filter(({ predicate }) => given.has(predicate));
+    // Names matter only to arithmetic, and to the clauses of an EXIST.
+    const types = (
+      options.splitClauses ? [...model.types.keys()] : [...numberTypes(world.features)]
+    ).map((type) => ({
+      name: model.types[type].name,
+      members: [...world.domains[type].names],
+      at: model.predicates[0].at,
+    }));
+    const key =
+      worlds.length === 1
+        ? ""
+        : JSON.stringify([
+            domain,
+            types.map(({ members }) => members),
+            facts.map(({ predicate, args, value }) => [predicate, args, value]),
+          ]);
+    const sample = getOrCreate(samples, key, () => {
+      const theory = instantiate(
+        model,
+        { domain, evidence: { facts, types }, splitClauses: options.splitClauses },
+        { closes: isGiven },
+      );
+      return {
+        problem: new Problem(theory, budget),
+        worlds: [],
+        counts: theory.features.map(() => 0),
+      };
+    });
+    sample.worlds.push(world);
+    countTrueGroundings(world).forEach((count, f) => (sample.counts[f] += count));
+  });
+  return [...samples.values()];
+}
+
+/** One summand of a log-likelihood: Σ weight × count − copies × log Z. */
+export interface Summand {
+  readonly map: FeatureMap;
+  readonly counts: ArrayLike<number>;
+  readonly copies: number;
+  readonly normalizer: Normalizer;
+}
+
+/** The log-likelihood at a point, rounded down, and its gradient. */
+export function logLikelihoodAt(
+  summands: readonly Summand[],
+  point: Float64Array,
+): { value: number; gradient: Float64Array; converged: boolean } {
+  const total = new Total();
+  const gradient = new Float64Array(point.length);
+  let converged = true;
+  for (const { map, counts, copies, normalizer } of summands) {
+    const weights = map.weightsAt(point);
+    const found = normalizer.at(weights);
+    weights.forEach((weight, f) => total.add(weight * counts[f]));
+    total.add(-copies * found.logZ);
+    map.addTo(gradient, counts, 1);
+    map.addTo(gradient, found.counts, -copies);
+    converged &&= found.converged;
+  }
+  return { value: total.value - roundingAllowance(total.magnitude), gradient, converged };
+}
+
+/** The variance of each feature's count, if those of its groundings that are open were fair, independent coins. */
+export function coinVariances({ problem }: Sample): Float64Array {
+  const { theory } = problem;
+  const isConditioned = theory.observations.exceptions.length > 0;
+  if (!isConditioned || problem.groundings() === Infinity) {
+    return Float64Array.from(theory.features, (feature) =>
+      freeSizes(theory, feature).reduce((product, size) => product * size, 1 / 4),
+    );
+  }
+  const variances = new Float64Array(theory.features.length);
+  for (const { joins, slice } of problem.grounding().slices) {
+    for (const [f, { steps }] of joins) {
+      variances[f] += steps.reduce(
+        (product, { width }) => product * Math.max(1, width),
+        slice.copies / 4,
+      );
+    }
+  }
+  return variances;
+}

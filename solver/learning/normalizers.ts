@@ -1,0 +1,92 @@
+import { Budget } from "../budget.js";
+import { MiniBuckets } from "../elimination/mini-buckets.js";
+import { planBuckets, planCost } from "../elimination/plan.js";
+import { eliminate, eliminationCost } from "../methods/exact/elimination.js";
+import { ExactRoutes } from "../methods/exact/exact.js";
+import { type Group, groupsOf } from "../methods/groups.js";
+import type { Gradient, Inference, Prepare, Settings } from "../methods/method.js";
+import { withChains } from "../network/chains.js";
+import { entryCount } from "../network/network.js";
+import { addExpectedCounts, scoresOf } from "../network/scores.js";
+import { roundingAllowance, sum } from "../numeric.js";
+import type { Problem } from "../problem.js";
+import type { Normalizer } from "./likelihood.js";
+
+/** The steps that one evaluation of a likelihood may take, since learning needs about a hundred. */
+export const STEPS_PER_EVALUATION = 3e8;
+const [FIRST_CAP, ROUNDS] = [16, 6];
+
+export function normalizerOf(
+  prepare: Prepare<Inference & Gradient>,
+  problem: Problem,
+  settings: Settings,
+): Normalizer {
+  const solve = prepare(problem, { ...settings, withCounts: true });
+  return {
+    at(weights) {
+      const { logZ, converged, expectedCounts } = solve(weights, Budget.of());
+      return { logZ, converged, counts: expectedCounts() };
+    },
+  };
+}
+
+/** The steps of one exact evaluation. Counting is cheaper where weights are equal, so these are all different. */
+export function exactCost(problem: Problem, budget: Budget): number {
+  return sum(
+    problem.parts().map((part) => {
+      const routes = new ExactRoutes(part.problem, STEPS_PER_EVALUATION, budget);
+      return routes.cheapest(part.features.map((f) => Math.sin(f + 1)))?.cost ?? Infinity;
+    }),
+  );
+}
+
+/** Mini-buckets whose shifts and Hölder weights are held fixed are a convex bound, and their beliefs its gradient. */
+export function miniBucketNormalizer(problem: Problem, steps: number, budget: Budget): Normalizer {
+  const groups = groupsOf(problem, steps, budget.share(0.25)).pieces;
+  const places = sum(groups.map(({ network }) => network.scopes.length + 1));
+  const sums = groups.map((group) => {
+    const most = (steps * (group.network.scopes.length + 1)) / places;
+    return {
+      group,
+      buckets:
+        eliminationCost(group, "entries", most) <= most ? undefined : largestBuckets(group, most),
+    };
+  });
+  return {
+    at(weights) {
+      const counts = weights.map(() => 0);
+      const values = sums.map(({ group, buckets }) => {
+        if (!buckets) {
+          const { logZ, gap, addCounts } = eliminate(group, weights, "entries", Budget.of());
+          addCounts(counts);
+          return group.copies * (logZ + gap);
+        }
+        const { network } = withChains(group.network);
+        const { tables, constant, magnitude } = scoresOf(network, weights);
+        const bound = buckets.hold().forward(tables, false) ?? NaN;
+        const entries = new Float64Array(entryCount(network));
+        buckets.backward(false, entries);
+        addExpectedCounts(counts, network, entries, group.copies);
+        return group.copies * (constant + bound + roundingAllowance(magnitude));
+      });
+      return { logZ: sum(values), counts, converged: true };
+    },
+    tighten(weights) {
+      for (const { group, buckets } of sums) {
+        buckets?.tighten(scoresOf(withChains(group.network).network, weights).tables, ROUNDS);
+      }
+    },
+  };
+}
+
+function largestBuckets({ network, order }: Group, steps: number): MiniBuckets {
+  const planFor = (cap: number): ReturnType<typeof planBuckets> =>
+    planBuckets(withChains(network).network, order, cap);
+  let plan = planFor(FIRST_CAP);
+  for (let cap = 8 * FIRST_CAP; !plan.isExact && 6 * planCost(plan, true) < steps; cap *= 8) {
+    const larger = planFor(cap);
+    if (3 * planCost(larger, true) > steps) break;
+    plan = larger;
+  }
+  return new MiniBuckets(plan, Budget.of());
+}

@@ -1,0 +1,175 @@
+import type { Budget } from "../budget.js";
+import { groupBy } from "../collections.js";
+import { factsOf } from "../grounding/facts.js";
+import { ground, planGrounding } from "../grounding/ground.js";
+import { evaluate } from "../grounding/join.js";
+import { WHOLE } from "../grounding/slices.js";
+import { LIMITS } from "../limits.js";
+import { leafNodes, type Node, type Slot } from "../mln/resolve.js";
+import type { Predicate } from "../mln/syntax.js";
+import { entryCount, factorCount } from "../network/network.js";
+import { addExpectedCounts, scoresOf } from "../network/scores.js";
+import { range, Total } from "../numeric.js";
+import type { Feature } from "../theory/features.js";
+import { FALSE, TRUE, UNKNOWN } from "../theory/observations.js";
+import type { Theory } from "../theory/theory.js";
+import type { Normalizer } from "./likelihood.js";
+
+type Atom = Extract<Node, { kind: "atom" }>;
+
+/**
+ * The pseudo-likelihood Σ ln P(variable | all others), in the form of a likelihood. Each predicate gets an
+ * unobserved twin, and each formula one copy for each atom that may change, in which that atom is its twin
+ * and all others keep their values. Grounding those gives one table for each variable, and no more.
+ */
+export function pseudoLikelihood(
+  world: Theory,
+  isGiven: (predicate: Predicate) => boolean,
+  budget: Budget,
+): { features: readonly Feature[]; counts: number[]; normalizer: Normalizer } {
+  const { model, observations } = world;
+  const { predicates } = model;
+  const features = world.features.flatMap((feature) =>
+    feature.isExactlyOne ? [] : copiesOf(feature, predicates, isGiven),
+  );
+  const twins = predicates.map((own) => (isGiven(own) ? { ...own, exactlyOne: [] } : own));
+  const theory: Theory = {
+    ...world,
+    features,
+    model: { ...model, predicates: [...predicates, ...twins] },
+    observations: {
+      ...observations,
+      defaults: [
+        ...observations.defaults,
+        ...predicates.map((own) => (isGiven(own) ? FALSE : UNKNOWN)),
+      ],
+    },
+  };
+  const [{ network, variables }] = ground(
+    planGrounding(theory, [WHOLE], LIMITS.pseudoRoom),
+    budget,
+  );
+  const { tableStart, scopes, sizes } = network;
+
+  const values = new Int32Array(sizes.length);
+  factsOf(theory)
+    .slice(0, predicates.length)
+    .forEach((facts, p) =>
+      variables[predicates.length + p].forEach((v, args) => {
+        values[v] = Number(
+          facts.isGrouped
+            ? facts.observed.get(facts.groupOf(args, facts.positions))
+            : facts.truth(args, facts.positions),
+        );
+      }),
+    );
+  const met = new Float64Array(entryCount(network));
+  scopes.forEach((v, f) => (met[tableStart[f] + values[v]] = 1));
+  // Whatever is the same at every value of a variable cancels.
+  const varying = { ...network, constant: new Map<number, number>() };
+  const countsUnder = (beliefs: Float64Array): number[] => {
+    const counts = features.map(() => 0);
+    addExpectedCounts(counts, varying, beliefs, 1);
+    return counts;
+  };
+  const tabled = new Set(scopes);
+  const idle = sizes.reduce((total, size, v) => total + (tabled.has(v) ? 0 : Math.log(size)), 0);
+
+  const at: Normalizer["at"] = (weights) => {
+    const { tables, constant } = scoresOf(varying, weights);
+    const logZ = new Total();
+    logZ.add(constant + idle);
+    for (let f = 0; f < factorCount(network); f++) {
+      let total = 0;
+      for (let e = tableStart[f]; e < tableStart[f + 1]; e++) {
+        total += tables[e] = tables[e] === 0 ? 1 : Math.exp(tables[e]);
+      }
+      for (let e = tableStart[f]; e < tableStart[f + 1]; e++) tables[e] /= total;
+      logZ.add(Math.log(total));
+    }
+    return { logZ: logZ.value, counts: countsUnder(tables), converged: true };
+  };
+  const allowed = at(features.map(() => 0)).logZ;
+  const isFrozen =
+    allowed < 0.1 * sizes.reduce((total, size) => total + Math.log(size), network.free);
+  const warning = isFrozen
+    ? "hard formulas let few variables change alone, so the pseudo-likelihood says little about the weights; try another method"
+    : undefined;
+  return { features, counts: countsUnder(met), normalizer: { at, warning } };
+}
+
+/**
+ * A grounding may hold one variable several times, and belongs to the copy for the first. Under a
+ * quantifier it holds many, so a single copy then has free variables that say which one changes.
+ */
+function copiesOf(
+  feature: Feature,
+  predicates: readonly Predicate[],
+  isGiven: (predicate: Predicate) => boolean,
+): Feature[] {
+  const { root, slots } = feature;
+  const atoms = leafNodes(root).filter(
+    (leaf): leaf is Atom => leaf.kind === "atom" && !isGiven(predicates[leaf.predicate]),
+  );
+  return [...groupBy(atoms, ({ predicate }) => predicate)].flatMap(([predicate, own]) => {
+    const { types, exactlyOne } = predicates[predicate];
+    const keys = range(types.length).filter((i) => !exactlyOne.includes(i));
+    const equalities = (atom: Atom, chosen: readonly number[]): Node[] =>
+      keys
+        .filter((i) => atom.args[i] !== chosen[i])
+        .map((i) => ({ kind: "equal", args: [atom.args[i], chosen[i]] }));
+    const differs = (atom: Atom, chosen: readonly number[]): Node => ({
+      kind: "not",
+      body: { kind: "and", parts: equalities(atom, chosen) },
+    });
+
+    /** The formula in which the variable at the slots `chosen` is its twin, wherever one of `candidates` is that variable. */
+    function changing(node: Node, candidates: readonly Atom[], chosen: readonly number[]): Node {
+      if ("parts" in node) {
+        return { ...node, parts: node.parts.map((part) => changing(part, candidates, chosen)) };
+      }
+      if ("body" in node) return { ...node, body: changing(node.body, candidates, chosen) };
+      if (node.kind !== "atom" || !candidates.includes(node)) return node;
+      const twin: Atom = {
+        kind: "atom",
+        predicate: predicates.length + predicate,
+        args: node.args.map((slot, i) => (keys.includes(i) ? chosen[i] : slot)),
+      };
+      const same = equalities(node, chosen);
+      if (same.length === 0) return twin;
+      return {
+        kind: "or",
+        parts: [
+          { kind: "and", parts: [...same, twin] },
+          { kind: "and", parts: [differs(node, chosen), node] },
+        ],
+      };
+    }
+
+    if (own.some(({ args }) => keys.some((i) => slots[args[i]].role === "bound"))) {
+      const more: Slot[] = [];
+      const chosen = own[0].args.map((slot, i) => {
+        const isFixed =
+          !keys.includes(i) ||
+          own.every(({ args }) => args[i] === slot && slots[slot].role !== "bound");
+        return isFixed ? slot : slots.length + more.push({ ...slots[slot], role: "free" }) - 1;
+      });
+      return [{ ...feature, slots: [...slots, ...more], root: changing(root, own, chosen) }];
+    }
+    // The other groundings get the value that sparse data gives most, so that the join can skip them all.
+    const isMostlyTrue = feature.hard || evaluate(root, () => FALSE) === TRUE;
+    return own.map(({ args }, k): Feature => {
+      const isFirst: Node = {
+        kind: "and",
+        parts: own.slice(0, k).map((earlier) => differs(earlier, args)),
+      };
+      return {
+        ...feature,
+        root: {
+          kind: isMostlyTrue ? "implies" : "and",
+          parts: [isFirst, changing(root, own.slice(k), args)],
+        },
+      };
+    });
+  });
+}
