@@ -3,7 +3,7 @@ import { guardStreams } from "./output.js";
 import { supervise } from "./supervisor.js";
 
 /** These keep their thread busy, so they get one of their own. */
-const SOLVING = ["query", "bounds", "infer", "learn", "export"];
+const SOLVING = ["query", "bounds", "map", "infer", "learn", "export"];
 
 const words = process.argv.slice(2);
 guardStreams();

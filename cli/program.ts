@@ -17,6 +17,7 @@ import { boundsCommand } from "./bounds.js";
 import { exportCommand } from "./export.js";
 import { inferCommand } from "./infer.js";
 import { learnCommand } from "./learn.js";
+import { mapCommand } from "./map.js";
 import { tell } from "./output.js";
 import { queryCommand } from "./query.js";
 
@@ -76,6 +77,20 @@ const program = yargs(words)
     "Give the tightest certified interval around log Z",
     (command) => declareModelFlags(command).options({ ...EVIDENCE_FLAGS, ...TIME_FLAG }),
     boundsCommand,
+  )
+  .command(
+    "map <model>",
+    "Find the most probable world, with a bound on how good it is",
+    (command) =>
+      declareModelFlags(command).options({
+        ...EVIDENCE_FLAGS,
+        ...TIME_FLAG,
+        ...SEED_FLAG,
+        out: valued(
+          "Write the world to this .db file; for a UAI model, in the competition's format",
+        ),
+      }),
+    mapCommand,
   )
   .command(
     "export <model>",

@@ -37,6 +37,7 @@ export type { LearningMethod } from "./learning/fit.js";
 export type { DomainOption } from "./theory/domains.js";
 export type { ModelOptions } from "./theory/theory.js";
 export { LIMITS } from "./limits.js";
+export { type MapOptions, type MostProbable, mostProbable } from "./map/most-probable.js";
 export type { Kind } from "./methods/method.js";
 export { METHOD_NAMES, type MethodName, usesOption } from "./methods/table.js";
 export { decodeText } from "./mln/decode.js";

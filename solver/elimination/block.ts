@@ -155,6 +155,14 @@ export class Block {
     );
   }
 
+  /** Gives the block's variables their best values, given the rest of the world. */
+  maximize(scores: Float64Array, world: World): void {
+    this.condition(scores, world);
+    this.passes.maximum(this.tables);
+    this.passes.decode(this.#values).forEach((value, own) => (world[this.variables[own]] = value));
+    this.passes.budget.spend(60 * this.variables.length + 10 * this.passes.plan.inputs.length);
+  }
+
   /** Visits the entries of the block's table for a clause at which all its literals in the block fail. */
   forEachFailure(
     i: number,

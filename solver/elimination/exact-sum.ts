@@ -1,8 +1,8 @@
 import type { Budget } from "../budget.js";
-import { advance, entryCount, valueCount, valueStarts } from "../network/network.js";
+import { entryCount, valueCount, valueStarts, type World } from "../network/network.js";
 import { forwardOnly } from "./layout.js";
 import { Passes } from "./passes.js";
-import { entriesOfSlice, type Slicing } from "./slicing.js";
+import { slicesOf, type Slicing } from "./slicing.js";
 
 /** What an elimination computes: log Z alone, the marginals too, or also the probability of each entry. */
 export type Depth = "logZ" | "marginals" | "entries";
@@ -24,26 +24,16 @@ export function exactSum(
   budget: Budget,
   stoppable: boolean,
 ): ExactSum | undefined {
-  const { whole, fixed, kept, layout, slices } = slicing;
+  const { whole, fixed, kept, layout } = slicing;
   const passes = new Passes(depth === "logZ" ? forwardOnly(layout) : layout, budget);
   if (fixed.length === 0) return sumOnce(passes, scores, depth, stoppable);
 
   const { sizes } = whole;
   const [marginals, entries] = tablesFor(whole, depth);
-  const [start, world, values] = [
-    valueStarts(sizes),
-    sizes.map(() => 0),
-    new Int32Array(fixed.length),
-  ];
+  const start = valueStarts(sizes);
   const inLayout = entryCount(layout.plan.structure);
-  let [logZ, magnitude, done] = [-Infinity, 0, 0];
-  do {
-    budget.report({ done: done++ / slices });
-    fixed.forEach((v, i) => (world[v] = values[i]));
-    const places = entriesOfSlice(slicing, world);
-    const own = Float64Array.from(places, (entry) => scores[entry]);
-    const constant = own.subarray(inLayout).reduce((a, b) => a + b, 0);
-    if (constant === -Infinity) continue;
+  let [logZ, magnitude] = [-Infinity, 0];
+  for (const { world, places, own, constant } of slicesOf(slicing, scores, budget)) {
     const slice = sumOnce(passes, own, depth, stoppable);
     if (!slice) return undefined;
     if (slice.logZ === -Infinity) continue;
@@ -66,8 +56,29 @@ export function exactSum(
         (entry, i) => (entries[entry] += share * (i < inLayout ? slice.entries[i] : 1)),
       );
     }
-  } while (advance(values, fixed, sizes));
+  }
   return { logZ, magnitude, marginals, entries };
+}
+
+/** A best world, or "none" if every world is impossible. Undefined if `stoppable` and the time is up. */
+export function exactMaximum(
+  slicing: Slicing,
+  scores: Float64Array,
+  budget: Budget,
+  stoppable: boolean,
+): World | "none" | undefined {
+  const passes = new Passes(slicing.layout, budget);
+  let best: { score: number; world: World | "none" } = { score: -Infinity, world: "none" };
+  for (const { world, own, constant } of slicesOf(slicing, scores, budget)) {
+    const score = passes.maximum(own, stoppable);
+    if (score === undefined) return undefined;
+    if (constant + score <= best.score) continue;
+    passes
+      .decode(new Int32Array(slicing.kept.length))
+      .forEach((value, i) => (world[slicing.kept[i]] = value));
+    best = { score: constant + score, world: world.slice() };
+  }
+  return best.world;
 }
 
 function sumOnce(

@@ -58,10 +58,7 @@ export class MiniBuckets {
     const { passes, weighting } = this;
     const bound = passes.forward(scores, weighting, stoppable);
     this.#isCutShort = bound === undefined;
-    const shifted = weighting.shifts.reduce((total, shift) => total + Math.abs(shift), 0);
-    return bound === undefined
-      ? bound
-      : bound + roundingAllowance(4 * (passes.magnitude + shifted));
+    return bound === undefined ? bound : bound + this.#allowance();
   }
 
   /** Lengthens the step after a pass that has gained, and backs off after one that has not. */
@@ -75,6 +72,22 @@ export class MiniBuckets {
     return this;
   }
 
+  /** An upper bound on the best score, under the present shifts: the same buckets without their entropy. */
+  maximum(scores: Float64Array, stoppable: boolean): number | undefined {
+    const { shifts, shiftStart, entropies } = this.weighting;
+    const bound = this.passes.forward(
+      scores,
+      { weights: new Float64Array(entropies.length), shifts, shiftStart, entropies },
+      stoppable,
+    );
+    return bound === undefined ? bound : bound + this.#allowance();
+  }
+
+  #allowance(): number {
+    const shifted = this.weighting.shifts.reduce((total, shift) => total + Math.abs(shift), 0);
+    return roundingAllowance(4 * (this.passes.magnitude + shifted));
+  }
+
   /** Makes the next passes leave the shifts and the weights as they are. */
   hold(): this {
     this.#step = 0;
@@ -82,7 +95,7 @@ export class MiniBuckets {
   }
 
   /** Some rounds from the present shifts and weights, which end at the best that they meet. */
-  tighten(scores: Float64Array, rounds: number): void {
+  tighten(scores: Float64Array, rounds: number, stoppable = false): void {
     const { weights, shifts } = this.weighting;
     let best = {
       bound: this.hold().forward(scores, false) ?? NaN,
@@ -90,7 +103,7 @@ export class MiniBuckets {
       shifts: shifts.slice(),
     };
     this.#step = 1;
-    for (let round = 0; round < rounds; round++) {
+    for (let round = 0; round < rounds && !(stoppable && this.passes.budget.isSpent); round++) {
       this.backward(false);
       const bound = this.forward(scores, false) ?? NaN;
       this.adapt(bound < best.bound);

@@ -1,9 +1,9 @@
 import type { Budget } from "../budget.js";
 import { entryCount, factorCount, valueStarts, type World } from "../network/network.js";
-import { shiftToZero, Total } from "../numeric.js";
+import { maximum, shiftToZero, Total } from "../numeric.js";
 import type { Layout } from "./layout.js";
 import { bucketCost, type Plan } from "./plan.js";
-import { powerBeliefs, powerSum } from "./sums.js";
+import { plainMaximum, powerBeliefs, powerSum } from "./sums.js";
 import { type Tables, Tiles } from "./tiles.js";
 
 /** A product of scaled tables is safe from underflow and overflow within so many nats of 1. */
@@ -13,7 +13,7 @@ const CERTAIN = Float64Array.of(1);
 
 /** Scratch space, which holds nothing from one bucket to the next. */
 export const tiles = new Tiles();
-let [sums, pending, ratios] = [NONE, NONE, NONE];
+let [sums, pending, ratios, choices, totals] = [NONE, NONE, NONE, NONE, NONE];
 
 /** What sets mini-buckets apart from buckets. */
 export interface Weighting {
@@ -42,6 +42,7 @@ export class Passes {
   tables: Tables;
   #scaled = false;
   #weighting: Weighting | undefined;
+  #maxima: Weighting | undefined;
   /** In scaled arithmetic: the factors' exponentials, and how many nats each factor and message spans. */
   #exponentials = NONE;
   #factorSpan = NONE;
@@ -95,9 +96,53 @@ export class Passes {
    * Returns false if `stoppable` and the time is up.
    */
   backward(marginals: Float64Array, entries = NONE, stoppable = false): boolean {
-    const { cuts, beliefs } = this.layout;
-    if (this.beliefs === NONE) this.beliefs = new Float64Array(beliefs.length);
+    if (this.beliefs === NONE) this.beliefs = new Float64Array(this.layout.beliefs.length);
     const target = { factors: entries, messages: this.beliefs };
+    return this.#inReverse((bucket) => this.#distribute(bucket, target, marginals), stoppable);
+  }
+
+  /** The best score of any world: the forward pass with maxima for sums. */
+  maximum(scores: Float64Array, stoppable = false): number | undefined {
+    return this.forward(scores, (this.#maxima ??= maximaFor(this.plan)), stoppable);
+  }
+
+  /** After a pass of maxima: gives each variable in turn its best value. For an exact plan, that is a best world. */
+  decode(world: World): World {
+    const { variable, structure } = this.plan;
+    this.#inReverse((bucket) => {
+      if (variable[bucket - 1] === variable[bucket]) return;
+      const regrets = this.regrets(bucket, world);
+      let best = 0;
+      for (let x = 1; x < structure.sizes[variable[bucket]]; x++) {
+        if (regrets[x] > regrets[best]) best = x;
+      }
+      world[variable[bucket]] = best;
+    }, false);
+    return world;
+  }
+
+  /**
+   * After a pass of maxima, for the first bucket of a variable: how far each value lowers the bound on the
+   * best score, given the later variables. The array is scratch space.
+   */
+  regrets(first: number, world: World): Float64Array {
+    const { variable, structure } = this.plan;
+    const values = structure.sizes[variable[first]];
+    if (choices.length < values) {
+      [choices, totals] = [new Float64Array(2 * values), new Float64Array(2 * values)];
+    }
+    for (let x = 0; x < values; x++) totals[x] = 0;
+    for (let bucket = first; variable[bucket] === variable[first]; bucket++) {
+      this.scoresGiven(bucket, world, choices);
+      shiftToZero(choices, 0, values);
+      for (let x = 0; x < values; x++) totals[x] += choices[x];
+    }
+    return totals;
+  }
+
+  /** Visits the buckets from the last to the first, each while the messages that it reads are in memory. */
+  #inReverse(visit: (bucket: number) => void, stoppable: boolean): boolean {
+    const { cuts } = this.layout;
     for (let segment = cuts.length - 2; segment >= 0; segment--) {
       const [first, end] = [cuts[segment], cuts[segment + 1]];
       for (let bucket = first; segment < cuts.length - 2 && bucket < end; bucket++) {
@@ -105,7 +150,7 @@ export class Passes {
       }
       for (let bucket = end - 1; bucket >= first; bucket--) {
         if (stoppable && this.budget.isUp) return false;
-        this.#distribute(bucket, target, marginals);
+        visit(bucket);
       }
     }
     return true;
@@ -191,7 +236,8 @@ export class Passes {
       if (this.#scaled) tiles.sum(messages, at);
       else {
         tiles.load();
-        powerSum(tiles, w, messages, at);
+        if (w > 0) powerSum(tiles, w, messages, at);
+        else plainMaximum(tiles, messages, at);
       }
     }
     if (!this.#scaled) return shiftToZero(messages, from, end);
@@ -281,6 +327,16 @@ export class Passes {
     this.budget.spend(6 * exponentials.length);
     return exponentials;
   }
+}
+
+function maximaFor({ variable, structure }: Plan): Weighting {
+  const weights = new Float64Array(variable.length);
+  return {
+    weights,
+    entropies: weights,
+    shifts: new Float64Array(Math.max(0, maximum(structure.sizes))),
+    shiftStart: new Int32Array(variable.length),
+  };
 }
 
 /** The belief in each entry of a message, per unit of the sum that it came from. */

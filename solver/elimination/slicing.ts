@@ -1,6 +1,14 @@
+import type { Budget } from "../budget.js";
 import { Growing } from "../collections.js";
-import { advance, factorCount, scopeOf, type Structure, type World } from "../network/network.js";
-import { range } from "../numeric.js";
+import {
+  advance,
+  entryCount,
+  factorCount,
+  scopeOf,
+  type Structure,
+  type World,
+} from "../network/network.js";
+import { range, sum } from "../numeric.js";
 import { inSegments, type Layout, ROOMY } from "./layout.js";
 import { bucketCost, planBuckets, planCost } from "./plan.js";
 
@@ -93,11 +101,40 @@ function sliced(whole: Structure, order: Int32Array, fixed: readonly number[]): 
   };
 }
 
+export interface Slice {
+  /** It has the values of the fixed variables. */
+  readonly world: World;
+  /** The layout's scores, and for each its place among the whole network's. */
+  readonly own: Float64Array;
+  readonly places: Int32Array;
+  /** The score of the factors on fixed variables alone. */
+  readonly constant: number;
+}
+
+/** The slices that the fixed variables' own factors allow. */
+export function* slicesOf(
+  slicing: Slicing,
+  scores: Float64Array,
+  budget: Budget,
+): Generator<Slice> {
+  const { whole, fixed, layout, slices } = slicing;
+  const [world, values] = [whole.sizes.map(() => 0), new Int32Array(fixed.length)];
+  if (fixed.length === 0) return void (yield { world, own: scores, places: values, constant: 0 });
+  for (let done = 0; done < slices; done++, advance(values, fixed, whole.sizes)) {
+    budget.report({ done: done / slices });
+    fixed.forEach((v, i) => (world[v] = values[i]));
+    const places = entriesOfSlice(slicing, world);
+    const own = Float64Array.from(places, (entry) => scores[entry]);
+    const constant = sum(own.subarray(entryCount(layout.plan.structure)));
+    if (constant > -Infinity) yield { world, own, places, constant };
+  }
+}
+
 /**
  * The whole network's entries that agree with a world on the fixed variables: first those of the layout's
  * tables, in their order, and then one for each factor on fixed variables alone.
  */
-export function entriesOfSlice({ whole, fixed, factors }: Slicing, world: World): Int32Array {
+function entriesOfSlice({ whole, fixed, factors }: Slicing, world: World): Int32Array {
   const { sizes, tableStart } = whole;
   const entries = new Growing(Int32Array);
   const inLayout = new Set(factors);

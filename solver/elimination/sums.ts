@@ -16,7 +16,17 @@ export function plainSum({ tile, values, width }: Tile, out: Float64Array, at: n
   }
 }
 
-/** out[at + t] = w ln Σ_x exp(tile / w): the power sum of Hölder's inequality, and the maximum at w = 0. */
+/** out[at + t] = max_x tile. */
+export function plainMaximum({ tile, values, width }: Tile, out: Float64Array, at: number): void {
+  for (let t = 0; t < width; t++) {
+    out[at + t] = tile[t] > tile[width + t] ? tile[t] : tile[width + t];
+  }
+  for (let x = 2, i = 2 * width; x < values; x++) {
+    for (let t = 0; t < width; t++, i++) if (tile[i] > out[at + t]) out[at + t] = tile[i];
+  }
+}
+
+/** out[at + t] = w ln Σ_x exp(tile / w): the power sum of Hölder's inequality. */
 export function powerSum(
   { tile, values, width }: Tile,
   w: number,

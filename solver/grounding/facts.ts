@@ -43,7 +43,7 @@ export class Facts {
   readonly groupSize: number;
   /** The true value of each group that has one. */
   readonly observed = new Map<Key, Key>();
-  readonly #keyOf: Keyer;
+  readonly keyOf: Keyer;
   readonly #known = new Map<Key, Truth>();
   readonly #indexes = new Map<string, Index>();
 
@@ -56,7 +56,7 @@ export class Facts {
     this.sizes = sizes;
     const positions = (this.positions = range(sizes.length));
     this.isGrouped = marked.length > 0;
-    this.#keyOf = keyer(sizes, positions);
+    this.keyOf = keyer(sizes, positions);
     this.groupOf = keyer(
       sizes,
       positions.filter((i) => !marked.includes(i)),
@@ -64,7 +64,7 @@ export class Facts {
     this.valueOf = keyer(sizes, marked);
     this.groupSize = marked.reduce((product, i) => product * sizes[i], 1);
     for (const { args, value } of exceptions) {
-      this.#known.set(this.#keyOf(args, positions), value);
+      this.#known.set(this.keyOf(args, positions), value);
       if (this.isGrouped && value === TRUE) {
         this.observed.set(this.groupOf(args, positions), this.valueOf(args, positions));
       }
@@ -77,7 +77,7 @@ export class Facts {
     if (observed !== undefined) return observed === this.valueOf(values, slots) ? TRUE : FALSE;
     if (this.isGrouped && this.groupSize === 1) return TRUE;
     return (
-      (this.#known.size > 0 ? this.#known.get(this.#keyOf(values, slots)) : undefined) ?? this.usual
+      (this.#known.size > 0 ? this.#known.get(this.keyOf(values, slots)) : undefined) ?? this.usual
     );
   }
 

@@ -1,10 +1,10 @@
 import { Budget } from "../budget.js";
 import { MiniBuckets } from "../elimination/mini-buckets.js";
-import { planBuckets, planCost } from "../elimination/plan.js";
 import { eliminate, eliminationCost } from "../methods/exact/elimination.js";
 import { ExactRoutes } from "../methods/exact/exact.js";
-import { type Group, groupsOf } from "../methods/groups.js";
+import { groupsOf } from "../methods/groups.js";
 import type { Gradient, Inference, Prepare, Settings } from "../methods/method.js";
+import { largestPlan } from "../methods/wmb.js";
 import { withChains } from "../network/chains.js";
 import { entryCount } from "../network/network.js";
 import { addExpectedCounts, scoresOf } from "../network/scores.js";
@@ -14,7 +14,8 @@ import type { Normalizer } from "./likelihood.js";
 
 /** The steps that one evaluation of a likelihood may take, since learning needs about a hundred. */
 export const STEPS_PER_EVALUATION = 3e8;
-const [FIRST_CAP, ROUNDS] = [16, 6];
+/** Of tightening mini-buckets, each time. */
+const ROUNDS = 6;
 
 export function normalizerOf(
   prepare: Prepare<Inference & Gradient>,
@@ -49,7 +50,9 @@ export function miniBucketNormalizer(problem: Problem, steps: number, budget: Bu
     return {
       group,
       buckets:
-        eliminationCost(group, "entries", most) <= most ? undefined : largestBuckets(group, most),
+        eliminationCost(group, "entries", most) <= most
+          ? undefined
+          : new MiniBuckets(largestPlan(group, most / 3, budget), Budget.of()),
     };
   });
   return {
@@ -77,16 +80,4 @@ export function miniBucketNormalizer(problem: Problem, steps: number, budget: Bu
       }
     },
   };
-}
-
-function largestBuckets({ network, order }: Group, steps: number): MiniBuckets {
-  const planFor = (cap: number): ReturnType<typeof planBuckets> =>
-    planBuckets(withChains(network).network, order, cap);
-  let plan = planFor(FIRST_CAP);
-  for (let cap = 8 * FIRST_CAP; !plan.isExact && 6 * planCost(plan, true) < steps; cap *= 8) {
-    const larger = planFor(cap);
-    if (3 * planCost(larger, true) > steps) break;
-    plan = larger;
-  }
-  return new MiniBuckets(plan, Budget.of());
 }

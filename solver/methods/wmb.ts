@@ -29,6 +29,41 @@ interface Pass {
   readonly buckets: MiniBuckets;
 }
 
+function stageOf({ network, order }: Group, cap: number, budget: Budget): Stage {
+  const plan = planBuckets(withChains(network).network, order, cap);
+  budget.spend(250 * plan.inputs.length + 300 * plan.variable.length);
+  return { cap, plan };
+}
+
+/** The largest tables whose forward pass takes about so many steps. Their cost grows at most as fast as the cap. */
+function grown(group: Group, from: Stage, steps: number, mostCap: number, budget: Budget): Stage {
+  let best = from;
+  while (!best.plan.isExact && !budget.isUp) {
+    const room = Math.min(
+      steps / planCost(best.plan, true),
+      MOST_ENTRIES / sum(best.plan.messageSize),
+    );
+    const cap = Math.min(
+      best.cap * 2 ** Math.floor(Math.log2(room) + (room > 1.3 ? 1 : 0)),
+      mostCap,
+    );
+    const next = cap > best.cap ? stageOf(group, cap, budget) : undefined;
+    if (
+      !next ||
+      planCost(next.plan, true) > 2 * steps ||
+      sum(next.plan.messageSize) > 1.25 * MOST_ENTRIES
+    ) {
+      break;
+    }
+    best = next;
+  }
+  return best;
+}
+
+export function largestPlan(group: Group, steps: number, budget: Budget): Plan {
+  return grown(group, stageOf(group, FIRST_CAP, budget), steps, Infinity, budget).plan;
+}
+
 /**
  * Ever tighter upper bounds from mini-buckets. Larger tables gain more than further passes, so the cap on
  * a table grows while the budget lasts. The first bound comes whatever the budget.
@@ -39,41 +74,7 @@ function* tighten(
   budget: Budget,
   mostCap = Infinity,
 ): Generator<Pass> {
-  const { network } = withChains(group.network);
-  const roundCost = (plan: Plan): number => ROUND * planCost(plan, true);
-  const planFor = (cap: number): Plan => {
-    const plan = planBuckets(network, group.order, cap);
-    budget.spend(250 * plan.inputs.length + 300 * plan.variable.length);
-    return plan;
-  };
-
-  /** The largest tables that leave room for their rounds. Their cost grows at most as fast as the cap. */
-  function grown(stage: Stage): Stage {
-    let best = stage;
-    while (!best.plan.isExact && !budget.isUp) {
-      const room = Math.min(
-        budget.left / (LAST_ROUNDS * roundCost(best.plan)),
-        MOST_ENTRIES / sum(best.plan.messageSize),
-      );
-      const cap = Math.min(
-        best.cap * 2 ** Math.floor(Math.log2(room) + (room > 1.3 ? 1 : 0)),
-        GROWTH * stage.cap,
-        mostCap,
-      );
-      const plan = cap > best.cap ? planFor(cap) : undefined;
-      if (
-        !plan ||
-        (LAST_ROUNDS / 2) * roundCost(plan) > budget.left ||
-        sum(plan.messageSize) > 1.25 * MOST_ENTRIES
-      ) {
-        break;
-      }
-      best = { cap, plan };
-    }
-    return best;
-  }
-
-  for (let stage = { cap: FIRST_CAP, plan: planFor(FIRST_CAP) }, isLast = false; ;) {
+  for (let stage = stageOf(group, FIRST_CAP, budget), isLast = false; ;) {
     const start = budget.spent;
     const buckets = new MiniBuckets(stage.plan, budget);
     let [next, previous, gained] = [stage, Infinity, 0];
@@ -90,7 +91,15 @@ function* tighten(
         gained += Math.abs(gain);
       }
       const isSettled = Math.abs(gain) < 1e-4 * gained + 1e-9;
-      if (isSettled || (rounds === EARLY_ROUNDS && !isLast)) next = grown(stage);
+      if (isSettled || (rounds === EARLY_ROUNDS && !isLast)) {
+        next = grown(
+          group,
+          stage,
+          budget.left / (LAST_ROUNDS * ROUND),
+          Math.min(GROWTH * stage.cap, mostCap),
+          budget,
+        );
+      }
       if (
         next === stage &&
         (isSettled || budget.left < (budget.spent - start) / rounds || !buckets.backward(true))

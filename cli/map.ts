@@ -1,0 +1,39 @@
+import { mostProbable } from "../solver/index.js";
+import { type Flags, number } from "./arguments.js";
+import { USUAL_ROWS } from "./marginals.js";
+import { align, formatLogZ, print, printJson } from "./output.js";
+import { questionOf } from "./question.js";
+
+export async function mapCommand(flags: Flags): Promise<void> {
+  const { model, options, run, save } = questionOf(flags);
+  const { text = "", ...result } = await mostProbable(model, {
+    ...options,
+    ...run,
+    seed: number(flags, "seed"),
+    withText: save !== undefined,
+  });
+  const { score, upper, optimal, world } = result;
+  if (flags.json) printJson(result);
+  else {
+    const facts = align([
+      ["score", formatLogZ(score, "exact")],
+      ["upper", formatLogZ(optimal ? score : upper, optimal ? "exact" : "upper")],
+      [
+        "optimal",
+        optimal
+          ? "yes"
+          : `not proved; the best world scores at most ${Number((upper - score).toPrecision(4))} more`,
+      ],
+    ]);
+    const more =
+      world.length > USUAL_ROWS
+        ? [`… and ${world.length - USUAL_ROWS} more; see them with --json or --out`]
+        : [];
+    const atoms =
+      world.length > 0
+        ? [...world.slice(0, USUAL_ROWS), ...more]
+        : ["Every unobserved atom is false."];
+    print(`${facts}\n\n${atoms.join("\n")}`);
+  }
+  save?.(text);
+}
