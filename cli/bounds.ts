@@ -18,12 +18,9 @@ export async function boundsCommand(flags: Flags): Promise<void> {
 
 function summary({ lower, upper, lowerMethod, upperMethod, attempts }: Interval): string {
   const end = (kind: string, value: number, method: string | null): string[] => {
-    const optimized = attempts.some((attempt) => attempt.method === method && attempt.rho);
-    return [
-      kind,
-      formatLogZ(value, lower === upper ? "exact" : kind),
-      `${method ?? "none"}${optimized ? " --rho optimize" : ""}`,
-    ];
+    const { rho, symmetry } = attempts.find((attempt) => attempt.method === method) ?? {};
+    const flags = `${rho ? ` --rho ${rho}` : ""}${symmetry ? ` --symmetry ${symmetry}` : ""}`;
+    return [kind, formatLogZ(value, lower === upper ? "exact" : kind), `${method ?? "none"}${flags}`];
   };
   return align([
     end("lower", lower, lowerMethod),

@@ -4,6 +4,7 @@ import {
   METHOD_NAMES,
   oneOf,
   type Result,
+  SYMMETRY_NAMES,
   UnsupportedError,
 } from "../solver/index.js";
 import { type Flags, number, optimizerOptions, text } from "./arguments.js";
@@ -22,6 +23,7 @@ export async function inferCommand(flags: Flags): Promise<void> {
   const settings = {
     method: oneOf("method", text(flags, "method") ?? "ltrw-ce", METHOD_NAMES),
     ...optimizerOptions(flags),
+    symmetry: oneOf("symmetry", text(flags, "symmetry") ?? "renaming", SYMMETRY_NAMES),
     damping: number(flags, "damping"),
     seed: number(flags, "seed"),
   };
@@ -53,7 +55,7 @@ export async function inferCommand(flags: Flags): Promise<void> {
 }
 
 function summary(
-  { method, kind, logZ, gap, converged, iterations, ms, marginals, errors, logZError }: Result,
+  { method, kind, logZ, gap, converged, iterations, ms, marginals, errors, logZError, classes }: Result,
   most: number,
 ): string {
   const facts = [
@@ -66,6 +68,7 @@ function summary(
     ...(kind === "exact"
       ? []
       : [["iterations", `${iterations} (${converged ? "converged" : "not converged"})`]]),
+    ...(classes === undefined ? [] : [["classes", String(classes)]]),
     ["time", `${ms.toFixed(1)} ms`],
   ];
   return `${align(facts)}\n\n${marginalTable(marginals, errors, most)}`;

@@ -66,6 +66,7 @@ const program = yargs(words)
       declareModelFlags(command).options({
         ...EVIDENCE_FLAGS,
         ...methodFlags(METHOD_NAMES, "ltrw-ce"),
+        symmetry: valued("For ltrw-l and lbp: lift by renaming, or by colours [renaming]"),
         damping: valued("For lbp: the share of the old message that is kept [0.9]"),
         ...TIME_FLAG,
         ...SEED_FLAG,

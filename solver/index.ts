@@ -39,7 +39,7 @@ export type { ModelOptions } from "./theory/theory.js";
 export { LIMITS } from "./limits.js";
 export { type MapOptions, type MostProbable, mostProbable } from "./map/most-probable.js";
 export type { Kind } from "./methods/method.js";
-export { METHOD_NAMES, type MethodName, usesOption } from "./methods/table.js";
+export { METHOD_NAMES, type MethodName, type Symmetry, SYMMETRY_NAMES, usesOption } from "./methods/table.js";
 export { decodeText } from "./mln/decode.js";
 export { findWarnings } from "./theory/warnings.js";
 export { joinEvidence, parseEvidence } from "./mln/parse-evidence.js";

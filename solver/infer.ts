@@ -1,9 +1,9 @@
 import type { Budget, RunOptions } from "./budget.js";
 import { once } from "./collections.js";
-import { InputError, unlessUnsupported } from "./errors.js";
+import { InputError, oneOf, unlessUnsupported } from "./errors.js";
 import { listByOrbit } from "./lifting/listing.js";
 import type { Kind } from "./methods/method.js";
-import { type MethodName, METHODS } from "./methods/table.js";
+import { type MethodName, METHODS, prepareFor, type Symmetry, SYMMETRY_NAMES } from "./methods/table.js";
 import type { Model } from "./mln/syntax.js";
 import {
   checkParams,
@@ -36,6 +36,8 @@ export interface InferOptions extends ModelOptions, MethodOptions, RunOptions, S
   readonly marginals?: readonly string[];
   /** List every atom whose individuals have names, as `query` does, unless those are very many. */
   readonly byName?: boolean;
+  /** What `ltrw-l` and `lbp` lift by: `renaming` by default. */
+  readonly symmetry?: Symmetry;
 }
 
 const INFER_OPTIONS = [
@@ -46,6 +48,7 @@ const INFER_OPTIONS = [
   "params",
   "marginals",
   "byName",
+  "symmetry",
 ];
 
 const FEW_ATOMS = 100_000;
@@ -64,6 +67,8 @@ export interface Result {
   /** For `sampling`: the standard errors of the marginals, and of `logZ`. */
   readonly errors?: Readonly<Record<string, number>>;
   readonly logZError?: number;
+  /** Under `symmetry: "colours"`: the number of variable colours. */
+  readonly classes?: number;
   /** Likely slips in the model or the evidence, if there are any. */
   readonly warnings?: readonly string[];
 }
@@ -103,7 +108,8 @@ async function prepareUnder(
   const defaults = { ...options.params };
   options = { ...options, evidence: evidenceFor(model, options.evidence) };
   const problem = new Problem(instantiate(model, options), preparing);
-  const { kind, prepare } = METHODS[method];
+  const { kind } = METHODS[method];
+  const prepare = prepareFor(method, oneOf("symmetry", options.symmetry ?? "renaming", SYMMETRY_NAMES), options.rho);
   const solve = prepare(problem, settings);
   const listing = [...listingOf(problem, options)];
   const warnings = warningsIfAny(findWarnings(model, options));
@@ -113,7 +119,7 @@ async function prepareUnder(
     const params = { ...defaults, ...given };
     checkParams(names, params);
     const found = solve(featureWeights(problem.theory, params), budget);
-    const { logZ, gap, converged, iterations, logZError } = found;
+    const { logZ, gap, converged, iterations, logZError, classes } = found;
     const marginals = Object.fromEntries(
       listing.map(([key, atom]) => [key, found.probability(atom)]),
     );
@@ -134,6 +140,7 @@ async function prepareUnder(
       ms: performance.now() - start,
       marginals,
       ...sampled,
+      ...(classes === undefined ? {} : { classes }),
       ...warnings,
     };
   };

@@ -14,7 +14,7 @@ export const LIMITS = {
   /** Distinct variables and constants in one formula. */
   formulaTerms: 256,
   /** Formulas, after `+`, `*` and clause splitting. */
-  formulas: 200_000,
+  formulas: 500_000,
   /** Formulas that `*` or clause splitting make of one. */
   variants: 20_000,
   /** Members of a range such as `{1,...,20}`, summed over a model. */

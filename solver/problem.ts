@@ -51,12 +51,19 @@ export class Problem {
     const attempt = (steps: number): LiftedModel | undefined =>
       unlessUnsupported(() => this.lifted(Math.min(steps, LIMITS.liftingSteps)));
     if (this.theory.model.tables) return undefined;
-    const { blocks } = this.blocks();
-    // Where few individuals are alike, there are about as many orbits as ground formulas.
-    const isShattered =
-      blocks.length > MANY_BLOCKS && sum(blocks.map(({ size }) => size)) < 3 * blocks.length;
-    if (isShattered) return attempt(QUICK_LIFT / 10);
+    if (this.#isShattered) return attempt(QUICK_LIFT / 10);
     return attempt(QUICK_LIFT) ?? attempt(STEPS_PER_GROUNDING * this.groundings());
+  }
+
+  /** Where few individuals are alike, there are about as many orbits as ground formulas. */
+  get #isShattered(): boolean {
+    const { blocks } = this.blocks();
+    return blocks.length > MANY_BLOCKS && sum(blocks.map(({ size }) => size)) < 3 * blocks.length;
+  }
+
+  /** Whether renaming does much. */
+  get hasSymmetry(): boolean {
+    return this.isSymmetric && !this.#isShattered;
   }
 
   /** Whether renaming can do anything at all. */

@@ -2,10 +2,11 @@ import type { Budget, RunOptions } from "./budget.js";
 import { counted, unlessUnsupported } from "./errors.js";
 import { checkModel } from "./infer.js";
 import { isCompressed } from "./interval/on-orbits.js";
+import { colouredIfFew, propagationOnColours } from "./methods/colours.js";
 import { fromParts, fromPieces, inParts, inTurn } from "./methods/engines.js";
 import { eliminate, eliminationCost } from "./methods/exact/elimination.js";
 import { ExactRoutes } from "./methods/exact/exact.js";
-import { sizeOfGroup } from "./methods/groups.js";
+import { type Group, sizeOfGroup } from "./methods/groups.js";
 import type { Inference, PieceInference, Settings } from "./methods/method.js";
 import { sample, type Sampled } from "./methods/sampling/sampling.js";
 import { type MethodName, METHODS } from "./methods/table.js";
@@ -47,6 +48,8 @@ interface PartAnswer extends Inference {
 const [USUAL_STEPS, INSTANT_STEPS] = [2.5e9, 1e8];
 /** An elimination of so few steps needs no sampled answer to fall back on. */
 const QUICK = 1e9;
+/** Sampling needs about so many steps for each variable of each factor, to get its errors below 0.01. */
+const STEPS_TO_SAMPLE = 30_000;
 /** The methods on orbits, by their distance from exact marginals (docs/performance.md). */
 const MOST_ACCURATE_FIRST = ["pair", "lbp", "ltrw-ce"] as const;
 
@@ -166,12 +169,12 @@ function answerOnNetwork(
     groups.filter((group) => !found.has(group)),
     sizeOfGroup,
     budget,
-    (group, share) => found.set(group, sample(group, weights, share, settings)),
+    (group, share) => found.set(group, approximate(group, weights, share, settings)),
   );
   const all = groups.flatMap((group) => found.get(group) ?? []);
   return {
     ...fromPieces("estimate", division, all),
-    methods: [...new Set(all.map(({ isExact }): MethodName => (isExact ? "exact" : "sampling")))],
+    methods: [...new Set(all.map(({ isExact, errors }): MethodName => (isExact ? "exact" : errors ? "sampling" : "lbp")))],
     isDisputed(atom) {
       const at = division.locate(atom);
       return (
@@ -181,4 +184,12 @@ function answerOnNetwork(
       );
     },
   };
+}
+
+/** Sampling; or, where that would get few sweeps and the colours are few, belief propagation on those if it converges. */
+function approximate(group: Group, weights: readonly number[], budget: Budget, settings: Settings): PieceInference {
+  const { network, conflict } = group;
+  const few = STEPS_TO_SAMPLE * network.scopes.length > budget.left ? colouredIfFew(network, weights, conflict, budget, false) : undefined;
+  const found = few && propagationOnColours(few, { ...settings, maxIterations: 2000 }, budget.share(0.5));
+  return found?.converged ? found : sample(group, weights, budget, settings);
 }

@@ -1,14 +1,12 @@
 import { getOrCreate, lookUp } from "../collections.js";
 import type { Numbers } from "../mln/arithmetic.js";
-import { leafNodes, type Node } from "../mln/resolve.js";
+import { type Leaf, leafNodes, type Node } from "../mln/resolve.js";
 import { range, sum } from "../numeric.js";
 import { numbering, numbersOf } from "../theory/domains.js";
 import type { Feature } from "../theory/features.js";
 import { FALSE, TRUE, type Truth, UNKNOWN } from "../theory/observations.js";
 import type { Theory } from "../theory/theory.js";
 import { type Facts, factsOf } from "./facts.js";
-
-export type Leaf = ReturnType<typeof leafNodes>[number];
 
 /** The value of a variable that has none yet. */
 export const UNSET = -1;

@@ -1,6 +1,6 @@
-import type { Node } from "../mln/resolve.js";
+import type { Leaf, Node } from "../mln/resolve.js";
 import { TRUE, UNKNOWN } from "../theory/observations.js";
-import type { Join, Leaf } from "./join.js";
+import type { Join } from "./join.js";
 
 /** variable = value, or variable ≠ value. */
 export interface Literal {

@@ -7,6 +7,7 @@ import { type MethodName, METHODS } from "../methods/table.js";
 export interface Attempt {
   readonly method: MethodName;
   readonly rho?: "optimize";
+  readonly symmetry?: "colours";
   /** Of the component that the method ran on. */
   readonly logZ?: number;
   readonly refusal?: string;
@@ -64,9 +65,9 @@ export class Enclosure implements Ends {
   attempt(
     method: MethodName,
     run: () => Pick<Outcome, "logZ" | "gap"> | undefined,
-    rho?: "optimize",
+    variant: Pick<Attempt, "rho" | "symmetry"> = {},
   ): boolean {
-    const tried = rho ? { method, rho } : { method };
+    const tried = { method, ...variant };
     try {
       const found = run();
       if (found) this.offer(method, found.logZ, found.gap);

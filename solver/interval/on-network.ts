@@ -1,4 +1,5 @@
 import type { Budget } from "../budget.js";
+import { colouredIfFew, trwOnColours } from "../methods/colours.js";
 import { inTurn, onBooleanNetwork } from "../methods/engines.js";
 import { eliminate, eliminationCost } from "../methods/exact/elimination.js";
 import { type Group, sizeOfGroup } from "../methods/groups.js";
@@ -66,6 +67,11 @@ export function encloseGroups(
   const rough = tasks.filter(
     (task) => !tryExact(task, Math.min(QUICK, Math.max(1e6, 0.8 * budget.left))),
   );
+  for (const { group, enclosure } of rough) {
+    const isBoolean = group.network.sizes.every((size) => size === 2);
+    const few = isBoolean ? colouredIfFew(group.network, weights, group.conflict, budget, true) : undefined;
+    if (few) enclosure.attempt("ltrw-l", () => trwOnColours(few, settings, budget.share(0.2)), { symmetry: "colours" });
+  }
   if (budget.isTimed) {
     inTurn(
       rough,

@@ -38,7 +38,7 @@ export function encloseOrbits(
     if (budget.isUp && (METHODS[method].kind === "lower" ? lower : upper).method) return true;
     const run = (): ReturnType<ReturnType<Prepare>> =>
       prepare(problem, { ...settings, ...more })(weights, budget);
-    return enclosure.attempt(method, run, more.rho === "optimize" ? more.rho : undefined);
+    return enclosure.attempt(method, run, more.rho === "optimize" ? { rho: more.rho } : {});
   }
   const edges = problem.lifted().graph.edges.length;
   // Beside mini-buckets, so many orbits would take long and add nothing.

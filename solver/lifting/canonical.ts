@@ -11,18 +11,10 @@ import {
   individualsOf,
   rename,
 } from "./atoms.js";
+import type { Region } from "../polytope/regions.js";
 
 /** The orbit of a set of atoms under renaming. */
-export interface SetOrbit {
-  /** Equal for two sets exactly if a renaming takes one to the other. */
-  readonly key: string;
-  /** The representative. A configuration of it is a number whose bit i is the value of atom i. */
-  readonly atoms: readonly Atom[];
-  /** The number of ground sets in the orbit. */
-  readonly size: number;
-  /** Generators of the permutations of `atoms` that renamings bring about. */
-  readonly symmetries: readonly (readonly number[])[];
-}
+export type SetOrbit = Region<Atom>;
 
 export interface CanonicalForm extends SetOrbit {
   /** Where each given atom went in the representative. */
@@ -161,13 +153,3 @@ function findTwins(
   return { twinOf, swaps };
 }
 
-/** For each configuration of the representative, the least one that a renaming takes it to. */
-export function configurationOrbits({ atoms, symmetries }: SetOrbit): number[] {
-  const configs = range(2 ** atoms.length);
-  if (symmetries.length === 0) return configs;
-  const orbits = disjointSets(configs.length);
-  for (const symmetry of symmetries) {
-    for (const config of configs) orbits.union(config, project(config, symmetry));
-  }
-  return configs.map((config) => orbits.find(config));
-}

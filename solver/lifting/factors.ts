@@ -2,9 +2,10 @@ import { getOrCreate } from "../collections.js";
 import { counted, type UnsatisfiableError, UnsupportedError } from "../errors.js";
 import { LIMITS } from "../limits.js";
 import { project, range, sum } from "../numeric.js";
-import { canonicalForm, configurationOrbits, type SetOrbit } from "./canonical.js";
+import { canonicalForm, type SetOrbit } from "./canonical.js";
+import { configurationOrbits, type ScoredRegion } from "../polytope/regions.js";
 import type { Feature } from "../theory/features.js";
-import { blockOf, memberOf } from "./atoms.js";
+import { type Atom, blockOf, memberOf } from "./atoms.js";
 import { type Grounding, simplify, truthTable, type TruthTable, UNSET } from "./ground-formula.js";
 import { findGuard } from "./guards.js";
 import { walkPatterns } from "./patterns.js";
@@ -13,12 +14,7 @@ import { blocksByType, type BlockTheory } from "./blocks.js";
 import { violation } from "../theory/conflict.js";
 
 /** An orbit of scopes, with all the ground formulas that live on it. */
-export interface Factor extends SetOrbit {
-  /** By feature: how many groundings are true if every scope of the orbit has a configuration. */
-  readonly counts: ReadonlyMap<number, readonly number[]>;
-  /** The configurations that hard formulas leave; absent if no hard formula has this scope. */
-  readonly allowed?: readonly boolean[];
-}
+export type Factor = ScoredRegion<Atom>;
 
 export interface Factors {
   readonly factors: readonly Factor[];

@@ -1,6 +1,7 @@
 import { getOrCreate } from "../collections.js";
 import { counted, UnsupportedError } from "../errors.js";
 import { LIMITS } from "../limits.js";
+import type { RegionGraph } from "../polytope/regions.js";
 import { type Atom, atomKey, atomOrbit, type Blocks } from "./atoms.js";
 import { canonicalForm, type SetOrbit } from "./canonical.js";
 
@@ -10,7 +11,7 @@ export interface EdgeOrbit extends SetOrbit {
 }
 
 /** The lifted graph Ḡ: node orbits and edge orbits, with loops and parallel edges. */
-export interface LiftedGraph {
+export interface LiftedGraph extends RegionGraph<Atom> {
   readonly blocks: Blocks;
   readonly nodes: readonly SetOrbit[];
   readonly edges: readonly EdgeOrbit[];
@@ -54,6 +55,7 @@ export function liftedGraph(blocks: Blocks, scopes: readonly SetOrbit[]): Lifted
     blocks,
     nodes,
     edges: [...edges.values()],
+    classOf: (atoms) => canonicalForm(blocks, atoms),
     nodeOf: (atom) => nodeIndex.get(keyOf(atom)),
   };
 }

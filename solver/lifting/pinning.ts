@@ -39,6 +39,6 @@ export function pin(lifted: LiftedModel, pinned: ReadonlySet<number>): LiftedMod
   return {
     ...lifted,
     factors: foldAll(factors),
-    graph: { blocks, nodes, edges: foldAll(graph.edges), nodeOf },
+    graph: { ...graph, nodes, edges: foldAll(graph.edges), nodeOf },
   };
 }

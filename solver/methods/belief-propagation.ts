@@ -1,7 +1,7 @@
 import type { Budget } from "../budget.js";
 import type { UnsatisfiableError } from "../errors.js";
 import { countedGraphOf } from "../lifting/counted-graph.js";
-import { constantScore, scoreTable } from "../lifting/lift.js";
+import { constantScore, scoreTable } from "../polytope/regions.js";
 import type { CountedGraph } from "../network/counted.js";
 import { Messages } from "../network/messages.js";
 import { entryCount } from "../network/network.js";

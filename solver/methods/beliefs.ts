@@ -1,5 +1,6 @@
 import type { Factor } from "../lifting/factors.js";
 import type { LiftedGraph } from "../lifting/graph.js";
+import type { ScoredRegion } from "../polytope/regions.js";
 
 /** For each factor, the probability of each configuration, averaged over its orbit. */
 export type Beliefs = ReadonlyMap<Factor, ArrayLike<number>>;
@@ -26,7 +27,7 @@ export function writeMarginals(
   }
 }
 
-export function expectedCountsUnder(alwaysTrue: readonly number[], beliefs: Beliefs): number[] {
+export function expectedCountsUnder(alwaysTrue: readonly number[], beliefs: ReadonlyMap<ScoredRegion, ArrayLike<number>>): number[] {
   const totals = [...alwaysTrue];
   for (const [{ counts }, belief] of beliefs) {
     for (const [feature, table] of counts) {

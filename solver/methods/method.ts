@@ -32,6 +32,8 @@ export interface Outcome {
 }
 
 export interface Inference extends Outcome {
+  /** On colours: how many the variables have. */
+  readonly classes?: number;
   readonly probability: (atom: MemberAtom) => number;
   /** 0 for an exact probability, a standard error for a sampled one, and otherwise null. */
   readonly error: (atom: MemberAtom) => number | null;

@@ -1,6 +1,5 @@
 import type { Budget } from "../budget.js";
-import type { LiftedGraph } from "../lifting/graph.js";
-import { constantScore, type Orbits, shiftedScores } from "../lifting/lift.js";
+import { constantScore, type RegionGraph, type RegionModel, shiftedScores } from "../polytope/regions.js";
 import { satisfyCuts } from "../optimize/interior.js";
 import type { Objective, Polytope, Separator, Solution, Watch } from "../optimize/program.js";
 import {
@@ -13,7 +12,7 @@ import {
 import { expectedCountsUnder } from "./beliefs.js";
 import type { Gradient, OrbitInference, Settings } from "./method.js";
 
-export type CutFamily = (graph: LiftedGraph, tables: Tables) => Separator;
+export type CutFamily<G> = (graph: G, tables: Tables) => Separator;
 
 /** An outer bound on the marginal polytope, over which TRW and the pair bound both maximise. */
 export interface Relaxation {
@@ -31,14 +30,14 @@ export interface Relaxation {
 }
 
 /** Tables for the model's scopes, for the nodes and edges of `graph`, and for any further scopes. */
-export function relax(
-  lifted: Orbits,
-  graph: LiftedGraph,
-  families: readonly CutFamily[],
+export function relax<G extends RegionGraph>(
+  lifted: RegionModel,
+  graph: G,
+  families: readonly CutFamily<G>[],
   further: readonly Scope[] = [],
 ): Relaxation {
   const { factors } = lifted;
-  const tables = localPolytope(graph.blocks, [
+  const tables = localPolytope(graph, [
     ...graph.nodes,
     ...graph.edges,
     ...factors,

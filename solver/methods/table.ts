@@ -1,6 +1,8 @@
 import { cycleCuts } from "../polytope/cycle-cuts.js";
 import { exchangeableCuts } from "../polytope/exchangeable-cuts.js";
 import { beliefPropagation } from "./belief-propagation.js";
+import { onColours, propagationOnColours, trwOnColours } from "./colours.js";
+import { UnsupportedError } from "../errors.js";
 import { upperBound } from "./engines.js";
 import { exact } from "./exact/exact.js";
 import { onGroups } from "./groups.js";
@@ -8,6 +10,7 @@ import { meanField } from "./mean-field/mean-field.js";
 import type { Gradient, Inference, Kind, Prepare } from "./method.js";
 import { checkedPairBound, pairBound } from "./pair/pair.js";
 import { sampling } from "./sampling/sampling.js";
+import { byMessagesOr } from "./tree-reweighted-messages.js";
 import { groundTrw, liftedTrw } from "./trw.js";
 import { weightedMiniBuckets } from "./wmb.js";
 
@@ -17,6 +20,8 @@ export type Method = {
   readonly kind: Kind;
   /** The options, beside those of the model, that the method has a use for. */
   readonly takes: readonly Option[];
+  /** The method under `symmetry: "colours"`, if it needs no true orbits. */
+  readonly onColours?: Prepare;
 } & (
   | { readonly hasGradient: true; readonly prepare: Prepare<Inference & Gradient> }
   | { readonly hasGradient: false; readonly prepare: Prepare }
@@ -30,17 +35,18 @@ const TRW = {
 const ANYTIME = { takes: ["maxIterations", "time", "seed"], hasGradient: false } as const;
 
 export const METHODS = {
-  "ltrw-l": { ...TRW, prepare: upperBound(liftedTrw()) },
+  "ltrw-l": { ...TRW, prepare: byMessagesOr(upperBound(liftedTrw())), onColours: onColours("upper", trwOnColours) },
   "ltrw-c": { ...TRW, prepare: upperBound(liftedTrw(cycleCuts)) },
   "ltrw-le": { ...TRW, prepare: upperBound(liftedTrw(exchangeableCuts)) },
   "ltrw-ce": { ...TRW, prepare: upperBound(liftedTrw(cycleCuts, exchangeableCuts)) },
-  "trw-l": { ...TRW, prepare: upperBound(liftedTrw(), groundTrw()) },
+  "trw-l": { ...TRW, prepare: byMessagesOr(upperBound(liftedTrw(), groundTrw())) },
   "trw-c": { ...TRW, prepare: upperBound(liftedTrw(cycleCuts), groundTrw(cycleCuts)) },
   lbp: {
     kind: "estimate",
     takes: ["maxIterations", "damping"],
     hasGradient: false,
     prepare: beliefPropagation,
+    onColours: onColours("estimate", propagationOnColours),
   },
   exact: { kind: "exact", takes: [], hasGradient: true, prepare: exact },
   pair: {
@@ -65,4 +71,21 @@ export const METHOD_NAMES = Object.keys(METHODS) as MethodName[];
 export function usesOption(method: MethodName, option: Option): boolean {
   const { takes }: Method = METHODS[method];
   return takes.includes(option);
+}
+
+export const SYMMETRY_NAMES = ["renaming", "colours"] as const;
+export type Symmetry = (typeof SYMMETRY_NAMES)[number];
+
+export function prepareFor(method: MethodName, symmetry: Symmetry, rho = "uniform"): Prepare {
+  const { prepare, onColours }: Method = METHODS[method];
+  if (symmetry === "renaming") return prepare;
+  if (onColours && !(rho === "optimize" && usesOption(method, "rho"))) return onColours;
+  const why = onColours
+    ? "optimising ρ needs lifted Kruskal, and so true orbits"
+    : /^ltrw|pair/.test(method)
+      ? `the cuts of ${method} need true orbits, as equal colours do not make cycles or clusters alike`
+      : /^trw/.test(method)
+        ? `${method} is the baseline on the ground model`
+        : `${method} sums over whole worlds, which needs true orbits or the ground model`;
+  throw new UnsupportedError(`--symmetry colours works with ltrw-l and lbp only: ${why}`);
 }

@@ -5,6 +5,8 @@ import { shatter } from "../lifting/blocks.js";
 import { entropy } from "../numeric.js";
 import { newton } from "../optimize/newton.js";
 import type { Objective } from "../optimize/program.js";
+import type { LiftedGraph } from "../lifting/graph.js";
+import type { RegionGraph, RegionModel } from "../polytope/regions.js";
 import { probability, type Table } from "../polytope/tables.js";
 import { edgeAppearance, entropyWeights } from "../trees/edge-appearance.js";
 import { optimizeEdgeAppearance } from "../trees/optimize-edge-appearance.js";
@@ -22,7 +24,7 @@ import { averageOverOrbits } from "./shattered.js";
 type Bound = OrbitInference & Gradient;
 
 /** The paper's lifted TRW problem (its equation 7), over the local polytope and the given cuts. */
-export function liftedTrw(...families: CutFamily[]): OrbitMethod<Bound> {
+export function liftedTrw(...families: CutFamily<LiftedGraph>[]): OrbitMethod<Bound> {
   return (lifted, settings) => {
     const problem = trwProblem(lifted, families);
     return withEdgeAppearance(
@@ -35,7 +37,7 @@ export function liftedTrw(...families: CutFamily[]): OrbitMethod<Bound> {
 }
 
 /** TRW on the ground model. It takes the lifted model's ρ, so that by Theorem 3 both have one optimum. */
-export function groundTrw(...families: CutFamily[]): LiftedMethod<Bound> {
+export function groundTrw(...families: CutFamily<LiftedGraph>[]): LiftedMethod<Bound> {
   return (lifted, settings) => {
     const { theory, original } = shatter(lifted.theory);
     const ground = lift(theory);
@@ -70,7 +72,7 @@ interface TrwProblem extends Relaxation {
   readonly mutualInformation: (entries: Float64Array) => Float64Array;
 }
 
-function trwProblem(lifted: Orbits, families: readonly CutFamily[]): TrwProblem {
+export function trwProblem<G extends RegionGraph>(lifted: RegionModel<G>, families: readonly CutFamily<G>[]): TrwProblem {
   const { graph } = lifted;
   const relaxation = relax(lifted, graph, families);
   const nodeTables = graph.nodes.map(relaxation.tableOf);
@@ -95,7 +97,7 @@ function trwProblem(lifted: Orbits, families: readonly CutFamily[]): TrwProblem 
   };
 }
 
-function solverFor(problem: TrwProblem, rho: ArrayLike<number>, settings: Settings): Solve<Bound> {
+export function solverFor(problem: TrwProblem, rho: ArrayLike<number>, settings: Settings): Solve<Bound> {
   const treeEntropy = problem.treeEntropy(rho);
   return (weights, budget) => problem.solve(weights, treeEntropy, settings, budget);
 }

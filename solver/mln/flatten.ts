@@ -1,6 +1,6 @@
 import { getOrCreate } from "../collections.js";
 import { printTerm } from "./print.js";
-import { type Expression, mapParts, simpleTerms, type Term } from "./syntax.js";
+import { type Expression, leaves, mapParts, simpleTerms, type Term } from "./syntax.js";
 
 /** The variables that stand for terms under one quantifier, or in the whole formula, and what ties them to those. */
 interface Level {
@@ -21,6 +21,7 @@ export function standsForTerm(name: string): boolean {
  * formula, like a FORALL, takes `=>` in place of `^`.
  */
 export function flatten(formula: Expression, hard: boolean): Expression {
+  if (leaves(formula).every(({ args }) => args.every((term) => !term.args))) return formula;
   const levels: Level[] = [];
 
   function within(

@@ -164,6 +164,7 @@ function readFormula(tokens: Tokens, vocabulary: Vocabulary): Formula {
 
 /** Turns each run of white space and comments outside strings into one space. */
 function oneLine(text: string): string {
+  if (!/\/|\s\s|[^\S ]/.test(text)) return text;
   return text
     .replace(/("(?:[^"\\]|\\.)*")|\/\/.*|\/\*[^]*?\*\//g, (_, quoted?: string) => quoted ?? " ")
     .replace(/("(?:[^"\\]|\\.)*")|\s+/g, (_, quoted?: string) => quoted ?? " ");

@@ -48,9 +48,10 @@ export function acceptVariable(tokens: Tokens, { marksVariables }: Vocabulary): 
 
 /** The `++` of `t++`, or `--`. In `t--1` the second sign is the number's. */
 function isStep(tokens: Tokens, at: number): boolean {
-  const isDouble = ["+", "-"].some((sign) => tokens.is(sign, at) && tokens.is(sign, at + 1));
-  const [first, second, next] = [0, 1, 2].map((i) => tokens.peek(isDouble ? at + i : at));
-  return isDouble && second.offset === first.end && (next.kind !== "number" || next.startsLine);
+  const { text, end } = tokens.peek(at);
+  if ((text !== "+" && text !== "-") || !tokens.is(text, at) || !tokens.is(text, at + 1)) return false;
+  const next = tokens.peek(at + 2);
+  return tokens.peek(at + 1).offset === end && (next.kind !== "number" || next.startsLine);
 }
 
 /** Whether the tokens from the cursor are a term and then a comparison. */
@@ -65,14 +66,14 @@ export function startsComparison(tokens: Tokens, { predicates }: Vocabulary): bo
         return false;
       }
       wantsOperand = isCall;
-    } else if (COMPARISONS.some((comparison) => comparison === text)) return depth === 0 && i > 0;
+    } else if (/^[!<>]?=$|^[<>]$/.test(text)) return depth === 0 && i > 0;
     else if (text === "(" && wantsOperand) depth++;
     else if (text === ")") [depth, wantsOperand] = [depth - 1, false];
     else if (isStep(tokens, i)) i++;
     else if (
       text === "?" ||
       (text === "," && depth > 0) ||
-      (OPERATORS.flat().includes(text) && !(startsLine && i > 0))
+      ("+-*/%".includes(text) && !(startsLine && i > 0))
     ) {
       wantsOperand = true;
     } else return false;
@@ -81,6 +82,11 @@ export function startsComparison(tokens: Tokens, { predicates }: Vocabulary): bo
 }
 
 export function parseTerm(tokens: Tokens, vocabulary: Vocabulary): Term {
+  // Most terms are one name.
+  const [first, next] = [tokens.peek(), tokens.peek(1)];
+  if (first.kind === "name" && (next.text === ")" || next.text === ",") && !first.text.includes("-")) {
+    return acceptVariable(tokens, vocabulary) ?? { kind: "constant", name: tokens.next().text, perConstant: false, at: first };
+  }
   let size = 0;
   const continues = (symbol: string, distance = 0): boolean =>
     tokens.is(symbol, distance) && !tokens.peek(distance).startsLine;

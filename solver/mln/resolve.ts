@@ -27,6 +27,8 @@ export type Node =
   | { readonly kind: Connective; readonly parts: readonly Node[] }
   | { readonly kind: Quantifier; readonly slot: number; readonly body: Node };
 
+export type Leaf = Extract<Node, { args: unknown }>;
+
 type Declarations = Pick<Model, "types" | "predicates">;
 
 /**
@@ -38,6 +40,19 @@ export function resolve(
   model: Declarations,
   { whole, hard = false }: { whole?: Expression; hard?: boolean } = {},
 ): ResolvedFormula {
+  const flat = flatten(expression, hard);
+  if (whole || flat !== expression) return resolveFlat(flat, model, whole);
+  const known = resolved.get(expression);
+  if (known?.model.types === model.types && known.model.predicates === model.predicates) return known.formula;
+  const formula = resolveFlat(expression, model);
+  resolved.set(expression, { model, formula });
+  return formula;
+}
+
+/** Parsing, warning and every solve ask for the same formulas. */
+const resolved = new WeakMap<Expression, { model: Declarations; formula: ResolvedFormula }>();
+
+function resolveFlat(expression: Expression, model: Declarations, whole?: Expression): ResolvedFormula {
   const terms: { role: Slot["role"]; term: Term; type?: string }[] = [];
   const unbound = new Map<string, number>();
   const equalities: (readonly number[])[] = [];
@@ -108,7 +123,10 @@ export function resolve(
     }
   }
 
-  const root = visit(flatten(expression, hard), new Map());
+  const root = visit(expression, new Map());
+  if (equalities.length + tests.length === 0 && terms.every(({ type }) => type)) {
+    return { root, slots: terms.map(({ role, term, type }) => ({ role, name: term.name, type: typeIndex(term, type, model), isNumber: false })) };
+  }
   const compared = disjointSets(terms.length);
   for (const [a, b] of equalities) compared.union(a, b);
   const outer = whole ? resolve(whole, model).slots : [];
@@ -157,7 +175,9 @@ export const indexByName = memoize(
 );
 
 /** The atoms and equalities of a formula, from left to right. */
-export function leafNodes(node: Node): Extract<Node, { args: unknown }>[] {
-  if ("args" in node) return [node];
-  return "parts" in node ? node.parts.flatMap(leafNodes) : leafNodes(node.body);
+export function leafNodes(node: Node, found: Leaf[] = []): Leaf[] {
+  if ("args" in node) found.push(node);
+  else if ("parts" in node) for (const part of node.parts) leafNodes(part, found);
+  else leafNodes(node.body, found);
+  return found;
 }

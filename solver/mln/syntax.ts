@@ -110,9 +110,13 @@ export function subexpressions(expression: Expression): readonly Expression[] {
   return "body" in expression ? [expression.body] : [];
 }
 
+type Leaf = Extract<Expression, { args: unknown }>;
+
 /** The atoms and equalities of an expression, from left to right. */
-export function leaves(expression: Expression): Extract<Expression, { args: unknown }>[] {
-  return "args" in expression ? [expression] : subexpressions(expression).flatMap(leaves);
+export function leaves(expression: Expression, found: Leaf[] = []): Leaf[] {
+  if ("args" in expression) found.push(expression);
+  else for (const part of subexpressions(expression)) leaves(part, found);
+  return found;
 }
 
 /** The variables and constants of a term. */

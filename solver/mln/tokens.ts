@@ -61,10 +61,8 @@ export class Tokens {
 
   /** Reads the next token again up to its first hyphen, where that is a minus: `t-1`. */
   splitAtHyphen(): void {
-    const token = this.peek();
-    const [text] = token.text.split("-");
-    if (token.kind !== "name" || text === token.text) return;
-    this.#readAgainAs(text);
+    const { kind, text } = this.peek();
+    if (kind === "name" && text.includes("-")) this.#readAgainAs(text.split("-")[0]);
   }
 
   /** Reads the next token again up to the end of its argument: pracmln's constants may be `ja!_` or `0.5l.`. */
@@ -130,7 +128,9 @@ export class Tokens {
     };
     if (offset >= this.source.text.length) return { ...token("end", ""), startsLine: true };
 
-    const number = this.#match(NUMBER);
+    const first = this.source.text[offset];
+    if ("(),^".includes(first)) return token("symbol", first);
+    const number = first <= "9" ? this.#match(NUMBER) : "";
     const name = this.#match(NAME);
     // "2nd" is a name, but "2P(x)" at the start of a line is a weight and an atom.
     if (number && (startsLine || number.length >= name.length || /[.]/.test(number))) {
@@ -151,6 +151,9 @@ export class Tokens {
     const { text } = this.source;
     const start = this.#offset;
     for (;;) {
+      // No white space or comment starts with one of these.
+      const next = text[this.#offset];
+      if (this.#offset === start && next > " " && next <= "~" && next !== "/") return start === 0;
       const space = this.#match(SPACE);
       if (space) this.#offset += space.length;
       else if (text.startsWith("/*", this.#offset)) {

@@ -1,21 +1,20 @@
 import { getOrCreate, lookUp } from "../collections.js";
 import { counted, TableTooLarge, UnsupportedError } from "../errors.js";
 import { LIMITS } from "../limits.js";
-import type { Blocks } from "../lifting/atoms.js";
-import { canonicalForm, configurationOrbits, type SetOrbit } from "../lifting/canonical.js";
 import { project, range } from "../numeric.js";
 import { findInterior, type Interior } from "../optimize/interior.js";
 import { collect, type LinearForm } from "../optimize/program.js";
+import { configurationOrbits, type Region, type RegionGraph } from "./regions.js";
 
 /** A probability table: for each configuration, the index of its entry, or −1 where it must be 0. */
 export type Table = readonly number[];
 
-export interface Scope extends SetOrbit {
+export interface Scope extends Region {
   readonly allowed?: readonly boolean[];
 }
 
 export interface Tables extends Omit<Interior, "placeOf"> {
-  readonly tableOf: (scope: SetOrbit) => Table;
+  readonly tableOf: (scope: Region) => Table;
 }
 
 /**
@@ -24,7 +23,7 @@ export interface Tables extends Omit<Interior, "placeOf"> {
  * inclusion–exclusion, so agreement holds by construction and the polytope is just "entry ≥ 0".
  * Returns undefined if hard formulas leave it empty.
  */
-export function localPolytope(blocks: Blocks, scopes: readonly Scope[]): Tables | undefined {
+export function localPolytope(graph: RegionGraph, scopes: readonly Scope[]): Tables | undefined {
   const variables = new Map<string, number>();
   const uniform: number[] = [];
   const forms: LinearForm[] = [];
@@ -55,7 +54,7 @@ export function localPolytope(blocks: Blocks, scopes: readonly Scope[]): Tables 
       const places = range(scope.atoms.length).filter((i) => (set >> i) & 1);
       const atoms = places.map((i) => scope.atoms[i]);
       const { key, positions } =
-        set === all ? { key: scope.key, positions: places } : canonicalForm(blocks, atoms);
+        set === all ? { key: scope.key, positions: places } : graph.classOf(atoms);
       const allowed = hard.get(key);
       if (allowed && set !== all) {
         rules.push({ allowed, places: places.map((_, i) => places[positions.indexOf(i)]) });

@@ -46,7 +46,6 @@ export function warningsIfAny(warnings: readonly string[]): { warnings?: readonl
 function mentionsOf(model: Model, facts: readonly GroundAtom[]): Map<string, Mention>[] {
   const mentions = model.types.map(() => new Map<string, Mention>());
   for (const { body, at } of model.formulas) {
-    if (!termsOf(body).some(({ kind }) => kind === "constant")) continue;
     for (const { role, name, type } of resolve(body, model).slots) {
       if (role === "constant") getOrCreate(mentions[type], name, () => ({ at, beside: [] }));
     }
@@ -147,11 +146,9 @@ function lowerCaseMembers(
         ),
     );
   return model.formulas.flatMap(({ body }) => {
-    const terms = termsOf(body).filter(({ kind, name }) => kind === "variable" && name.length > 1);
-    return (terms.length > 0 ? resolve(body, model).slots : []).flatMap(({ role, name, type }) => {
-      const uses = terms.filter((term) => term.name === name);
-      const member =
-        role === "free" && uses.length > 0 ? membersOf(type).get(name.toLowerCase()) : undefined;
+    return resolve(body, model).slots.flatMap(({ role, name, type }) => {
+      const member = role === "free" && name.length > 1 ? membersOf(type).get(name.toLowerCase()) : undefined;
+      const uses = member === undefined ? [] : termsOf(body).filter((term) => term.name === name);
       if (member === undefined || uses[0].perConstant || (uses.length > 1 && /^.\d+$/.test(name))) {
         return [];
       }

@@ -1,7 +1,7 @@
 import { getOrCreate } from "../../collections.js";
 import type { Factor } from "../../lifting/factors.js";
 import type { LiftedGraph } from "../../lifting/graph.js";
-import { shiftedScores } from "../../lifting/lift.js";
+import { shiftedScores } from "../../polytope/regions.js";
 import { logSumExp, project, range, softmax, sum } from "../../numeric.js";
 import { decompose, type Joint } from "./decomposition.js";
 import { sumOverCounts } from "./population.js";

@@ -14,7 +14,7 @@ import {
   rename,
 } from "../../lifting/atoms.js";
 import type { Factor } from "../../lifting/factors.js";
-import { shiftedScores } from "../../lifting/lift.js";
+import { shiftedScores } from "../../polytope/regions.js";
 import { LIMITS } from "../../limits.js";
 import { NetworkBuilder } from "../../network/builder.js";
 import { HARD } from "../../network/network.js";

@@ -1,7 +1,8 @@
 import { disjointSets, groupBy, once } from "../../collections.js";
 import type { Factor } from "../../lifting/factors.js";
 import type { LiftedGraph } from "../../lifting/graph.js";
-import { constantScore, type LiftedModel, shiftedScores } from "../../lifting/lift.js";
+import { type LiftedModel } from "../../lifting/lift.js";
+import { constantScore, shiftedScores } from "../../polytope/regions.js";
 import { constantBlocks, pin } from "../../lifting/pinning.js";
 import { range, roundingAllowance, sum } from "../../numeric.js";
 import { countComponents } from "../../trees/lifted-kruskal.js";

@@ -1,7 +1,8 @@
 import { once } from "../../collections.js";
 import { unlessUnsupported, UnsupportedError } from "../../errors.js";
 import type { Factor } from "../../lifting/factors.js";
-import { constantScore, lift, type LiftedModel, scoreTable } from "../../lifting/lift.js";
+import { lift, type LiftedModel } from "../../lifting/lift.js";
+import { constantScore, scoreTable } from "../../polytope/regions.js";
 import { constantBlocks, pin } from "../../lifting/pinning.js";
 import { shatter } from "../../lifting/blocks.js";
 import { logFactorial, range, roundingAllowance, sum } from "../../numeric.js";

@@ -64,7 +64,7 @@ export const checkedPairBound: LiftedMethod<OrbitInference & Gradient> = (lifted
 };
 
 /** One family of variance cuts for each group of blocks, or for each block of a group too large. */
-function varianceFamilies({ people, typeOf }: PairEntropy): CutFamily[] {
+function varianceFamilies({ people, typeOf }: PairEntropy): CutFamily<unknown>[] {
   const { blocks } = people;
   const typesOf = (block: number): number => 2 ** standIns(people, [block]).flatMap(typeOf).length;
   const edges = new Set(people.edges.map(({ key }) => key));
@@ -100,7 +100,7 @@ function varianceFamilies({ people, typeOf }: PairEntropy): CutFamily[] {
 }
 
 /** Variance cuts on how many y have each value of B_xy, for one x. */
-function rowVariance(blocks: Blocks, { size, xy, xz }: Triple): CutFamily {
+function rowVariance(blocks: Blocks, { size, xy, xz }: Triple): CutFamily<unknown> {
   return (_, tables) => {
     const [one, two] = [xy, [...xy, ...xz]].map((atoms) => tableInOrder(blocks, tables, atoms));
     return varianceCuts({
