@@ -3,7 +3,7 @@ import { defineConfig } from "eslint/config";
 import globals from "globals";
 import tseslint from "typescript-eslint";
 
-/** Imports point one way: cli → experiments → solver, and experiments → report. */
+/** Imports point one way: cli → experiments → explorer → solver and report. */
 function layer(folder, forbidden, rules = {}) {
   const patterns = forbidden.map(([regex, message]) => ({ regex, message }));
   return {
@@ -28,7 +28,7 @@ const system = [
   "^(node:|(fs|path|os|process|child_process|worker_threads)(/|$))",
   "The solver touches no file, terminal or process.",
 ];
-const outsideSolver = [above("cli", "experiments", "report"), system];
+const outsideSolver = [above("cli", "experiments", "explorer", "report"), system];
 
 export default defineConfig(
   { ignores: ["dist/", "results/"] },
@@ -45,7 +45,7 @@ export default defineConfig(
     },
   },
   layer("solver", outsideSolver, {
-    "no-restricted-globals": ["error", "process", "console", "Buffer"],
+    "no-restricted-globals": ["error", "process", "console", "Buffer", "window", "document"],
   }),
   layer("solver/optimize", [
     ...outsideSolver,
@@ -60,8 +60,9 @@ export default defineConfig(
   ),
   layer("solver/grounding", [...outsideSolver, above("lifting", "methods", "learning")]),
   layer("experiments", [above("cli"), solverInternals]),
+  layer("explorer", [above("cli", "experiments"), solverInternals, system]),
   layer("report", [
-    above("cli", "experiments", "solver"),
+    above("cli", "experiments", "explorer", "solver"),
     ["^lifted-trw", "The report never calls the solver."],
   ]),
   layer("cli", [solverInternals]),

@@ -20,7 +20,11 @@ function summary({ lower, upper, lowerMethod, upperMethod, attempts }: Interval)
   const end = (kind: string, value: number, method: string | null): string[] => {
     const { rho, symmetry } = attempts.find((attempt) => attempt.method === method) ?? {};
     const flags = `${rho ? ` --rho ${rho}` : ""}${symmetry ? ` --symmetry ${symmetry}` : ""}`;
-    return [kind, formatLogZ(value, lower === upper ? "exact" : kind), `${method ?? "none"}${flags}`];
+    return [
+      kind,
+      formatLogZ(value, lower === upper ? "exact" : kind),
+      `${method ?? "none"}${flags}`,
+    ];
   };
   return align([
     end("lower", lower, lowerMethod),

@@ -1,13 +1,18 @@
 import type { Values } from "../experiments/config.js";
 import { type Experiment, type Finished, loadExperiment } from "../experiments/experiment.js";
 import type { Overrides } from "../experiments/plan.js";
-import { findWarnings, InputError, METHOD_NAMES, oneOf, OPTIMIZER_NAMES } from "../solver/index.js";
+import { findWarnings, InputError, oneOf, OPTIMIZER_NAMES } from "../solver/index.js";
 import { domainSize, type Flags, params, text, texts, toNumber } from "./arguments.js";
 import { align, print, tell, warn } from "./output.js";
 
 /** A config under the flags that override it. */
 export function experimentOf(config: string, flags: Flags): Experiment {
-  const experiment = loadExperiment(config, outFolder(flags), overridesOf(flags));
+  const experiment = loadExperiment(
+    config,
+    outFolder(flags),
+    overridesOf(flags),
+    flags["allow-code"] === true,
+  );
   for (const { model, options, domains, observed } of experiment.plan.subjects) {
     for (const domain of domains) warn(findWarnings(model, { ...options, domain }));
     warn(observed?.notes);
@@ -21,6 +26,9 @@ export function printFinished({ name, tables, notes, tally }: Finished): void {
     print(`${title}\n${align(cells, true)}\n${note ? `${note}\n` : ""}`);
   }
   notes.forEach((note) => tell(note));
+  if (tally.firstContradiction !== undefined) {
+    tell(`First contradiction: ${tally.firstContradiction}`);
+  }
   if (tally.firstError !== undefined) {
     tell(`First error: ${tally.firstError}`);
     process.exitCode = 1;
@@ -31,6 +39,11 @@ export function printFinished({ name, tables, notes, tally }: Finished): void {
 export async function reportCommand(folder: string): Promise<void> {
   const { writeReport } = await import("../experiments/write-report.js");
   for (const note of await writeReport(folder)) tell(note);
+}
+
+export async function exploreCommand(flags: Flags): Promise<void> {
+  const { writeExplorer } = await import("../experiments/write-explorer.js");
+  tell(`Wrote ${await writeExplorer(outFolder(flags))}`);
 }
 
 export function outFolder(flags: Flags): string {
@@ -55,7 +68,7 @@ function overridesOf(flags: Flags): Overrides {
       const [type, size] = domainSize(typed);
       return type === "*" ? size : { [type]: size };
     }),
-    methods: list("method", (typed) => oneOf("method", typed, METHOD_NAMES)),
+    methods: list("method", (typed) => typed),
     optimizers: list("optimizer", (typed) => oneOf("optimizer", typed, OPTIMIZER_NAMES)),
     params: params(flags, toValues),
   };

@@ -55,7 +55,19 @@ export async function inferCommand(flags: Flags): Promise<void> {
 }
 
 function summary(
-  { method, kind, logZ, gap, converged, iterations, ms, marginals, errors, logZError, classes }: Result,
+  {
+    method,
+    kind,
+    logZ,
+    gap,
+    converged,
+    iterations,
+    ms,
+    marginals,
+    errors,
+    logZError,
+    classes,
+  }: Result,
   most: number,
 ): string {
   const facts = [

@@ -12,7 +12,8 @@ export async function mergeCommand(flags: Flags): Promise<void> {
   const [config, out] = [String(flags.config), outFolder(flags)];
   printFinished(
     await mergeShares(config, out, overrideFlags(flags), (overrides) =>
-      experimentOf(config, { out, ...overrides }),
+      // A merge runs no cell.
+      experimentOf(config, { out, ...overrides, "allow-code": true }),
     ),
   );
   if (flags.report) await reportCommand(out);

@@ -29,6 +29,10 @@ function declareExperimentFlags(command: Argv): Argv {
     })
     .options({
       out: valued("The folder for results [results]"),
+      "allow-code": {
+        type: "boolean",
+        describe: "Let the config run the modules and commands that it names",
+      },
       report: { type: "boolean", describe: "Build index.html afterwards" },
       domain: valued("Domain sizes in place of the config's: 10,50,1000"),
       method: valued("Methods in place of the config's: ltrw-l,ltrw-ce"),
@@ -139,6 +143,7 @@ const program = yargs(words)
       declareExperimentFlags(command).options({
         jobs: valued("Worker threads; a timing experiment takes one [all cores]"),
         shard: valued("Run one share of the cells: I/N, with I from 1"),
+        explore: { type: "boolean", describe: "Write explore.html afterwards" },
         "dry-run": { type: "boolean", describe: "List the cells, and run none" },
       }),
     async (flags) => (await import("./run.js")).runCommand(flags),
@@ -154,6 +159,12 @@ const program = yargs(words)
     "Build index.html from the CSV files in a folder",
     (command) => command.positional("dir", { type: "string", default: "results" }),
     async ({ dir }) => (await import("./experiment.js")).reportCommand(dir),
+  )
+  .command(
+    "explore",
+    "Write explore.html, a page that solves models in the browser",
+    (command) => command.options({ out: valued("The folder to write to [results]") }),
+    async (flags) => (await import("./experiment.js")).exploreCommand(flags),
   )
   .middleware((flags) => readSwitchValues(words, flags))
   .demandCommand(1, "name a command")

@@ -1,4 +1,4 @@
-import { stringify } from "csv-stringify/sync";
+import { csvLines } from "../report/csv-lines.js";
 import { query } from "../solver/index.js";
 import { type Flags, number } from "./arguments.js";
 import { marginalTable, USUAL_ROWS } from "./marginals.js";
@@ -19,7 +19,7 @@ export async function queryCommand(flags: Flags): Promise<void> {
     );
     print(`${align([["method", methods.join(", ")]])}\n\n${table}`);
   }
-  const rows = (): unknown[][] =>
+  const rows = (): (string | number | null)[][] =>
     Object.entries(marginals).map(([key, p]) => [key, p, errors[key]]);
-  save?.(stringify(rows(), { header: true, columns: ["atom", "probability", "error"] }));
+  save?.(csvLines([["atom", "probability", "error"], ...rows()]));
 }

@@ -6,7 +6,13 @@ import { RESUMABLE, runExperiment } from "../experiments/run.js";
 import { cellsOf, type Shard, sizeOf, WHOLE } from "../experiments/shards.js";
 import { InputError } from "../solver/index.js";
 import { type Flags, number, text, texts } from "./arguments.js";
-import { experimentOf, overrideFlags, printFinished, reportCommand } from "./experiment.js";
+import {
+  experimentOf,
+  exploreCommand,
+  overrideFlags,
+  printFinished,
+  reportCommand,
+} from "./experiment.js";
 import { printPieces, tell } from "./output.js";
 import { showProgress } from "./progress.js";
 
@@ -34,6 +40,7 @@ export async function runCommand(flags: Flags): Promise<void> {
   for (const experiment of experiments) {
     printFinished(await runExperiment(experiment, { ...options, tell, showProgress }));
   }
+  if (flags.explore) await exploreCommand(flags);
   if (flags.report) await reportCommand(experiments[0].out);
 }
 

@@ -11,7 +11,11 @@ const ECHO = 300;
 /** Runs the program in a thread, while this one shows its progress and hears Ctrl-C. */
 export function supervise(program: URL, argv: string[]): void {
   const stop = new Int32Array(new SharedArrayBuffer(4));
-  const worker = new Worker(program, { argv, workerData: stop, resourceLimits: { maxYoungGenerationSizeMb: 96 } });
+  const worker = new Worker(program, {
+    argv,
+    workerData: stop,
+    resourceLimits: { maxYoungGenerationSizeMb: 96 },
+  });
   const status = new StatusLine();
   let interrupted: number | undefined;
 

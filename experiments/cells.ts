@@ -5,9 +5,11 @@ import type {
   Model,
   ModelOptions,
   Params,
+  Symmetry,
 } from "../solver/index.js";
-import type { Sweep } from "./config.js";
+import type { ModelEntry, Sweep } from "./config.js";
 import type { Observed } from "./likelihood.js";
+import type { Peer } from "./peers/schema.js";
 
 export const MAX_CELLS = 1_000_000;
 
@@ -40,6 +42,7 @@ export interface Subject {
   readonly options: ModelOptions;
   readonly domains: readonly (DomainOption | undefined)[];
   readonly axes: readonly Axis[];
+  readonly randomEvidence?: ModelEntry["randomEvidence"];
   /** The data whose likelihood each cell reports. */
   readonly observed?: Observed;
 }
@@ -50,17 +53,25 @@ export interface Axis {
   readonly values: readonly number[] | { readonly from: number; readonly to: number };
 }
 
-export interface Variant extends Pick<MethodOptions, "optimizer" | "rho"> {
+export type Variant = OwnVariant | { readonly method: string; readonly peer: Peer };
+
+export interface OwnVariant extends Pick<MethodOptions, "optimizer" | "rho"> {
   readonly method: MethodName;
+  readonly symmetry?: Symmetry;
 }
 
 export interface Cell {
   readonly subject: Subject;
   readonly domain: DomainOption | undefined;
+  /** How many random facts are observed. */
+  readonly facts: number | undefined;
   readonly variant: Variant;
+  readonly time: number | undefined;
   readonly params: Params;
   /** The index of the first cell that differs from this one in its parameters alone. */
   readonly group: number;
+  /** The cells that ask for the same log Z, this one among them: `count` indices, `stride` apart. */
+  readonly rivals: { readonly first: number; readonly stride: number; readonly count: number };
 }
 
 export function valueAt({ count, values }: Axis, index: number): number {
@@ -72,39 +83,50 @@ export function valueAt({ count, values }: Axis, index: number): number {
   return Number(value.toFixed(Math.min(100, Math.max(0, digits)))) + 0;
 }
 
-function gridSize({ axes }: Subject): number {
-  return axes.reduce((size, { count }) => size * count, 1);
+/** The lists whose combinations are a subject's cells, by their lengths. The last varies fastest. */
+function lengthsOf({ variants, time }: Plan, { domains, randomEvidence, axes }: Subject): number[] {
+  const [facts, times] = [randomEvidence?.facts.length ?? 1, [time].flat().length];
+  return [domains.length, facts, variants.length, times, ...axes.map(({ count }) => count)];
 }
 
-export function cellCount({ subjects, variants }: Plan): number {
-  return subjects.reduce(
-    (count, subject) => count + subject.domains.length * variants.length * gridSize(subject),
-    0,
-  );
+function product(lengths: readonly number[]): number {
+  return lengths.reduce((size, length) => size * length, 1);
 }
 
-/** Cells run by model, domain, method, optimiser and parameters, the last varying fastest. */
-export function cellAt({ subjects, variants }: Plan, index: number): Cell {
+export function cellCount(plan: Plan): number {
+  return plan.subjects.reduce((count, subject) => count + product(lengthsOf(plan, subject)), 0);
+}
+
+/** Cells run by model, domain, facts, method, optimiser, time and parameters. */
+export function cellAt(plan: Plan, index: number): Cell {
   let rest = index;
-  for (const subject of subjects) {
-    const grid = gridSize(subject);
-    const cells = subject.domains.length * variants.length * grid;
-    if (rest >= cells) {
-      rest -= cells;
+  for (const subject of plan.subjects) {
+    const lengths = lengthsOf(plan, subject);
+    let stride = product(lengths);
+    if (rest >= stride) {
+      rest -= stride;
       continue;
     }
-    let stride = grid;
-    const params = subject.axes.map((axis): [string, number] => {
-      stride /= axis.count;
-      return [axis.name, valueAt(axis, Math.floor(rest / stride) % axis.count)];
-    });
-    const group = Math.floor(rest / grid);
+    const [domain, facts, variant, time, ...values] = lengths.map(
+      (length) => Math.floor(rest / (stride /= length)) % length,
+    );
+    const [, , variants, times, ...counts] = lengths;
+    const grid = product(counts);
     return {
       subject,
-      domain: subject.domains[Math.floor(group / variants.length)],
-      variant: variants[group % variants.length],
-      params: Object.fromEntries(params),
+      domain: subject.domains[domain],
+      facts: subject.randomEvidence?.facts[facts],
+      variant: plan.variants[variant],
+      time: [plan.time].flat()[time],
+      params: Object.fromEntries(
+        subject.axes.map((axis, i) => [axis.name, valueAt(axis, values[i])]),
+      ),
       group: index - (rest % grid),
+      rivals: {
+        first: index - (variant * times + time) * grid,
+        stride: grid,
+        count: variants * times,
+      },
     };
   }
   throw new RangeError(`there is no cell ${index}`);

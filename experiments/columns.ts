@@ -17,10 +17,30 @@ export interface Outcome {
 
 export type Value = Outcome[string];
 
-export function columnsOf({ subjects, parameters, marginals, timing }: Plan): string[] {
+/** Where an outcome keeps the rounding of a printed log Z. No column can have this name. */
+export const ROUNDING = "± log_z";
+
+/** The columns that only some experiments have, and that tell their cells apart. */
+export function sweptColumns({
+  subjects,
+  variants,
+  time,
+}: Plan): Partial<Record<"symmetry" | "facts" | "time", true>> {
+  return {
+    ...(variants.some((variant) => "symmetry" in variant && variant.symmetry)
+      ? { symmetry: true }
+      : {}),
+    ...(subjects.some(({ randomEvidence }) => randomEvidence) ? { facts: true } : {}),
+    ...(Array.isArray(time) ? { time: true } : {}),
+  };
+}
+
+export function columnsOf(plan: Plan): string[] {
+  const { subjects, parameters, marginals, timing } = plan;
   const likelihood = subjects.some(({ observed }) => observed) ? ["log_likelihood"] : [];
   return [
     ...IDENTITY_COLUMNS,
+    ...Object.keys(sweptColumns(plan)),
     ...parameters,
     ...RESULT_COLUMNS,
     ...(timing ? TIMING_COLUMNS : []),
@@ -30,18 +50,37 @@ export function columnsOf({ subjects, parameters, marginals, timing }: Plan): st
   ];
 }
 
-export function identityColumnsOf({ parameters }: Plan): string[] {
-  return [...IDENTITY_COLUMNS, "rho", ...parameters];
+export function identityColumnsOf(plan: Plan): string[] {
+  return [...IDENTITY_COLUMNS, "rho", ...Object.keys(sweptColumns(plan)), ...plan.parameters];
+}
+
+/** The columns beside model and domain that a figure can run along. */
+export function pointColumnsOf(plan: Plan): string[] {
+  return [
+    ...Object.keys(sweptColumns(plan)).filter((column) => column !== "symmetry"),
+    ...plan.parameters,
+  ];
 }
 
 /** The values that say which cell a row is. */
-export function identify({ subject, domain, variant, params }: Cell): Record<string, Value> {
-  return { model: subject.name, domain: domainLabel(subject, domain), ...variant, ...params };
+export function identify(
+  plan: Plan,
+  { subject, domain, facts, variant, time, params }: Cell,
+): Record<string, Value> {
+  return {
+    model: subject.name,
+    domain: domainLabel(subject, domain),
+    ...("peer" in variant ? { method: variant.method } : variant),
+    facts,
+    time: Array.isArray(plan.time) ? time : undefined,
+    ...params,
+  };
 }
 
 const declaredDomains = new WeakMap<object, Value>();
 
 function domainLabel(subject: Cell["subject"], domain: Cell["domain"]): Value {
+  if (subject.model.tables) return undefined;
   if (typeof domain === "number") return domain;
   const byType = (sizes: object): string =>
     Object.entries(sizes)

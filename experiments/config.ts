@@ -1,5 +1,12 @@
 import { z } from "zod";
-import { LIMITS, METHOD_NAMES, OPTIMIZER_NAMES, RHO_NAMES } from "../solver/index.js";
+import {
+  LIMITS,
+  METHOD_NAMES,
+  OPTIMIZER_NAMES,
+  RHO_NAMES,
+  SYMMETRY_NAMES,
+} from "../solver/index.js";
+import { commandSchema, moduleSchema } from "./peers/schema.js";
 
 const size = z.int().min(1).max(LIMITS.domainSize);
 
@@ -21,11 +28,24 @@ const params = z
   );
 
 const model = z.strictObject({
-  file: z.string().describe("A path from this config's folder, or the name of a bundled model."),
+  file: z
+    .string()
+    .describe(
+      "A path or a pattern such as uai/*.uai from this config's folder, or the name of a bundled model.",
+    ),
   name: z.string().min(1).optional().describe("Its name in the CSV file; by default the file's."),
   domains: domains.optional(),
   params: params.optional(),
   evidence: z.string().optional().describe("A .db file, or a .evid file for a UAI model."),
+  randomEvidence: z
+    .strictObject({
+      predicate: z.string(),
+      facts: z.array(z.int().min(0).max(1_000_000)).min(1),
+      chance: z.number().min(0).max(1).optional().describe("That a fact is true; 0.5 by default."),
+      seed: z.int().optional(),
+    })
+    .optional()
+    .describe("Observes so many random atoms of a predicate. Adds the column facts."),
   query: z.array(z.string()).min(1).optional(),
   splitClauses: z.boolean().optional(),
   data: z
@@ -44,8 +64,13 @@ const methodName = z.enum(METHOD_NAMES);
 
 const optimizers = z.array(z.enum(OPTIMIZER_NAMES)).min(1);
 
+const symmetry = z.enum(SYMMETRY_NAMES).optional().describe("What ltrw-l and lbp lift by.");
+
+const seconds = z.number().positive();
+
 const method = z.strictObject({
   method: methodName,
+  symmetry,
   rho: z.enum(RHO_NAMES).optional(),
   optimizers: optimizers.optional(),
 });
@@ -56,18 +81,18 @@ export const sweepSchema = z.strictObject({
   domains: domains.optional(),
   params: params.optional(),
   methods: z
-    .array(z.union([methodName, method]))
+    .array(z.union([methodName, method, moduleSchema, commandSchema]))
     .min(1)
     .default(["ltrw-ce"]),
   optimizers: optimizers.default(["newton"]),
+  symmetry,
   maxIterations: z.int().min(0).optional(),
   damping: z.number().min(0).lt(1).optional(),
   time: z
-    .number()
-    .positive()
+    .union([seconds, z.array(seconds).min(1)])
     .optional()
     .describe(
-      "Seconds that wmb, mean-field and sampling spend on each cell. Without it their work is fixed.",
+      "Seconds that wmb, mean-field and sampling spend on each cell. Without it their work is fixed. A list is swept, and adds the column time.",
     ),
   seed: z.int().optional(),
   marginals: z.array(z.string()).default([]).describe("Marginals to record, such as Smokes(x)."),

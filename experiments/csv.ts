@@ -1,4 +1,4 @@
-import { stringify } from "csv-stringify/sync";
+import { csvLines } from "../report/csv-lines.js";
 import { cellAt, cellCount, type Plan } from "./cells.js";
 import { columnsOf, identify, identityColumnsOf, type Outcome, type Value } from "./columns.js";
 import { cellsOf, WHOLE } from "./shards.js";
@@ -8,14 +8,14 @@ const ROWS_PER_PIECE = 1000;
 /** The CSV file of an experiment in pieces, with one row per cell in the cells' order. */
 export function csvPieces(plan: Plan, outcomeOf: (index: number) => Outcome): Generator<string> {
   return pieces(columnsOf(plan), cellsOf(WHOLE, cellCount(plan)), (index) => ({
-    ...identify(cellAt(plan, index)),
+    ...identify(plan, cellAt(plan, index)),
     ...outcomeOf(index),
   }));
 }
 
 /** The same for some cells before they run: only the columns that say which they are. */
 export function cellListPieces(plan: Plan, cells: Iterable<number>): Generator<string> {
-  return pieces(identityColumnsOf(plan), cells, (index) => identify(cellAt(plan, index)));
+  return pieces(identityColumnsOf(plan), cells, (index) => identify(plan, cellAt(plan, index)));
 }
 
 function* pieces(
@@ -30,11 +30,4 @@ function* pieces(
     if (rows.length === ROWS_PER_PIECE) yield csvLines(rows.splice(0));
   }
   yield csvLines(rows);
-}
-
-/** A leading apostrophe keeps a spreadsheet from reading text as a formula. Numbers get none. */
-function csvLines(rows: Value[][]): string {
-  return stringify(rows, {
-    cast: { string: (text) => (/^'*[=+\-@\t\r]/.test(text) ? `'${text}` : text) },
-  });
 }

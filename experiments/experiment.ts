@@ -7,6 +7,8 @@ import { columnsOf } from "./columns.js";
 import { checkNotInput, locate } from "./files.js";
 import { makePlan, type Overrides } from "./plan.js";
 import { readConfig } from "./read-config.js";
+import { refuseCode } from "./peers/sources.js";
+import { peersOf } from "./variants.js";
 import type { Tally } from "./tally.js";
 
 /** What a run and a merge both start from. */
@@ -24,14 +26,16 @@ export interface Finished {
   readonly tally: Tally;
 }
 
-/** `config` is a path, or the name of a bundled experiment. */
+/** `config` is a path, or the name of a bundled experiment. Loading it runs no code. */
 export function loadExperiment(
   config: string,
   out = "results",
   overrides: Overrides = {},
+  allowCode = false,
 ): Experiment {
   const file = locate("experiment", config);
   const { config: sweep, written } = readConfig(file);
+  if (!allowCode) refuseCode(file, peersOf(sweep, overrides));
   const plan = makePlan(file, sweep, written, overrides);
   const presentation = presentationSchema.parse(sweep);
   const columns = columnsOf(plan);

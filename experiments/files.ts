@@ -30,6 +30,8 @@ import { reasonFor } from "./system-errors.js";
 /** The folder that holds package.json, two levels above the compiled form of this file. */
 export const PACKAGE_ROOT = fileURLToPath(new URL("../..", import.meta.url));
 
+export const EXPLORER_PAGE = "explore.html";
+
 export function packageVersion(): string {
   const manifest = JSON.parse(readFileSync(join(PACKAGE_ROOT, "package.json"), "utf8")) as {
     version: string;

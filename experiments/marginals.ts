@@ -1,20 +1,19 @@
-import { InputError, unknownMarginals } from "../solver/index.js";
-import type { Cell, Plan, Subject } from "./cells.js";
+import { InputError, type Model, type ModelOptions, unknownMarginals } from "../solver/index.js";
+import type { Plan } from "./cells.js";
 
-/** The keys whose predicate this model has. Another model of the config may have the others. */
-function keysFor({ model }: Subject, keys: readonly string[]): string[] {
-  return keys.filter((key) =>
+/**
+ * Those of the keys that a model records, and why it has no others of its predicates. Another model
+ * of the config may have the remaining predicates.
+ */
+export function marginalsOf(
+  keys: readonly string[],
+  model: Model,
+  options: ModelOptions,
+): { keys: string[]; unknown: Map<string, string> } {
+  const asked = keys.filter((key) =>
     model.predicates.some(({ name }) => name === key.split("(")[0].trim()),
   );
-}
-
-/** The marginals that a cell records, and why it has no others of its model's predicates. */
-export function marginalsOf(
-  { marginals }: Plan,
-  { subject, domain }: Pick<Cell, "subject" | "domain">,
-): { keys: string[]; unknown: Map<string, string> } {
-  const asked = keysFor(subject, marginals);
-  const unknown = unknownMarginals(subject.model, { ...subject.options, domain }, asked);
+  const unknown = unknownMarginals(model, options, asked);
   return { keys: asked.filter((key) => !unknown.has(key)), unknown };
 }
 
@@ -23,10 +22,10 @@ export function checkMarginals(file: string, plan: Plan): void {
   const open = new Map<string, string | undefined>(plan.marginals.map((key) => [key, undefined]));
   for (const subject of plan.subjects) {
     for (const domain of subject.domains) {
-      const { keys, unknown } = marginalsOf(
-        { ...plan, marginals: [...open.keys()] },
-        { subject, domain },
-      );
+      const { keys, unknown } = marginalsOf([...open.keys()], subject.model, {
+        ...subject.options,
+        domain,
+      });
       for (const key of keys) open.delete(key);
       for (const [key, reason] of unknown) open.set(key, reason);
     }

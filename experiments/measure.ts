@@ -1,61 +1,85 @@
 import {
   infer,
-  type InferOptions,
   logLikelihood,
+  type ModelOptions,
   prepare,
-  type Result,
+  randomEvidence,
   type Solver,
   UnsupportedError,
   usesOption,
 } from "../solver/index.js";
-import { type Cell, cellAt, type Plan } from "./cells.js";
-import type { Outcome } from "./columns.js";
+import { type Cell, cellAt, type OwnVariant, type Plan } from "./cells.js";
+import { type Outcome, ROUNDING } from "./columns.js";
 import { marginalsOf } from "./marginals.js";
+import type { Answer, Task } from "./peers/answer.js";
+import type { Leash } from "./peers/leash.js";
+import type { Peer } from "./peers/schema.js";
 import { timeTask } from "./timing.js";
 
 /** Cells that differ only in their parameters. */
 interface Group {
   readonly first: number;
-  readonly options: InferOptions;
+  readonly options: ModelOptions;
+  readonly marginals: readonly string[];
   readonly message: string | undefined;
   solver?: Promise<Solver>;
 }
 
-/** Runs cells by index. Neighbours that differ only in their parameters share one lifting. */
-export function cellRunner(plan: Plan): (index: number) => Promise<Outcome> {
-  const { maxIterations, damping, time, seed, timing, timeLimit } = plan;
+/**
+ * Runs cells by index. Neighbours that differ only in their parameters share one lifting. A plan with
+ * commands needs a leash.
+ */
+export function cellRunner(plan: Plan, leash?: Leash): (index: number) => Promise<Outcome> {
+  const { maxIterations, damping, seed, timing, timeLimit } = plan;
   let shared: Group | undefined;
 
-  function groupOf(cell: Cell): Group {
-    if (shared?.first === cell.group) return shared;
-    const { subject, domain, variant } = cell;
-    const { keys, unknown } = marginalsOf(plan, cell);
+  function groupOf({ subject, domain, facts = 0, group }: Cell): Group {
+    if (shared?.first === group) return shared;
+    const { model, options: own, randomEvidence: drawn } = subject;
+    const evidence = drawn ? randomEvidence(model, { ...drawn, domain, facts }) : own.evidence;
+    const options = { ...own, domain, evidence };
+    const { keys, unknown } = marginalsOf(plan.marginals, model, options);
+    const message = [...unknown].map(([key, reason]) => `no marginal ${key}: ${reason}`).join("; ");
+    return (shared = { first: group, options, marginals: keys, message: message || undefined });
+  }
+
+  async function ownTask(
+    { subject: { model }, params, time }: Cell,
+    variant: OwnVariant,
+    group: Group,
+  ): Promise<Task> {
     const options = {
-      ...subject.options,
+      ...group.options,
       ...variant,
-      domain,
       maxIterations,
       damping,
       time: usesOption(variant.method, "time") ? time : undefined,
       seed,
-      marginals: keys,
+      marginals: group.marginals,
     };
-    const message = [...unknown].map(([key, reason]) => `no marginal ${key}: ${reason}`).join("; ");
-    return (shared = { first: cell.group, options, message: message || undefined });
+    if (timing?.lifting) return { run: () => infer(model, { ...options, params }) };
+    const solve = await (group.solver ??= prepare(model, options));
+    return { run: () => solve(params) };
   }
 
-  async function measure(cell: Cell): Promise<Outcome> {
-    const { subject, params } = cell;
-    const group = groupOf(cell);
-    const { options, message } = group;
-    let run = (): Result | Promise<Result> => infer(subject.model, { ...options, params });
-    if (!timing?.lifting) {
-      const solve = await (group.solver ??= prepare(subject.model, options));
-      run = () => solve(params);
-    }
-    if (!timing) return { ...toOutcome(cell, await run()), message };
+  async function peerTask(
+    { subject: { model }, params, time }: Cell,
+    peer: Peer,
+    { options }: Group,
+  ): Promise<Task> {
+    const { splitClauses, ...always } = options;
+    const optional = Object.entries({ splitClauses, time, seed }).filter(
+      ([, value]) => value !== undefined,
+    );
+    const question = { model, params, ...always, ...Object.fromEntries(optional) };
+    if ("module" in peer) return (await import("./peers/module.js")).moduleTask(peer, question);
+    if (!leash) throw new Error("a command needs a leash");
+    return (await import("./peers/command.js")).commandTask(peer, question, leash);
+  }
 
-    const last: (Result | Promise<Result>)[] = [];
+  async function measure(cell: Cell, group: Group, { run }: Task): Promise<Outcome> {
+    if (!timing) return toOutcome(cell, group, await run());
+    const last: (Answer | Promise<Answer>)[] = [];
     const { samples, ...times } = await timeTask(
       () => (last[0] = run()),
       timing.seconds,
@@ -65,34 +89,55 @@ export function cellRunner(plan: Plan): (index: number) => Promise<Outcome> {
       column,
       roundTime(ms),
     ]);
-    const rss_mb = Math.round(process.memoryUsage.rss() / 2 ** 20);
+    const rss_mb =
+      "peer" in cell.variant && "command" in cell.variant.peer
+        ? undefined
+        : Math.round(process.memoryUsage.rss() / 2 ** 20);
     return {
-      ...toOutcome(cell, await last[0]),
+      ...toOutcome(cell, group, await last[0]),
       ...Object.fromEntries(rounded),
       samples,
       rss_mb,
-      message,
     };
   }
 
-  return (index) =>
-    measure(cellAt(plan, index)).catch((error: unknown) => ({
-      status: error instanceof UnsupportedError ? "unsupported" : "error",
-      message: oneLine(error instanceof Error ? error.message : String(error)),
-    }));
+  return async (index) => {
+    let task: Task | undefined;
+    try {
+      const cell = cellAt(plan, index);
+      const [{ variant }, group] = [cell, groupOf(cell)];
+      task = await ("peer" in variant
+        ? peerTask(cell, variant.peer, group)
+        : ownTask(cell, variant, group));
+      return await measure(cell, group, task);
+    } catch (error) {
+      return {
+        status: error instanceof UnsupportedError ? "unsupported" : "error",
+        message: oneLine(error instanceof Error ? error.message : String(error)),
+      };
+    } finally {
+      task?.end?.();
+    }
+  };
 }
 
-function toOutcome({ subject, params }: Cell, result: Result): Outcome {
-  const { kind, logZ, gap, converged, iterations, ms, marginals } = result;
+function toOutcome(
+  { subject, params }: Cell,
+  { marginals: keys, message }: Group,
+  answer: Answer,
+): Outcome {
+  const { kind, logZ, gap, converged = true, iterations, ms, marginals, rounding } = answer;
   return {
-    ...marginals,
+    ...Object.fromEntries(keys.map((key) => [key, marginals?.[key]])),
     status: converged ? "ok" : "not-converged",
     log_z: logZ,
+    [ROUNDING]: rounding,
     gap,
     iterations,
     ms: roundTime(ms),
     kind,
     log_likelihood: subject.observed && logLikelihood(subject.observed, params, logZ),
+    message,
   };
 }
 

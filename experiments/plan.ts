@@ -4,30 +4,24 @@ import {
   checkOptions,
   type DomainOption,
   InputError,
-  type Model,
-  type ModelOptions,
   parameterNames,
-  usesOption,
+  randomEvidence,
 } from "../solver/index.js";
-import {
-  type Axis,
-  cellCount,
-  MAX_CELLS,
-  type Plan,
-  type Subject,
-  type Variant,
-  valueAt,
-} from "./cells.js";
+import { type Axis, cellCount, MAX_CELLS, type Plan, type Subject, valueAt } from "./cells.js";
 import { RESERVED_COLUMNS } from "../report/columns.js";
 import { type ModelEntry, type Sweep, sweepSchema, type Values } from "./config.js";
 import { beside, locate, queryOrFile, readEvidence, readModel, readText, stem } from "./files.js";
+import { sweptColumns } from "./columns.js";
+import { expandPattern } from "./patterns.js";
+import { locatePeer } from "./peers/sources.js";
+import { toVariants } from "./variants.js";
 import { checkMarginals } from "./marginals.js";
 import { fitted, observedIn } from "./likelihood.js";
 
 /** What the command line puts in place of the config's own lists. */
 export interface Overrides {
   readonly domains?: readonly DomainOption[];
-  readonly methods?: Sweep["methods"];
+  readonly methods?: readonly string[];
   readonly optimizers?: Sweep["optimizers"];
   readonly params?: Readonly<Record<string, Values>>;
 }
@@ -56,9 +50,12 @@ export function makePlan(file: string, sweep: Sweep, written: object, overrides:
     );
     const params = { ...Object.fromEntries(shared), ...entry.params };
     for (const [name] of shared) params[name] = overrides.params?.[name] ?? params[name];
-    const asked = overrides.domains ?? entry.domains ?? sweep.domains ?? [undefined];
-    if (entry.data && evidence) {
-      throw new InputError(`${file}: a model takes "data" or "evidence", not both`);
+    const asked = (model.tables
+      ? entry.domains
+      : (overrides.domains ?? entry.domains ?? sweep.domains)) ?? [undefined];
+    const sources = (["data", "evidence", "randomEvidence"] as const).filter((key) => entry[key]);
+    if (sources.length > 1) {
+      throw new InputError(`${file}: a model takes "${sources[0]}" or "${sources[1]}", not both`);
     }
     const observed =
       entry.data === undefined
@@ -68,14 +65,20 @@ export function makePlan(file: string, sweep: Sweep, written: object, overrides:
       toAxis(name, values === "fit" ? fitted(file, name, model, options, observed) : values),
     );
     const domains = observed ? [observed.domain] : asked;
-    return { name: entry.name ?? stem(entry.file), model, options, domains, axes, observed };
+    const { name = stem(entry.file), randomEvidence } = entry;
+    return { name, model, options, domains, axes, observed, randomEvidence };
   }
 
-  const subjects = sweep.models.map((entry) =>
-    toSubject(typeof entry === "string" ? { file: entry } : entry),
-  );
+  const subjects = sweep.models
+    .flatMap((entry) => expandPattern(file, typeof entry === "string" ? { file: entry } : entry))
+    .map(toSubject);
   const { maxIterations, damping, time, seed, marginals, timeLimit, memoryLimit, timing } = sweep;
-  const variants = toVariants(sweep, overrides);
+  const variants = toVariants(file, sweep, overrides, (peer) =>
+    locatePeer(file, peer, (path, content) => {
+      files.push(path);
+      hash.update(`${content.length}:`).update(content);
+    }),
+  );
   const parameters = [...new Set(subjects.flatMap(({ axes }) => axes.map(({ name }) => name)))];
   const plan = {
     name: stem(file),
@@ -101,9 +104,7 @@ export function makePlan(file: string, sweep: Sweep, written: object, overrides:
     );
   }
   checkNames(file, plan, Object.keys({ ...sweep.params, ...overrides.params }));
-  for (const { model, options, domains, axes } of subjects) {
-    checkSubject(model, options, domains, axes);
-  }
+  subjects.forEach(checkSubject);
   checkMarginals(file, plan);
   return plan;
 }
@@ -126,28 +127,8 @@ function toAxis(name: string, values: Exclude<Values, "fit">): Axis {
     : { name, count: values.count, values };
 }
 
-/** A method that has no use for an optimiser or for ρ runs once, not once for each. */
-function toVariants(sweep: Sweep, overrides: Overrides): Variant[] {
-  const variants = (overrides.methods ?? sweep.methods).flatMap((entry): Variant[] => {
-    const {
-      method,
-      rho = "uniform",
-      optimizers: own,
-    } = typeof entry === "string" ? { method: entry } : entry;
-    const optimizers = overrides.optimizers ?? own ?? sweep.optimizers;
-    const base = { method, rho: usesOption(method, "rho") ? rho : undefined };
-    return usesOption(method, "optimizer")
-      ? optimizers.map((optimizer) => ({ ...base, optimizer }))
-      : [base];
-  });
-  return [...new Map(variants.map((variant) => [JSON.stringify(variant), variant])).values()];
-}
-
-function checkNames(
-  file: string,
-  { subjects, parameters, marginals }: Plan,
-  given: readonly string[],
-): void {
+function checkNames(file: string, plan: Plan, given: readonly string[]): void {
+  const { subjects, parameters, marginals } = plan;
   const fail = (message: string): never => {
     throw new InputError(`${file}: ${message}`);
   };
@@ -158,18 +139,13 @@ function checkNames(
     }
   }
   for (const name of [...parameters, ...marginals]) {
-    if (RESERVED_COLUMNS.includes(name)) {
+    if ([...RESERVED_COLUMNS, ...Object.keys(sweptColumns(plan))].includes(name)) {
       fail(`${name} is also a column of the CSV file; rename it in the model`);
     }
   }
 }
 
-function checkSubject(
-  model: Model,
-  options: ModelOptions,
-  domains: Subject["domains"],
-  axes: readonly Axis[],
-): void {
+function checkSubject({ model, options, domains, axes, randomEvidence: drawn }: Subject): void {
   for (const end of [0, 1]) {
     checkModel(
       model,
@@ -177,4 +153,8 @@ function checkSubject(
     );
   }
   checkOptions(model, options, domains);
+  if (!drawn) return;
+  for (const domain of domains) {
+    randomEvidence(model, { ...drawn, domain, facts: Math.max(...drawn.facts) });
+  }
 }

@@ -3,6 +3,7 @@ import { Worker } from "node:worker_threads";
 import { InputError } from "../solver/index.js";
 import type { Plan } from "./cells.js";
 import type { Outcome } from "./columns.js";
+import { dropLeash, endCommand, type Leash, makeLeash } from "./peers/leash.js";
 
 /** Runs the cells in worker threads, and hands over each outcome as it ends. */
 export async function runCells(
@@ -15,6 +16,8 @@ export async function runCells(
   setFlagsFromString("--max-old-space-size=0");
   // Two timed cells would compete for caches and memory.
   const workers = Array.from({ length: plan.timing ? 1 : jobs }, () => new CellWorker(plan));
+  const release = (): void => workers.forEach((worker) => worker.release());
+  process.on("exit", release);
   let stopped = false;
   try {
     await Promise.all(
@@ -28,6 +31,8 @@ export async function runCells(
   } finally {
     stopped = true;
     await Promise.all(workers.map((worker) => worker.stop()));
+    process.off("exit", release);
+    release();
   }
 }
 
@@ -35,6 +40,7 @@ export async function runCells(
 class CellWorker {
   readonly #plan: Plan;
   #thread: Worker | undefined;
+  #leash: Leash | undefined;
   /** Takes the thread's next word: an outcome, or why there will be none. */
   #listener: (answer: Outcome | Error) => void = () => undefined;
 
@@ -66,17 +72,31 @@ class CellWorker {
     this.#thread = undefined;
     this.#listener(new Error("the run was stopped"));
     await thread?.terminate();
+    if (this.#leash) endCommand(this.#leash);
+  }
+
+  /** Ends any command, and removes its files. */
+  release(): void {
+    if (this.#leash) dropLeash(this.#leash);
   }
 
   async #start(): Promise<Worker> {
+    if (this.#plan.variants.some((variant) => "peer" in variant && "command" in variant.peer)) {
+      this.#leash ??= makeLeash();
+    }
     const thread = new Worker(new URL("./worker.js", import.meta.url), {
-      workerData: this.#plan,
+      workerData: { plan: this.#plan, leash: this.#leash },
       resourceLimits: { maxOldGenerationSizeMb: this.#plan.memoryLimit },
     });
     const tell = (answer: Outcome | Error): void => {
       if (this.#thread === thread) this.#listener(answer);
     };
-    thread.on("message", tell).on("error", tell);
+    // A module may throw what is no Error.
+    thread
+      .on("message", tell)
+      .on("error", (error: unknown) =>
+        tell(error instanceof Error ? error : new Error(String(error))),
+      );
     thread.on("exit", (code) => tell(new Error(`the worker ended with code ${code}`)));
     this.#thread = thread;
     const answer = await this.#answer();

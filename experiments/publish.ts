@@ -1,7 +1,8 @@
 import { createReadStream, rmSync } from "node:fs";
 import { basename, join } from "node:path";
 import { exhibitsOf } from "../report/exhibits.js";
-import type { Outcome } from "./columns.js";
+import { type Outcome, pointColumnsOf } from "./columns.js";
+import { checkingClaims } from "./contradictions.js";
 import { csvPieces } from "./csv.js";
 import type { Experiment, Finished } from "./experiment.js";
 import { describeMachine } from "./machine.js";
@@ -19,14 +20,16 @@ export async function publish(
   scratch: string,
   version?: string,
 ): Promise<Finished> {
-  const { name, parameters } = plan;
+  const { name } = plan;
+  const parameters = pointColumnsOf(plan);
+  const checked = checkingClaims(plan, outcomeOf);
   const file = join(out, `${name}.csv`);
   const tally = new Tally();
   const staging = new Staging(out, scratch);
   try {
     const staged = staging.write(
       basename(file),
-      csvPieces(plan, (index) => tally.add(outcomeOf(index))),
+      csvPieces(plan, (index) => tally.add(checked(index))),
     );
     const csv = { file, parameters, open: () => createReadStream(staged, "utf8") };
     const { panels, tables, notes: omissions } = await exhibitsOf(name, csv, presentation);
@@ -52,7 +55,7 @@ export async function publish(
       date: new Date().toISOString().slice(0, 10),
       machine: describeMachine(version),
       presentation,
-      parameters: [...parameters],
+      parameters,
       figureFiles,
     };
     staging.write(recordName(name), `${JSON.stringify(record, null, 2)}\n`);

@@ -41,11 +41,15 @@ function explain(issue: z.core.$ZodIssue): { path: PropertyKey[]; message: strin
     };
   }
   if (issue.code === "invalid_union") {
-    // Of the forms that a value may take, speak of the one whose type it has.
+    // Of the forms that a value may take, speak of the one whose type and keys it has.
     const isObject = typeof input === "object" && input !== null;
     const wrongType = ({ code, path }: z.core.$ZodIssue): boolean =>
       path.length === 0 && (code === "invalid_type" || (code === "invalid_value" && isObject));
-    const closest = issue.errors.find((issues) => !issues.some(wrongType)) ?? issue.errors[0];
+    const strangeKeys = (issues: z.core.$ZodIssue[]): number =>
+      issues.flatMap((inner) => (inner.code === "unrecognized_keys" ? inner.keys : [])).length;
+    const [closest = issue.errors[0]] = issue.errors
+      .filter((issues) => !issues.some(wrongType))
+      .sort((a, b) => strangeKeys(a) - strangeKeys(b));
     const inner = explain({
       input,
       ...(closest.find(({ code }) => code === "unrecognized_keys") ?? closest[0]),

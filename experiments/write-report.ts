@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { UnreadableResults } from "../report/csv.js";
 import { buildPage, type Section } from "../report/page.js";
 import { InputError } from "../solver/index.js";
-import { bundled, readText, stem } from "./files.js";
+import { bundled, EXPLORER_PAGE, readText, stem } from "./files.js";
 import { readConfig } from "./read-config.js";
 import { describeRun, readRecord } from "./record.js";
 import { writeAtomically } from "./staging.js";
@@ -17,6 +17,8 @@ const FIRST = [
   "ppi-likelihood",
   "ppi-chain",
   "ppi-bounds",
+  "scaling",
+  "evidence",
 ];
 /** A string holds no more. */
 const LARGEST_CSV = 500 * 2 ** 20;
@@ -33,7 +35,10 @@ export async function writeReport(folder: string): Promise<string[]> {
   const files = readdirSync(folder).filter((file) => /^(?!~\$|\._).*\.csv$/is.test(file));
   const rank = (file: string): number => [...FIRST, stem(file)].indexOf(stem(file));
   const sections = files.sort((a, b) => rank(a) - rank(b)).map((file) => sectionOf(folder, file));
-  const { page, notes } = await buildPage(sections).catch((error: unknown) => {
+  const { page, notes } = await buildPage(
+    sections,
+    existsSync(join(folder, EXPLORER_PAGE)) ? EXPLORER_PAGE : undefined,
+  ).catch((error: unknown) => {
     throw error instanceof UnreadableResults ? new InputError(error.message) : error;
   });
   writeAtomically(folder, "index.html", page);

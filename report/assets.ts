@@ -1,5 +1,6 @@
 import { readFileSync } from "node:fs";
-import type { Html } from "./html.js";
+import { fitTo } from "./fit.js";
+import { type Html, scriptMarkup } from "./html.js";
 
 export const STYLE: Html = {
   markup: `
@@ -26,24 +27,18 @@ tbody th { font-weight: normal; }
 [data-verdict="reproduced"] { background: #c9ecdf; }
 [data-verdict="partly reproduced"] { background: #fbe8bd; }
 [data-verdict="not reproduced"] { background: #f8d3bd; }
+.refuted { border-left: 0.3rem solid #D55E00; padding-left: 0.8rem; }
+.refuted td { text-align: left; }
 #vg-tooltip-element { white-space: pre-line; font-size: 13px; }
 `,
 };
 
-/** Draws each spec into its figure. A narrow screen gets a narrower plot, with the legend below. */
+/** Draws each spec into its figure. */
 export const DRAW: Html = {
   markup: `
+${fitTo.toString()}
 for (const data of document.querySelectorAll("figure script")) {
-  const spec = JSON.parse(data.textContent);
-  const room = data.parentElement.clientWidth;
-  if (room < 520) {
-    spec.width = spec.config.legend.gradientLength = room - 90;
-    spec.config.legend.orient = "bottom";
-    spec.config.legend.columns = 2;
-    spec.config.legend.layout = { bottom: { direction: "vertical", margin: 4 } };
-    spec.config.title.frame = "bounds";
-    spec.config.title.fontSize = 11;
-  }
+  const spec = fitTo(JSON.parse(data.textContent), data.parentElement.clientWidth);
   vegaEmbed(data.previousElementSibling, spec, { renderer: "svg", actions: false });
 }
 `,
@@ -55,11 +50,6 @@ export function libraries(): Html[] {
     const read = (path: string): string =>
       readFileSync(new URL(path, import.meta.resolve(name)), "utf8");
     const code = read(`${name}.min.js`).replace(/^\/\/# sourceMappingURL=.*$/m, "");
-    return {
-      markup: `/* ${name}\n${read("../LICENSE")}*/\n${code}`.replace(
-        /<(\/script|!--)/gi,
-        "\\x3c$1",
-      ),
-    };
+    return scriptMarkup(`/* ${name}\n${read("../LICENSE")}*/\n${code}`);
   });
 }

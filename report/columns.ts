@@ -14,4 +14,11 @@ export const RESERVED_COLUMNS = [
 /** The reserved columns that hold words. A domain is a number or words. */
 export const TEXT_COLUMNS = ["model", "method", "optimizer", "status", "kind", "rho", "message"];
 
-export const STATUSES = ["ok", "not-converged", "timeout", "unsupported", "error"] as const;
+export const STATUSES = [
+  "ok",
+  "not-converged",
+  "timeout",
+  "unsupported",
+  "error",
+  "contradicted",
+] as const;

@@ -147,7 +147,8 @@ function rowReader(
   needed: readonly string[],
 ): (record: readonly string[], line: number) => Row | undefined {
   const isNumeric = (column: string): boolean =>
-    column !== "domain" && (RESERVED_COLUMNS.includes(column) || needed.includes(column));
+    !["domain", "symmetry"].includes(column) &&
+    (RESERVED_COLUMNS.includes(column) || needed.includes(column));
   // Excel leaves out empty cells at the end of some lines.
   const fewest = 1 + header.findLastIndex((column) => column !== "" && column !== "message");
   return (record, line) => {

@@ -22,3 +22,8 @@ function toMarkup(content: Content): string {
 export function jsonMarkup(value: unknown): Html {
   return { markup: JSON.stringify(value).replaceAll("<", "\\u003c") };
 }
+
+/** Our own or a library's code, for a script element that no string in it can close. */
+export function scriptMarkup(code: string): Html {
+  return { markup: code.replace(/<(\/script|!--)/gi, "\\x3c$1") };
+}

@@ -8,7 +8,7 @@ import { PAPER_RUNTIME } from "./paper.js";
 import { namedColumns, type Presentation, presentationSchema } from "./presentation.js";
 import { type Results, varying } from "./results.js";
 import { toSpec } from "./specs.js";
-import type { TextTable } from "./tables.js";
+import { contradictionTable, type TextTable } from "./tables.js";
 
 /** One CSV file of a report. Every number on the page comes from such files. */
 export interface Section {
@@ -19,9 +19,10 @@ export interface Section {
   readonly provenance?: string;
 }
 
-/** One page that works offline, and what could not be shown on it. */
+/** One page that works offline, and what could not be shown on it. It links to the file `explorer`. */
 export async function buildPage(
   sections: readonly Section[],
+  explorer?: string,
 ): Promise<{ page: string; notes: string[] }> {
   const loaded = new Map<string, Results>();
   const notes: string[] = [];
@@ -47,6 +48,13 @@ export async function buildPage(
     const problems =
       typeof results === "string" && panels.length + tables.length === 0 ? [results] : own;
     notes.push(...problems.map((note) => `${section.name}.csv: ${note}`));
+    const refuted = await readResults(section.csv, [], ({ status }) => status === "contradicted");
+    const warning =
+      typeof refuted === "string"
+        ? markup`<p class="refuted">Very many rows of this file are contradicted by others.</p>`
+        : refuted.rows.length > 0
+          ? markup`<div class="refuted">${tableMarkup(contradictionTable(refuted))}</div>`
+          : undefined;
     const shown = section.name === "runtime" ? [...tables, PAPER_RUNTIME] : tables;
     const title = presentation.title ?? section.name;
     links.push(markup`<a href="${`#section-${i}`}">${title}</a> `);
@@ -54,7 +62,7 @@ export async function buildPage(
 <section id="${`section-${i}`}">
 <h2>${title}</h2>
 <p>${presentation.description} ${dataLink(section.name)}</p>
-${problems.map((note) => markup`<p><small>${note}</small></p>`)}
+${warning}${problems.map((note) => markup`<p><small>${note}</small></p>`)}
 <div class="grid">${shown.map(tableMarkup)}${panels.map((panel) => figureMarkup(panel, section.name))}</div>
 <p><small>${section.provenance}</small></p>
 </section>`);
@@ -72,6 +80,7 @@ ${problems.map((note) => markup`<p><small>${note}</small></p>`)}
 <body>
 <h1>Lifted TRW: results</h1>
 <p>The evaluation of <cite>Lifted Tree-Reweighted Variational Inference</cite> (Bui, Huynh and Sontag, UAI 2014), as lifted-trw computes it.</p>
+${explorer && markup`<p><a href="${`./${explorer}`}">The explorer</a> solves these models, and your own, in the browser.</p>`}
 <h2>The paper's claims</h2>
 <p>Each verdict is computed from the CSV files beside this page, on the paper's methods alone. A claim is reproduced if its test holds in every case, and partly if in at least a quarter of them.</p>
 <ul class="claims">${judgeClaims((name) => loaded.get(name)).map(claimMarkup)}</ul>

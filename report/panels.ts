@@ -6,6 +6,7 @@ import {
   matches,
   METHOD_COLUMNS,
   numberIn,
+  OPTION_COLUMNS,
   partnerFinder,
   type Results,
   type Row,
@@ -98,7 +99,7 @@ function plot(
     minus &&
     (minus === "best" ? (row: Row) => intervalOf(row).upper : partnerFinder(results, minus));
   const clamp = (value: number): number => Math.min(max, Math.max(min, value));
-  const others = [...results.pointColumns, "optimizer", "rho"].filter(
+  const others = [...results.pointColumns, ...OPTION_COLUMNS].filter(
     (name) => name !== figure.x && name !== figure.y,
   );
   const variantColumns = varying(rows, others);

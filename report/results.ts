@@ -9,7 +9,9 @@ export interface Results {
   readonly pointColumns: readonly string[];
 }
 
-export const METHOD_COLUMNS = ["method", "optimizer", "rho"];
+/** The columns that tell the variants of one method apart. */
+export const OPTION_COLUMNS = ["optimizer", "rho", "symmetry"];
+export const METHOD_COLUMNS = ["method", ...OPTION_COLUMNS];
 
 /**
  * Which of some columns are parameters, where no record says so: those that a model has one value of,
@@ -62,7 +64,9 @@ export function distinct(rows: readonly Row[], column: string): string[] {
 
 /** Those of the columns in which the rows differ, empty cells aside. */
 export function varying(rows: readonly Row[], columns: readonly string[]): string[] {
-  return columns.filter((column) => distinct(rows, column).filter(Boolean).length > 1);
+  return [...new Set(columns)].filter(
+    (column) => distinct(rows, column).filter(Boolean).length > 1,
+  );
 }
 
 export function groupRows(rows: readonly Row[], columns: readonly string[]): Map<string, Row[]> {
@@ -103,7 +107,7 @@ export function intervalFinder({
   pointColumns,
 }: Results): (row: Row) => { lower?: Row; upper?: Row } {
   const candidates = groupRows(
-    rows.filter((row) => row.log_z),
+    rows.filter((row) => row.log_z && row.status !== "contradicted"),
     pointColumns,
   );
   return (row) => {

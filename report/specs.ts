@@ -2,7 +2,7 @@ import type { Config, TopLevelSpec } from "vega-lite";
 import { axis, type Layers, type Position } from "./axes.js";
 import type { Panel, Point, Span } from "./panels.js";
 import type { Figure } from "./presentation.js";
-import { inLegendOrder, styleOf } from "./styles.js";
+import { legendOf, styleOf } from "./styles.js";
 
 const CONFIG: Config = {
   font: "DejaVu Sans, Verdana, sans-serif",
@@ -44,7 +44,7 @@ const UNCONVERGED = "not converged";
 export function toSpec(
   { title, note, figure, points, band }: Panel,
   tooltips = false,
-): TopLevelSpec {
+): TopLevelSpec & { layer: Layers } {
   const values = points.map((point) => ({
     x: point.x,
     y: Number(point.y.toPrecision(10)),
@@ -90,7 +90,7 @@ function curves(
   band: readonly Span[],
   tooltips: boolean,
 ): Layers {
-  const styles = inLegendOrder(points.map(({ method }) => method)).map(styleOf);
+  const styles = legendOf(points.map(({ method }) => method));
   const domain = styles.map(({ label }) => label);
   const variants = [...new Set(points.map(({ variant }) => variant))].filter(Boolean);
   const markers = variants.map((name, i) => [name, SHAPES[i % SHAPES.length]]);

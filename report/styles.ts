@@ -1,4 +1,4 @@
-import type { Row } from "./results.js";
+import { OPTION_COLUMNS, type Row } from "./results.js";
 
 export interface MethodStyle {
   readonly label: string;
@@ -27,12 +27,19 @@ const STYLES = new Map<string, MethodStyle>([
   ["sampling", { label: "Sampling †", color: "#B0306A", dash: [1, 3], width: 2 }],
 ]);
 
-export function styleOf(method: string): MethodStyle {
-  return STYLES.get(method) ?? { label: method, color: "#444444", dash: [4, 4], width: 2 };
+const PEER_COLORS = ["#444444", "#8C510A", "#01665E", "#A6A600", "#C1272D", "#253494"];
+
+/** `peer` counts the other people's methods that come before this one in a figure. */
+export function styleOf(method: string, peer = 0): MethodStyle {
+  const color = PEER_COLORS[peer % PEER_COLORS.length];
+  return STYLES.get(method) ?? { label: method, color, dash: [4 + 3 * peer, 4], width: 2 };
 }
 
-export function inLegendOrder(methods: readonly string[]): string[] {
-  return [...new Set([...STYLES.keys(), ...methods])].filter((method) => methods.includes(method));
+/** The looks of some methods, in legend order. */
+export function legendOf(methods: readonly string[]): MethodStyle[] {
+  const own = [...STYLES].flatMap(([method, style]) => (methods.includes(method) ? [style] : []));
+  const peers = [...new Set(methods)].filter((method) => !STYLES.has(method));
+  return [...own, ...peers.map(styleOf)];
 }
 
 const NAMES = new Map([
@@ -40,6 +47,8 @@ const NAMES = new Map([
   ["frank-wolfe", "Frank-Wolfe"],
   ["uniform", "uniform ρ"],
   ["optimize", "optimised ρ"],
+  ["renaming", "renaming"],
+  ["colours", "colours"],
 ]);
 
 /** The paper's names for the bundled models. */
@@ -49,6 +58,7 @@ const MODELS = new Map([
   ["lovers-smokers", "Lovers-Smokers"],
   ["clique-cycle", "Clique-Cycle"],
   ["ppi", "PPI"],
+  ["social-network", "Social network"],
   ["complete-graph-attractive", "attractive Complete-Graph"],
   ["friends-smokers-attractive", "attractive Friends-Smokers"],
 ]);
@@ -61,7 +71,9 @@ export function modelTitle(model: string): string {
 export function describe(row: Row, columns: readonly string[]): string {
   const word = (column: string): string => {
     if (column === "method") return styleOf(row.method).label;
-    if (column === "optimizer" || column === "rho") return NAMES.get(row[column]) ?? row[column];
+    if (OPTION_COLUMNS.includes(column) && NAMES.has(row[column])) {
+      return String(NAMES.get(row[column]));
+    }
     return column === "model" ? modelTitle(row.model) : `${column} = ${row[column]}`;
   };
   return columns

@@ -4,12 +4,16 @@ import {
   groupRows,
   matches,
   numberIn,
+  METHOD_COLUMNS,
+  OPTION_COLUMNS,
   partnerFinder,
   type Results,
   type Row,
   varying,
 } from "./results.js";
 import { describe, formatNumber } from "./styles.js";
+
+const MOST_CONTRADICTIONS = 50;
 
 /** Rows of text, the first being the header. */
 export interface TextTable {
@@ -22,10 +26,10 @@ export interface TextTable {
 export function pivot({ title, columns, value, where }: TableRequest, results: Results): TextTable {
   const rows = results.rows.filter((row) => matches(row, where));
   const across = distinct(rows, columns);
-  const others = varying(rows, ["optimizer", "rho", ...results.pointColumns]);
+  const others = varying(rows, [...OPTION_COLUMNS, ...results.pointColumns]);
   const down = ["method", ...others].filter((column) => column !== columns);
   const show = (row: Row | undefined): string => {
-    if (!row?.[value]) return row?.status ?? "";
+    if (!row?.[value] || row.status === "contradicted") return row?.status ?? "";
     const number = numberIn(row, value);
     return (
       (Number.isNaN(number) ? row[value] : formatNumber(number)) +
@@ -45,6 +49,22 @@ export function pivot({ title, columns, value, where }: TableRequest, results: R
     note: rows.some(({ status }) => status === "not-converged")
       ? "* stopped before it converged"
       : undefined,
+  };
+}
+
+/** The rows whose value another row refutes. */
+export function contradictionTable({ rows, pointColumns }: Results): TextTable {
+  const lines = rows
+    .slice(0, MOST_CONTRADICTIONS)
+    .map((row) => [
+      describe(row, [...METHOD_COLUMNS, ...pointColumns]),
+      row.log_z,
+      row.message ?? "",
+    ]);
+  return {
+    title: "Contradicted claims",
+    cells: [["Cell", "Claimed log Z", "Finding"], ...lines],
+    note: `These rows are left out of the figures.${rows.length > lines.length ? ` The CSV file has ${rows.length - lines.length} more.` : ""}`,
   };
 }
 

@@ -39,7 +39,13 @@ export type { ModelOptions } from "./theory/theory.js";
 export { LIMITS } from "./limits.js";
 export { type MapOptions, type MostProbable, mostProbable } from "./map/most-probable.js";
 export type { Kind } from "./methods/method.js";
-export { METHOD_NAMES, type MethodName, type Symmetry, SYMMETRY_NAMES, usesOption } from "./methods/table.js";
+export {
+  METHOD_NAMES,
+  type MethodName,
+  type Symmetry,
+  SYMMETRY_NAMES,
+  usesOption,
+} from "./methods/table.js";
 export { decodeText } from "./mln/decode.js";
 export { findWarnings } from "./theory/warnings.js";
 export { joinEvidence, parseEvidence } from "./mln/parse-evidence.js";
@@ -48,3 +54,5 @@ export { printModel } from "./mln/print.js";
 export type { Evidence, Model } from "./mln/syntax.js";
 export { parameterNames, type Params } from "./mln/weights.js";
 export { type MethodOptions, OPTIMIZER_NAMES, type OptimizerName, RHO_NAMES } from "./options.js";
+export { randomEvidence, type RandomEvidenceOptions } from "./theory/random-evidence.js";
+export { type OrbitGraph, orbitGraph } from "./orbit-graph.js";

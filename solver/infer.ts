@@ -3,7 +3,13 @@ import { once } from "./collections.js";
 import { InputError, oneOf, unlessUnsupported } from "./errors.js";
 import { listByOrbit } from "./lifting/listing.js";
 import type { Kind } from "./methods/method.js";
-import { type MethodName, METHODS, prepareFor, type Symmetry, SYMMETRY_NAMES } from "./methods/table.js";
+import {
+  type MethodName,
+  METHODS,
+  prepareFor,
+  type Symmetry,
+  SYMMETRY_NAMES,
+} from "./methods/table.js";
 import type { Model } from "./mln/syntax.js";
 import {
   checkParams,
@@ -109,7 +115,11 @@ async function prepareUnder(
   options = { ...options, evidence: evidenceFor(model, options.evidence) };
   const problem = new Problem(instantiate(model, options), preparing);
   const { kind } = METHODS[method];
-  const prepare = prepareFor(method, oneOf("symmetry", options.symmetry ?? "renaming", SYMMETRY_NAMES), options.rho);
+  const prepare = prepareFor(
+    method,
+    oneOf("symmetry", options.symmetry ?? "renaming", SYMMETRY_NAMES),
+    options.rho,
+  );
   const solve = prepare(problem, settings);
   const listing = [...listingOf(problem, options)];
   const warnings = warningsIfAny(findWarnings(model, options));

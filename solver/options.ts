@@ -1,11 +1,10 @@
 import { Budget, type RunOptions } from "./budget.js";
-import { InputError, oneOf } from "./errors.js";
+import { once } from "./collections.js";
+import { InputError, oneOf, UnsupportedError } from "./errors.js";
 import type { ModelOptions } from "./theory/theory.js";
 import type { Settings } from "./methods/method.js";
 import { METHOD_NAMES, type MethodName } from "./methods/table.js";
 import type { Model } from "./mln/syntax.js";
-import { frankWolfe } from "./optimize/frank-wolfe.js";
-import { loadGlpk } from "./optimize/glpk.js";
 import { newton } from "./optimize/newton.js";
 
 export const OPTIMIZER_NAMES = ["newton", "frank-wolfe"] as const;
@@ -98,5 +97,12 @@ export async function toSettings(
 ): Promise<Settings> {
   const settings = newtonSettings(options, budget);
   const useNewton = oneOf("optimizer", options.optimizer ?? "newton", OPTIMIZER_NAMES) === "newton";
-  return useNewton ? settings : { ...settings, optimizer: frankWolfe(await loadGlpk()) };
+  return useNewton ? settings : { ...settings, optimizer: await loadFrankWolfe() };
 }
+
+/** The `browser` field of package.json leaves this module empty, which keeps its LP solver out of bundles. */
+const loadFrankWolfe = once(async () => {
+  const module = await import("./optimize/frank-wolfe.js");
+  if ("frankWolfe" in module) return module.frankWolfe();
+  throw new UnsupportedError("frank-wolfe is left out of browser builds; use newton");
+});

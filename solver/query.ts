@@ -174,7 +174,13 @@ function answerOnNetwork(
   const all = groups.flatMap((group) => found.get(group) ?? []);
   return {
     ...fromPieces("estimate", division, all),
-    methods: [...new Set(all.map(({ isExact, errors }): MethodName => (isExact ? "exact" : errors ? "sampling" : "lbp")))],
+    methods: [
+      ...new Set(
+        all.map(({ isExact, errors }): MethodName =>
+          isExact ? "exact" : errors ? "sampling" : "lbp",
+        ),
+      ),
+    ],
     isDisputed(atom) {
       const at = division.locate(atom);
       return (
@@ -187,9 +193,18 @@ function answerOnNetwork(
 }
 
 /** Sampling; or, where that would get few sweeps and the colours are few, belief propagation on those if it converges. */
-function approximate(group: Group, weights: readonly number[], budget: Budget, settings: Settings): PieceInference {
+function approximate(
+  group: Group,
+  weights: readonly number[],
+  budget: Budget,
+  settings: Settings,
+): PieceInference {
   const { network, conflict } = group;
-  const few = STEPS_TO_SAMPLE * network.scopes.length > budget.left ? colouredIfFew(network, weights, conflict, budget, false) : undefined;
-  const found = few && propagationOnColours(few, { ...settings, maxIterations: 2000 }, budget.share(0.5));
+  const few =
+    STEPS_TO_SAMPLE * network.scopes.length > budget.left
+      ? colouredIfFew(network, weights, conflict, budget, false)
+      : undefined;
+  const found =
+    few && propagationOnColours(few, { ...settings, maxIterations: 2000 }, budget.share(0.5));
   return found?.converged ? found : sample(group, weights, budget, settings);
 }

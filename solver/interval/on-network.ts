@@ -69,8 +69,14 @@ export function encloseGroups(
   );
   for (const { group, enclosure } of rough) {
     const isBoolean = group.network.sizes.every((size) => size === 2);
-    const few = isBoolean ? colouredIfFew(group.network, weights, group.conflict, budget, true) : undefined;
-    if (few) enclosure.attempt("ltrw-l", () => trwOnColours(few, settings, budget.share(0.2)), { symmetry: "colours" });
+    const few = isBoolean
+      ? colouredIfFew(group.network, weights, group.conflict, budget, true)
+      : undefined;
+    if (few) {
+      enclosure.attempt("ltrw-l", () => trwOnColours(few, settings, budget.share(0.2)), {
+        symmetry: "colours",
+      });
+    }
   }
   if (budget.isTimed) {
     inTurn(

@@ -152,4 +152,3 @@ function findTwins(
   });
   return { twinOf, swaps };
 }
-

@@ -56,4 +56,3 @@ function countFreeAtoms(
   }
   return Number(count);
 }
-

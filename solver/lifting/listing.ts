@@ -4,7 +4,7 @@ import { LIMITS } from "../limits.js";
 import { printAtom } from "../mln/print.js";
 import { argumentTypes } from "../theory/domains.js";
 import { label, letter, type Listing, listQuery } from "../theory/keys.js";
-import { blockOf, type Individual, memberOf } from "./atoms.js";
+import { type Atom, blockOf, type Individual, memberOf } from "./atoms.js";
 import { blocksByType, type BlockTheory, memberAtom } from "./blocks.js";
 import { walkPatterns } from "./patterns.js";
 
@@ -40,13 +40,20 @@ function listOrbits(
         listed.set(`${name}(${label(member)})`, atom);
       }
     }
-    const letters = new Map<Individual, string>();
-    const labels = values.map((x) => {
+    listed.set(orbitKeys(theory, [{ predicate, args: values }])[0], atom);
+    return [];
+  });
+}
+
+/** Atoms as keys, with letters for those individuals that have interchangeable, unnamed fellows. */
+export function orbitKeys({ model, blocks }: BlockTheory, atoms: readonly Atom[]): string[] {
+  const letters = new Map<Individual, string>();
+  return atoms.map(({ predicate, args }) => {
+    const labels = args.map((x) => {
       const { names, size } = blocks[blockOf(blocks, x)];
       if (names.length === size) return label(names[memberOf(blocks, x)]);
       return getOrCreate(letters, x, () => letter(letters.size));
     });
-    listed.set(printAtom(name, labels, ","), atom);
-    return [];
+    return printAtom(model.predicates[predicate].name, labels, ",");
   });
 }

@@ -2,7 +2,14 @@ import { getOrCreate } from "../collections.js";
 import { counted, type UnsatisfiableError, UnsupportedError } from "../errors.js";
 import { LIMITS } from "../limits.js";
 import { withChains } from "../network/chains.js";
-import { factorCount, factorsOfEntries, HARD, type Network, scopeOf, type Structure } from "../network/network.js";
+import {
+  factorCount,
+  factorsOfEntries,
+  HARD,
+  type Network,
+  scopeOf,
+  type Structure,
+} from "../network/network.js";
 import { range, unproject } from "../numeric.js";
 import { canonicalForm } from "./canonical.js";
 import { liftedGraph } from "./graph.js";
@@ -10,7 +17,11 @@ import type { Orbits } from "./lift.js";
 
 export function checkBoolean({ sizes }: Structure): void {
   const most = sizes.reduce((a, b) => Math.max(a, b), 0);
-  if (most > 2) throw new UnsupportedError(`this method takes Boolean variables only, and one here has ${most} values; try wmb`);
+  if (most > 2) {
+    throw new UnsupportedError(
+      `this method takes Boolean variables only, and one here has ${most} values; try wmb`,
+    );
+  }
 }
 
 /** A Boolean network as the orbits of the trivial group. `nodes` has the node of each variable that is in a scope. */

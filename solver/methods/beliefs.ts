@@ -27,7 +27,10 @@ export function writeMarginals(
   }
 }
 
-export function expectedCountsUnder(alwaysTrue: readonly number[], beliefs: ReadonlyMap<ScoredRegion, ArrayLike<number>>): number[] {
+export function expectedCountsUnder(
+  alwaysTrue: readonly number[],
+  beliefs: ReadonlyMap<ScoredRegion, ArrayLike<number>>,
+): number[] {
   const totals = [...alwaysTrue];
   for (const [{ counts }, belief] of beliefs) {
     for (const [feature, table] of counts) {

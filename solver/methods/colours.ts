@@ -22,9 +22,19 @@ export interface Coloured extends Scores {
   readonly conflict: () => UnsatisfiableError;
 }
 
-export type ColourMethod = (coloured: Coloured, settings: Settings, budget: Budget) => PieceInference;
+export type ColourMethod = (
+  coloured: Coloured,
+  settings: Settings,
+  budget: Budget,
+) => PieceInference;
 
-export function coloured(given: Network, weights: readonly number[], conflict: Coloured["conflict"], budget: Budget, chained: boolean): Coloured {
+export function coloured(
+  given: Network,
+  weights: readonly number[],
+  conflict: Coloured["conflict"],
+  budget: Budget,
+  chained: boolean,
+): Coloured {
   const network = chained ? withChains(given).network : given;
   budget.report({ stage: "refining colours" });
   budget.spend(200 * network.scopes.length);
@@ -36,35 +46,78 @@ export function coloured(given: Network, weights: readonly number[], conflict: C
 const [FEW_COLOURS, COMPRESSION, MANY_FACTORS] = [2000, 10, 2000];
 
 /** The colours, if they pay. */
-export function colouredIfFew(network: Network, weights: readonly number[], conflict: Coloured["conflict"], budget: Budget, chained: boolean): Coloured | undefined {
+export function colouredIfFew(
+  network: Network,
+  weights: readonly number[],
+  conflict: Coloured["conflict"],
+  budget: Budget,
+  chained: boolean,
+): Coloured | undefined {
   if (factorCount(network) < MANY_FACTORS || budget.isUp) return undefined;
   const found = coloured(network, weights, conflict, budget, chained);
-  return factorCount(found.colouring.graph.structure) <= Math.min(FEW_COLOURS, factorCount(network) / COMPRESSION) ? found : undefined;
+  return factorCount(found.colouring.graph.structure) <=
+    Math.min(FEW_COLOURS, factorCount(network) / COMPRESSION)
+    ? found
+    : undefined;
 }
 
 /** The problem of `ltrw-l` on colours, with forests in place of trees. */
-export const trwOnColours: ColourMethod = ({ network, colouring, constant, magnitude, conflict }, settings, budget) => {
+export const trwOnColours: ColourMethod = (
+  { network, colouring, constant, magnitude, conflict },
+  settings,
+  budget,
+) => {
   checkBoolean(colouring.graph.structure);
   const model = regionsOfColours(colouring, conflict);
   const rho = cellForests(model.graph, parallelEdges(network, colouring));
-  const { logZ, marginals, gap, converged, iterations } = solverFor(trwProblem(model, []), rho, settings)([1], budget);
+  const { logZ, marginals, gap, converged, iterations } = solverFor(
+    trwProblem(model, []),
+    rho,
+    settings,
+  )([1], budget);
   const byValue = Array.from(marginals).flatMap((p) => [1 - p, p]);
-  return { logZ: constant + logZ + roundingAllowance(magnitude), gap, converged, iterations, marginals: once(() => groundMarginals(colouring, byValue)) };
+  return {
+    logZ: constant + logZ + roundingAllowance(magnitude),
+    gap,
+    converged,
+    iterations,
+    marginals: once(() => groundMarginals(colouring, byValue)),
+  };
 };
 
-export const propagationOnColours: ColourMethod = ({ colouring, constant, conflict }, settings, budget) => {
+export const propagationOnColours: ColourMethod = (
+  { colouring, constant, conflict },
+  settings,
+  budget,
+) => {
   const found = propagate(colouring.graph, colouring.tables, settings, budget, conflict);
-  return { ...found, logZ: constant + found.logZ, marginals: once(() => groundMarginals(colouring, found.marginals)) };
+  return {
+    ...found,
+    logZ: constant + found.logZ,
+    marginals: once(() => groundMarginals(colouring, found.marginals)),
+  };
 };
 
 /** Grounds once. Colours depend on which weights are equal, so each solve refines them anew. */
-export function onColours(kind: Kind, method: ColourMethod): (problem: Problem, settings: Settings) => Solve<Inference> {
+export function onColours(
+  kind: Kind,
+  method: ColourMethod,
+): (problem: Problem, settings: Settings) => Solve<Inference> {
   return (problem, settings) => {
     const division = problem.division();
     return (weights, budget) => {
-      const pieces = division.pieces.map(({ network }) => coloured(network, weights, problem.conflict, budget, kind === "upper"));
-      const found = fromPieces(kind, division, pieces.map((piece) => method(piece, settings, budget)));
-      return { ...found, classes: sum(pieces.map(({ colouring }) => colouring.graph.structure.sizes.length)) };
+      const pieces = division.pieces.map(({ network }) =>
+        coloured(network, weights, problem.conflict, budget, kind === "upper"),
+      );
+      const found = fromPieces(
+        kind,
+        division,
+        pieces.map((piece) => method(piece, settings, budget)),
+      );
+      return {
+        ...found,
+        classes: sum(pieces.map(({ colouring }) => colouring.graph.structure.sizes.length)),
+      };
     };
   };
 }

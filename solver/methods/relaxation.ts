@@ -1,5 +1,10 @@
 import type { Budget } from "../budget.js";
-import { constantScore, type RegionGraph, type RegionModel, shiftedScores } from "../polytope/regions.js";
+import {
+  constantScore,
+  type RegionGraph,
+  type RegionModel,
+  shiftedScores,
+} from "../polytope/regions.js";
 import { satisfyCuts } from "../optimize/interior.js";
 import type { Objective, Polytope, Separator, Solution, Watch } from "../optimize/program.js";
 import {
@@ -37,12 +42,7 @@ export function relax<G extends RegionGraph>(
   further: readonly Scope[] = [],
 ): Relaxation {
   const { factors } = lifted;
-  const tables = localPolytope(graph, [
-    ...graph.nodes,
-    ...graph.edges,
-    ...factors,
-    ...further,
-  ]);
+  const tables = localPolytope(graph, [...graph.nodes, ...graph.edges, ...factors, ...further]);
   if (!tables) throw lifted.conflict();
   const { variables, entries, inner, tableOf } = tables;
   const separators = families.map((family) => family(graph, tables));

@@ -35,7 +35,11 @@ const TRW = {
 const ANYTIME = { takes: ["maxIterations", "time", "seed"], hasGradient: false } as const;
 
 export const METHODS = {
-  "ltrw-l": { ...TRW, prepare: byMessagesOr(upperBound(liftedTrw())), onColours: onColours("upper", trwOnColours) },
+  "ltrw-l": {
+    ...TRW,
+    prepare: byMessagesOr(upperBound(liftedTrw())),
+    onColours: onColours("upper", trwOnColours),
+  },
   "ltrw-c": { ...TRW, prepare: upperBound(liftedTrw(cycleCuts)) },
   "ltrw-le": { ...TRW, prepare: upperBound(liftedTrw(exchangeableCuts)) },
   "ltrw-ce": { ...TRW, prepare: upperBound(liftedTrw(cycleCuts, exchangeableCuts)) },
@@ -68,9 +72,9 @@ export type MethodName = keyof typeof METHODS;
 
 export const METHOD_NAMES = Object.keys(METHODS) as MethodName[];
 
-export function usesOption(method: MethodName, option: Option): boolean {
-  const { takes }: Method = METHODS[method];
-  return takes.includes(option);
+export function usesOption(method: MethodName, option: Option | "symmetry"): boolean {
+  const { takes, onColours }: Method = METHODS[method];
+  return option === "symmetry" ? onColours !== undefined : takes.includes(option);
 }
 
 export const SYMMETRY_NAMES = ["renaming", "colours"] as const;

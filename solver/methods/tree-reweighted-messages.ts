@@ -24,9 +24,14 @@ const [ROUGH_SWEEPS, LEVELS, STEP] = [4, 1024, 0.15];
  * TRW on the local polytope by message passing, for a large Boolean pairwise model without symmetry or hard
  * formulas. Any other model goes to `general`.
  */
-export function byMessagesOr(general: Prepare<Inference & Gradient>): Prepare<Inference & Gradient> {
+export function byMessagesOr(
+  general: Prepare<Inference & Gradient>,
+): Prepare<Inference & Gradient> {
   return (problem, settings) => {
-    const network = settings.optimizer === newton && settings.rho === "uniform" ? plainNetwork(problem) : undefined;
+    const network =
+      settings.optimizer === newton && settings.rho === "uniform"
+        ? plainNetwork(problem)
+        : undefined;
     const ends = network && edgesOf(network);
     if (!network || !ends || ends.length / 2 <= MANY_EDGES) return general(problem, settings);
     settings.budget.report({ stage: "finding edge appearances" });
@@ -37,19 +42,35 @@ export function byMessagesOr(general: Prepare<Inference & Gradient>): Prepare<In
 
     return (weights, budget) => {
       const { tables, constant, magnitude } = scoresOf(network, weights);
-      const solverAt = (rho: Float64Array): TreeMessages => new TreeMessages(network, tables, ends, rho, budget);
+      const solverAt = (rho: Float64Array): TreeMessages =>
+        new TreeMessages(network, tables, ends, rho, budget);
       // Learning needs one ρ for all weights.
-      const messages = solverAt(settings.withCounts ? rho : informed(rho, network.sizes.length, ends, solverAt(rho)));
-      const { logZ, ...outcome } = converge(messages, constant, settings.maxIterations ?? MAX_SWEEPS, budget);
+      const messages = solverAt(
+        settings.withCounts ? rho : informed(rho, network.sizes.length, ends, solverAt(rho)),
+      );
+      const { logZ, ...outcome } = converge(
+        messages,
+        constant,
+        settings.maxIterations ?? MAX_SWEEPS,
+        budget,
+      );
       const { marginals, entries } = messages.beliefs();
-      const piece = { ...outcome, logZ: constant + logZ + roundingAllowance(magnitude), marginals: () => marginals };
+      const piece = {
+        ...outcome,
+        logZ: constant + logZ + roundingAllowance(magnitude),
+        marginals: () => marginals,
+      };
       const expectedCounts = (): number[] => {
         const totals = weights.map(() => 0);
         addExpectedCounts(totals, network, entries, 1);
         return totals;
       };
       const found = { ...fromPieces("upper", problem.division(), [piece]), expectedCounts };
-      const isStuck = !found.converged && settings.maxIterations === undefined && !budget.isUp && rho.length <= FEW_EDGES;
+      const isStuck =
+        !found.converged &&
+        settings.maxIterations === undefined &&
+        !budget.isUp &&
+        rho.length <= FEW_EDGES;
       const other = isStuck ? unlessUnsupported(() => fallback()?.(weights, budget)) : undefined;
       return other && (other.converged || other.logZ < found.logZ) ? other : found;
     };
@@ -63,17 +84,35 @@ function plainNetwork(problem: Problem): Network | undefined {
   const { pieces } = problem.division();
   const [{ network }] = pieces;
   const { sizes, scopeStart } = network;
-  for (let f = 0; f < factorCount(network); f++) if (scopeStart[f + 1] - scopeStart[f] > 2) return undefined;
-  return pieces.length === 1 && network.fails.length === 0 && !hasHardEntries(network) && sizes.every((size) => size === 2) ? network : undefined;
+  for (let f = 0; f < factorCount(network); f++) {
+    if (scopeStart[f + 1] - scopeStart[f] > 2) return undefined;
+  }
+  return pieces.length === 1 &&
+    network.fails.length === 0 &&
+    !hasHardEntries(network) &&
+    sizes.every((size) => size === 2)
+    ? network
+    : undefined;
 }
 
 /** One step of conditional gradient: the bound falls fastest towards the forest of most mutual information. */
-function informed(rho: Float64Array, nodes: number, ends: Int32Array, rough: TreeMessages): Float64Array {
+function informed(
+  rho: Float64Array,
+  nodes: number,
+  ends: Int32Array,
+  rough: TreeMessages,
+): Float64Array {
   for (let sweep = 0; sweep < ROUGH_SWEEPS; sweep++) rough.sweep();
   const { information } = rough.beliefs();
-  const level = (edge: number): number => Math.max(0, Math.min(LEVELS - 1, Math.floor(-32 * Math.log(information[edge] + 1e-12))));
+  const level = (edge: number): number =>
+    Math.max(0, Math.min(LEVELS - 1, Math.floor(-32 * Math.log(information[edge] + 1e-12))));
   const forest = new Int32Array(rho.length);
-  addForest(forest, nodes, ends, listsOf(LEVELS, (visit) => forest.forEach((_, edge) => visit(level(edge) || 0, edge))).items);
+  addForest(
+    forest,
+    nodes,
+    ends,
+    listsOf(LEVELS, (visit) => forest.forEach((_, edge) => visit(level(edge) || 0, edge))).items,
+  );
   return rho.map((share, edge) => share + STEP * (forest[edge] - share));
 }
 

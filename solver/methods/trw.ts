@@ -72,7 +72,10 @@ interface TrwProblem extends Relaxation {
   readonly mutualInformation: (entries: Float64Array) => Float64Array;
 }
 
-export function trwProblem<G extends RegionGraph>(lifted: RegionModel<G>, families: readonly CutFamily<G>[]): TrwProblem {
+export function trwProblem<G extends RegionGraph>(
+  lifted: RegionModel<G>,
+  families: readonly CutFamily<G>[],
+): TrwProblem {
   const { graph } = lifted;
   const relaxation = relax(lifted, graph, families);
   const nodeTables = graph.nodes.map(relaxation.tableOf);
@@ -97,7 +100,11 @@ export function trwProblem<G extends RegionGraph>(lifted: RegionModel<G>, famili
   };
 }
 
-export function solverFor(problem: TrwProblem, rho: ArrayLike<number>, settings: Settings): Solve<Bound> {
+export function solverFor(
+  problem: TrwProblem,
+  rho: ArrayLike<number>,
+  settings: Settings,
+): Solve<Bound> {
   const treeEntropy = problem.treeEntropy(rho);
   return (weights, budget) => problem.solve(weights, treeEntropy, settings, budget);
 }

@@ -49,7 +49,9 @@ export function acceptVariable(tokens: Tokens, { marksVariables }: Vocabulary): 
 /** The `++` of `t++`, or `--`. In `t--1` the second sign is the number's. */
 function isStep(tokens: Tokens, at: number): boolean {
   const { text, end } = tokens.peek(at);
-  if ((text !== "+" && text !== "-") || !tokens.is(text, at) || !tokens.is(text, at + 1)) return false;
+  if ((text !== "+" && text !== "-") || !tokens.is(text, at) || !tokens.is(text, at + 1)) {
+    return false;
+  }
   const next = tokens.peek(at + 2);
   return tokens.peek(at + 1).offset === end && (next.kind !== "number" || next.startsLine);
 }
@@ -84,8 +86,19 @@ export function startsComparison(tokens: Tokens, { predicates }: Vocabulary): bo
 export function parseTerm(tokens: Tokens, vocabulary: Vocabulary): Term {
   // Most terms are one name.
   const [first, next] = [tokens.peek(), tokens.peek(1)];
-  if (first.kind === "name" && (next.text === ")" || next.text === ",") && !first.text.includes("-")) {
-    return acceptVariable(tokens, vocabulary) ?? { kind: "constant", name: tokens.next().text, perConstant: false, at: first };
+  if (
+    first.kind === "name" &&
+    (next.text === ")" || next.text === ",") &&
+    !first.text.includes("-")
+  ) {
+    return (
+      acceptVariable(tokens, vocabulary) ?? {
+        kind: "constant",
+        name: tokens.next().text,
+        perConstant: false,
+        at: first,
+      }
+    );
   }
   let size = 0;
   const continues = (symbol: string, distance = 0): boolean =>

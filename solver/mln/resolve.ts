@@ -43,7 +43,9 @@ export function resolve(
   const flat = flatten(expression, hard);
   if (whole || flat !== expression) return resolveFlat(flat, model, whole);
   const known = resolved.get(expression);
-  if (known?.model.types === model.types && known.model.predicates === model.predicates) return known.formula;
+  if (known?.model.types === model.types && known.model.predicates === model.predicates) {
+    return known.formula;
+  }
   const formula = resolveFlat(expression, model);
   resolved.set(expression, { model, formula });
   return formula;
@@ -52,7 +54,11 @@ export function resolve(
 /** Parsing, warning and every solve ask for the same formulas. */
 const resolved = new WeakMap<Expression, { model: Declarations; formula: ResolvedFormula }>();
 
-function resolveFlat(expression: Expression, model: Declarations, whole?: Expression): ResolvedFormula {
+function resolveFlat(
+  expression: Expression,
+  model: Declarations,
+  whole?: Expression,
+): ResolvedFormula {
   const terms: { role: Slot["role"]; term: Term; type?: string }[] = [];
   const unbound = new Map<string, number>();
   const equalities: (readonly number[])[] = [];
@@ -125,7 +131,15 @@ function resolveFlat(expression: Expression, model: Declarations, whole?: Expres
 
   const root = visit(expression, new Map());
   if (equalities.length + tests.length === 0 && terms.every(({ type }) => type)) {
-    return { root, slots: terms.map(({ role, term, type }) => ({ role, name: term.name, type: typeIndex(term, type, model), isNumber: false })) };
+    return {
+      root,
+      slots: terms.map(({ role, term, type }) => ({
+        role,
+        name: term.name,
+        type: typeIndex(term, type, model),
+        isNumber: false,
+      })),
+    };
   }
   const compared = disjointSets(terms.length);
   for (const [a, b] of equalities) compared.union(a, b);

@@ -42,7 +42,9 @@ export function colour(structure: Structure, scores: Float64Array): Colouring {
   }
   const numbers = new Int32Array(refine(cellOf, { start, items }, labels)).fill(-1);
 
-  const [ownSizes, ownStart, ownScopes, tableStart, fails, twins] = [0, 0, 0, 0, 0, 0].map(() => new Growing(Int32Array));
+  const [ownSizes, ownStart, ownScopes, tableStart, fails, twins] = [0, 0, 0, 0, 0, 0].map(
+    () => new Growing(Int32Array),
+  );
   const [variableCopies, factorCopies, tables] = [0, 0, 0].map(() => new Growing(Float64Array));
   const colourOf = sizes.map((size, v) => {
     if (numbers[cellOf[v]] < 0) {
@@ -59,30 +61,52 @@ export function colour(structure: Structure, scores: Float64Array): Colouring {
     if (numbers[cell] < 0) {
       numbers[cell] = factorCopies.push(0);
       const { kind, order } = shapes[shapeOf[f]];
-      const places = order.map((place, i) => ({ twin: kind.twins[i], colour: colourOf[scopes[scopeStart[f] + place]] }));
-      places.sort((a, b) => a.twin - b.twin || a.colour - b.colour).forEach(({ twin, colour }, i) => {
-        const isLikeLast = i > 0 && places[i - 1].twin === twin && places[i - 1].colour === colour;
-        twins.push(isLikeLast ? twins.values[twins.length - 1] : twins.length);
-        ownScopes.push(colour);
-        fails.push(kind.fails[i]);
-      });
+      const places = order.map((place, i) => ({
+        twin: kind.twins[i],
+        colour: colourOf[scopes[scopeStart[f] + place]],
+      }));
+      places
+        .sort((a, b) => a.twin - b.twin || a.colour - b.colour)
+        .forEach(({ twin, colour }, i) => {
+          const isLikeLast =
+            i > 0 && places[i - 1].twin === twin && places[i - 1].colour === colour;
+          twins.push(isLikeLast ? twins.values[twins.length - 1] : twins.length);
+          ownScopes.push(colour);
+          fails.push(kind.fails[i]);
+        });
       for (const score of kind.table) tables.push(score);
       ownStart.push(ownScopes.length);
       tableStart.push(tables.length);
     }
     factorCopies.values[numbers[cell]]++;
   }
-  const own = { sizes: ownSizes.done(), scopeStart: ownStart.done(), scopes: ownScopes.done(), tableStart: tableStart.done(), fails: fails.done() };
-  const graph = { structure: own, variableCopies: variableCopies.done(), factorCopies: factorCopies.done(), twins: twins.done() };
+  const own = {
+    sizes: ownSizes.done(),
+    scopeStart: ownStart.done(),
+    scopes: ownScopes.done(),
+    tableStart: tableStart.done(),
+    fails: fails.done(),
+  };
+  const graph = {
+    structure: own,
+    variableCopies: variableCopies.done(),
+    factorCopies: factorCopies.done(),
+    twins: twins.done(),
+  };
   return { graph, tables: tables.done(), colourOf };
 }
 
 /** Gives each ground variable the marginals of its colour. */
-export function groundMarginals({ graph, colourOf }: Colouring, marginals: ArrayLike<number>): Float64Array {
+export function groundMarginals(
+  { graph, colourOf }: Colouring,
+  marginals: ArrayLike<number>,
+): Float64Array {
   const { sizes } = graph.structure;
   const start = valueStarts(sizes);
   const all = new Float64Array(valueCount(colourOf.map((colour) => sizes[colour])));
   let at = 0;
-  for (const colour of colourOf) for (let i = start[colour]; i < start[colour + 1]; i++) all[at++] = marginals[i];
+  for (const colour of colourOf) {
+    for (let i = start[colour]; i < start[colour + 1]; i++) all[at++] = marginals[i];
+  }
   return all;
 }

@@ -15,13 +15,17 @@ class Partition {
   /** `cellOf` has the first cells, numbered from 0 without gaps, and is kept up to date. */
   constructor(readonly cellOf: Int32Array) {
     const { length } = cellOf;
-    [this.members, this.from, this.to, this.#place, this.#marked, this.#touched] = [0, 0, 0, 0, 0, 0].map(() => new Int32Array(length + 1));
+    [this.members, this.from, this.to, this.#place, this.#marked, this.#touched] = [
+      0, 0, 0, 0, 0, 0,
+    ].map(() => new Int32Array(length + 1));
     this.cells = 0;
     for (let v = 0; v < length; v++) {
       this.from[cellOf[v] + 1]++;
       if (cellOf[v] >= this.cells) this.cells = cellOf[v] + 1;
     }
-    for (let cell = 0; cell < this.cells; cell++) this.from[cell + 1] += this.to[cell] = this.#marked[cell] = this.from[cell];
+    for (let cell = 0; cell < this.cells; cell++) {
+      this.from[cell + 1] += this.to[cell] = this.#marked[cell] = this.from[cell];
+    }
     for (let v = 0; v < length; v++) this.members[(this.#place[v] = this.to[cellOf[v]]++)] = v;
   }
 
@@ -80,7 +84,9 @@ export function refine(cellOf: Int32Array, { start, items }: Lists, labels: Int3
     }
     for (let label = used.pop(); label !== undefined; label = used.pop()) {
       let length = 0;
-      for (let k = heads[label]; k >= 0; k = next[k]) if (counts[items[k]]++ === 0) reached[length++] = items[k];
+      for (let k = heads[label]; k >= 0; k = next[k]) {
+        if (counts[items[k]]++ === 0) reached[length++] = items[k];
+      }
       heads[label] = -1;
       // Those with at least one such edge are parted from the rest, then those with at least two, and so on.
       while (length > 0) {

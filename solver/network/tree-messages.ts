@@ -7,7 +7,9 @@ import { entryCount, factorCount, type Structure } from "./network.js";
 export function edgesOf({ scopeStart, scopes }: Structure): Int32Array {
   return listsOf(1, (visit) => {
     for (let f = 0; f + 1 < scopeStart.length; f++) {
-      if (scopeStart[f + 1] - scopeStart[f] === 2) for (const k of [0, 1]) visit(0, scopes[scopeStart[f] + k]);
+      if (scopeStart[f + 1] - scopeStart[f] === 2) {
+        for (const k of [0, 1]) visit(0, scopes[scopeStart[f] + k]);
+      }
     }
   }).items;
 }
@@ -94,7 +96,10 @@ export class TreeMessages {
       for (let k = 2 * edge; k < 2 * edge + 2; k++) {
         const leaf = fields[ends[k ^ 1]];
         const cavity = leaf - messages[k ^ 1];
-        const sum = Math.max(logCosh(cavity + coupling) - messages[k] / 2, logCosh(cavity - coupling) + messages[k] / 2);
+        const sum = Math.max(
+          logCosh(cavity + coupling) - messages[k] / 2,
+          logCosh(cavity - coupling) + messages[k] / 2,
+        );
         most = Math.max(most, sum - logCosh(leaf));
         magnitude += rho[edge] * (Math.abs(leaf) + Math.abs(coupling) + Math.abs(messages[k]));
       }
@@ -105,12 +110,21 @@ export class TreeMessages {
   }
 
   /** A point of the local polytope near the messages' beliefs, with each edge's mutual information and the TRW objective there. */
-  beliefs(): { marginals: Float64Array; entries: Float64Array; information: Float64Array; objective: number } {
+  beliefs(): {
+    marginals: Float64Array;
+    entries: Float64Array;
+    information: Float64Array;
+    objective: number;
+  } {
     const { structure, tables, messages, ends, rho } = this;
     const { scopeStart, scopes, tableStart } = structure;
     const fields = this.#sumFields();
-    const marginals = new Float64Array(2 * fields.length).map((_, i) => 1 / (1 + Math.exp(i & 1 ? -fields[i >> 1] : fields[i >> 1])));
-    const entropies = fields.map((_, v) => entropyTerm(marginals[2 * v]) + entropyTerm(marginals[2 * v + 1]));
+    const marginals = new Float64Array(2 * fields.length).map(
+      (_, i) => 1 / (1 + Math.exp(i & 1 ? -fields[i >> 1] : fields[i >> 1])),
+    );
+    const entropies = fields.map(
+      (_, v) => entropyTerm(marginals[2 * v]) + entropyTerm(marginals[2 * v + 1]),
+    );
     const entries = new Float64Array(entryCount(structure));
     const information = new Float64Array(rho.length);
     const objective = new Total();

@@ -22,7 +22,11 @@ export function anderson(length: number): (before: Float64Array, after: Float64A
     }
     const scale = products.get(slot, slot);
     if (known < 2 || !(scale > 0)) return;
-    const shares = solve(products.subMatrix(0, known - 1, 0, known - 1).div(scale), Matrix.ones(known, 1), true).to1DArray();
+    const shares = solve(
+      products.subMatrix(0, known - 1, 0, known - 1).div(scale),
+      Matrix.ones(known, 1),
+      true,
+    ).to1DArray();
     const total = shares.reduce((a, b) => a + b);
     if (!shares.every((share) => Math.abs(share / total) < 1e4)) return;
     after.fill(0);

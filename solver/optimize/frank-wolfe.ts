@@ -1,6 +1,6 @@
 import { entropyTerm } from "../numeric.js";
 import { certifier, linearize, withConstant } from "./certificate.js";
-import { type Glpk, LinearProgram } from "./glpk.js";
+import { LinearProgram, loadGlpk } from "./glpk.js";
 import { goldenSection } from "./golden-section.js";
 import {
   type Cut,
@@ -23,7 +23,8 @@ const [MANY_CUTS, CUT_LIFE] = [40, 10];
 const STEP_TOLERANCE = 1e-11;
 
 /** The paper's Algorithm 1: conditional gradient, with a warm-started LP for each direction. */
-export function frankWolfe(glpk: Glpk): Optimizer {
+export async function frankWolfe(): Promise<Optimizer> {
+  const glpk = await loadGlpk();
   return (polytope, objective, maxIterations = MAX_ITERATIONS, watch) => {
     const certify = certifier(polytope, objective);
     const lp = new LinearProgram(glpk, polytope.variables);

@@ -147,7 +147,8 @@ function lowerCaseMembers(
     );
   return model.formulas.flatMap(({ body }) => {
     return resolve(body, model).slots.flatMap(({ role, name, type }) => {
-      const member = role === "free" && name.length > 1 ? membersOf(type).get(name.toLowerCase()) : undefined;
+      const member =
+        role === "free" && name.length > 1 ? membersOf(type).get(name.toLowerCase()) : undefined;
       const uses = member === undefined ? [] : termsOf(body).filter((term) => term.name === name);
       if (member === undefined || uses[0].perConstant || (uses.length > 1 && /^.\d+$/.test(name))) {
         return [];

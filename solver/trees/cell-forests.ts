@@ -6,8 +6,13 @@ import type { RegionGraph } from "../polytope/regions.js";
  * The cells are ordered, and a node joins either one of its neighbours in earlier cells, or its earliest
  * neighbour in its own under a random order. `parallel` is the most edges between two nodes of each cell.
  */
-export function cellForests({ nodes, edges }: RegionGraph, parallel: ArrayLike<number>): Float64Array {
-  const { start, items } = listsOf(nodes.length, (visit) => edges.forEach(({ ends: [a, b] }) => (visit(a, b), visit(b, a))));
+export function cellForests(
+  { nodes, edges }: RegionGraph,
+  parallel: ArrayLike<number>,
+): Float64Array {
+  const { start, items } = listsOf(nodes.length, (visit) =>
+    edges.forEach(({ ends: [a, b] }) => (visit(a, b), visit(b, a))),
+  );
   // Small cells go first, and each other cell after one of its neighbours, so that few nodes are roots.
   const rank = new Int32Array(nodes.length).fill(-1);
   const heap = minHeap();
@@ -16,7 +21,9 @@ export function cellForests({ nodes, edges }: RegionGraph, parallel: ArrayLike<n
     for (let cell = root; cell >= 0; cell = heap.pop()) {
       if (rank[cell] >= 0) continue;
       rank[cell] = ranked++;
-      for (let k = start[cell]; k < start[cell + 1]; k++) heap.push(items[k], nodes[items[k]].size + queued++ / (items.length + 1));
+      for (let k = start[cell]; k < start[cell + 1]; k++) {
+        heap.push(items[k], nodes[items[k]].size + queued++ / (items.length + 1));
+      }
     }
   }
 
@@ -30,6 +37,8 @@ export function cellForests({ nodes, edges }: RegionGraph, parallel: ArrayLike<n
   return Float64Array.from(edges, ({ ends }) => {
     const cell = later(ends);
     const outward = earlier[cell] / (earlier[cell] + within[cell] / 2);
-    return ends[0] === ends[1] ? ((1 - outward) * 2) / (within[cell] + parallel[cell]) : outward / earlier[cell];
+    return ends[0] === ends[1]
+      ? ((1 - outward) * 2) / (within[cell] + parallel[cell])
+      : outward / earlier[cell];
   });
 }

@@ -30,7 +30,11 @@ export function edgeAppearance({ graph, factors }: Orbits): Float64Array {
   const hard = new Set(factors.filter(({ allowed }) => allowed).map(({ key }) => key));
   const first = range(graph.edges.length).filter((edge) => hard.has(graph.edges[edge].key));
   if (graph.edges.length > MANY_EDGES && graph.nodes.every(({ size }) => size === 1)) {
-    return packForests(graph.nodes.length, Int32Array.from(graph.edges.flatMap(({ ends }) => ends)), first);
+    return packForests(
+      graph.nodes.length,
+      Int32Array.from(graph.edges.flatMap(({ ends }) => ends)),
+      first,
+    );
   }
   return mostUniformEdgeAppearance(graph, new Set(first));
 }

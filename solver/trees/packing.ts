@@ -10,7 +10,11 @@ const FORESTS = 32;
  * prefers the edges that those before it have used least. Edge e joins ends[2e] and ends[2e + 1]. The edges
  * in `first` go before all others.
  */
-export function packForests(nodes: number, ends: Int32Array, first: readonly number[] = []): Float64Array {
+export function packForests(
+  nodes: number,
+  ends: Int32Array,
+  first: readonly number[] = [],
+): Float64Array {
   const edges = ends.length / 2;
   const uses = new Int32Array(edges);
   const rank = new Int32Array(edges).fill(FORESTS);
@@ -26,7 +30,12 @@ export function packForests(nodes: number, ends: Int32Array, first: readonly num
 }
 
 /** Kruskal's algorithm: counts one more use of each edge that it takes in this order. */
-export function addForest(uses: Int32Array, nodes: number, ends: Int32Array, order: Int32Array): void {
+export function addForest(
+  uses: Int32Array,
+  nodes: number,
+  ends: Int32Array,
+  order: Int32Array,
+): void {
   const components = disjointSets(nodes);
   for (let i = 0; i < order.length; i++) {
     const edge = order[i];

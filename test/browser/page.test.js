@@ -1,42 +1,17 @@
 import { cpSync, existsSync } from "node:fs";
-import { delimiter, join } from "node:path";
-import { pathToFileURL } from "node:url";
-import { chromium } from "playwright-core";
-import { test } from "uvu";
+import { join } from "node:path";
+import { suite } from "uvu";
 import * as assert from "uvu/assert";
 import { AWKWARD, awkwardExperiment } from "../support/awkward.js";
+import { fitsWindow, withBrowser } from "../support/browser.js";
 import { folder, ROOT, succeeds } from "../support/helpers.js";
 
-function findChromium() {
-  const candidates = process.env.PATH.split(delimiter).flatMap((dir) =>
-    ["chromium", "chromium-browser", "google-chrome"].map((name) => join(dir, name)),
-  );
-  const found = process.env.CHROMIUM ?? candidates.find((path) => existsSync(path));
-  assert.ok(found, "install Chromium, or set CHROMIUM to its path");
-  return found;
-}
+const test = suite("the report");
+const visit = withBrowser(test);
 
-let browser;
-test.before(async () => {
-  browser = await chromium.launch({ executablePath: findChromium(), args: ["--disable-quic"] });
-});
-test.after(() => browser?.close());
-
-/** Opens a folder's report, waits for its figures, and collects whatever should not happen. */
+/** Opens a folder's report, and waits for its figures. */
 async function open(dir, width) {
-  const page = await browser.newPage({ viewport: { width, height: 900 } });
-  const url = pathToFileURL(join(dir, "index.html")).href;
-  const trouble = [];
-  page.on(
-    "console",
-    (message) => ["error", "warning"].includes(message.type()) && trouble.push(message.text()),
-  );
-  page.on("pageerror", (error) => trouble.push(error.message));
-  page.on(
-    "request",
-    (request) => request.url() === url || trouble.push(`request to ${request.url()}`),
-  );
-  await page.goto(url);
+  const { page, trouble } = await visit(join(dir, "index.html"), width);
   await page.waitForFunction(() =>
     [...document.querySelectorAll("figure")].every((figure) =>
       figure.querySelector("svg .role-mark path"),
@@ -74,7 +49,7 @@ for (const width of [1280, 375]) {
       await page.locator("#vg-tooltip-element.visible").innerText(),
       /log-likelihood: -\d/,
     );
-    assert.ok(await page.evaluate(() => document.documentElement.scrollWidth <= window.innerWidth));
+    assert.ok(await fitsWindow(page));
     assert.equal(trouble, []);
   });
 }

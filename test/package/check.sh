@@ -16,8 +16,8 @@ echo '{ "type": "module", "private": true }' >package.json
 npm install --silent --prefer-offline "$source"
 
 npx ltrw infer complete-graph --domain 10 --param W=-1 | grep -F -- '-1.52435183'
-npx ltrw run runtime --domain 3 --method ltrw-l --report
-test -s results/runtime.csv -a -s results/runtime.png -a -s results/index.html
+npx ltrw run runtime --domain 3 --method ltrw-l --report --explore
+test -s results/runtime.csv -a -s results/runtime.png -a -s results/index.html -a -s results/explore.html
 
 cat >use.ts <<'TS'
 import { infer, parseModel, type Result } from "lifted-trw";

@@ -1,0 +1,30 @@
+import { existsSync } from "node:fs";
+import { dirname, isAbsolute } from "node:path";
+import { globSync, isDynamicPattern } from "tinyglobby";
+import { InputError } from "../solver/index.js";
+import type { ModelEntry } from "./config.js";
+import { beside, stem } from "./files.js";
+
+/** One entry for each model that a pattern matches, by name. As in the competitions, NAME.uai.evid goes with NAME.uai. */
+export function expandPattern(config: string, entry: ModelEntry): ModelEntry[] {
+  const { file: pattern, name } = entry;
+  if (!isDynamicPattern(pattern) || existsSync(beside(config, pattern))) return [entry];
+  const files = globSync(pattern, {
+    cwd: dirname(config),
+    absolute: isAbsolute(pattern),
+    expandDirectories: false,
+  })
+    .filter((file) => !/\.(evid|db)(\.gz)?$/i.test(file))
+    .sort();
+  if (files.length === 0) {
+    throw new InputError(`${config}: no model matches ${beside(config, pattern)}`);
+  }
+  const stemsDiffer = new Set(files.map(stem)).size === files.length;
+  return files.map((file) => {
+    const evidence = ["evid", "evid.gz"]
+      .map((ending) => `${file.replace(/\.gz$/i, "")}.${ending}`)
+      .find((path) => existsSync(beside(config, path)));
+    const own = stemsDiffer ? stem(file) : file;
+    return { evidence, ...entry, file, name: name === undefined ? own : `${name}/${own}` };
+  });
+}

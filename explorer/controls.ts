@@ -1,0 +1,99 @@
+import { modelTitle, styleOf } from "../report/styles.js";
+import { METHOD_NAMES } from "../solver/index.js";
+import { byId, element, fillSelect } from "./dom.js";
+import { Editor } from "./editor.js";
+import type { Outline } from "./protocol.js";
+import { domainSlider, parameterSlider } from "./sliders.js";
+import { DOMAIN, type Preset, presetState, type Setting, type State } from "./state.js";
+
+/** The inputs of the page. Each tells `change` what is new in the state. */
+export class Controls {
+  readonly #preset = byId("select", "preset");
+  readonly #query = byId("input", "query");
+  readonly #along = byId("select", "along");
+  readonly #relative = byId("input", "relative");
+  readonly #methods = METHOD_NAMES.map((method) => ({
+    method,
+    box: element("input", { type: "checkbox" }),
+  }));
+  readonly #editors: readonly [Editor, Editor];
+  /** What the sliders were made for. They stay while that does, so that none is taken from under a finger. */
+  #madeFor: { names?: string; size?: number } = {};
+
+  constructor(
+    private readonly presets: readonly Preset[],
+    private readonly change: (news: Partial<State>) => void,
+  ) {
+    this.#editors = [
+      new Editor("model", (text) => {
+        this.#showPreset(text);
+        change({ text });
+      }),
+      new Editor("evidence", (evidence) => change({ evidence })),
+    ];
+    const ticked = (): State["methods"] =>
+      this.#methods.flatMap(({ method, box }) => (box.checked ? method : []));
+    this.#preset.append(...presets.map(({ name }) => new Option(modelTitle(name), name)));
+    this.#preset.append(element("option", { value: "", disabled: true }, "Your own"));
+    this.#preset.addEventListener("change", () => {
+      const state = presetState(presets[this.#preset.selectedIndex], ticked());
+      this.show(state);
+      change(state);
+    });
+    const methods = byId("fieldset", "methods");
+    methods.append(
+      ...this.#methods.map(({ method, box }) =>
+        element("label", {}, box, ` ${styleOf(method).label}`),
+      ),
+    );
+    methods.addEventListener("change", () => change({ methods: ticked() }));
+    this.#query.addEventListener("input", () => change({ query: this.#query.value }));
+    this.#along.addEventListener("change", () => change({ along: this.#along.value }));
+    this.#relative.addEventListener("change", () => change({ relative: this.#relative.checked }));
+    const marginal = byId("select", "marginal");
+    marginal.addEventListener("change", () => change({ marginal: marginal.value }));
+  }
+
+  /** For a state that did not come from these inputs. */
+  show({ text, evidence, query, methods, relative }: State): void {
+    this.#showPreset(text);
+    [this.#editors[0].text, this.#editors[1].text] = [text, evidence];
+    this.#query.value = query;
+    this.#relative.checked = relative;
+    for (const { method, box } of this.#methods) box.checked = methods.includes(method);
+    this.#madeFor = {};
+  }
+
+  showOutline({ params, along, size, warnings }: Outline): void {
+    const names = [...params.keys()];
+    fillSelect(this.#along, [...names, DOMAIN], along);
+    byId("ul", "warnings").replaceChildren(
+      ...warnings.map((warning) => element("li", {}, warning)),
+    );
+    if (this.#madeFor.names !== names.join()) {
+      const settings = new Map<string, Setting>(params);
+      const sliders = [...params].map(([name, setting]) =>
+        parameterSlider(name, setting, (moved) =>
+          this.change({ params: new Map(settings.set(name, moved)) }),
+        ),
+      );
+      byId("div", "parameters").replaceChildren(...sliders);
+    }
+    if (this.#madeFor.size !== size) {
+      byId("div", "domain").replaceChildren(
+        domainSlider(size, (domain) => this.change({ domain: (this.#madeFor.size = domain) })),
+      );
+    }
+    this.#madeFor = { names: names.join(), size };
+  }
+
+  /** At its line if it has one. No message clears the last. */
+  showError(message = ""): void {
+    const isPlaced = this.#editors.map((editor) => editor.show(message)).includes(true);
+    byId("pre", "error").textContent = isPlaced ? "" : message;
+  }
+
+  #showPreset(text: string): void {
+    this.#preset.value = this.presets.find((preset) => preset.text === text)?.name ?? "";
+  }
+}

@@ -1,0 +1,80 @@
+import { styleOf } from "../report/styles.js";
+import type { OrbitGraph } from "../solver/index.js";
+import { Chart } from "./chart.js";
+import { curvesCsv, curveSpecs } from "./curves.js";
+import { byId, download, fillSelect, fillTable } from "./dom.js";
+import { drawGraph, orbitTable } from "./graph.js";
+import type { Outline, Solved } from "./protocol.js";
+import type { State } from "./state.js";
+
+const RELATIONS = { upper: "≤", lower: "≥", exact: "=", estimate: "≈" };
+
+/** The outputs of the page, and the buttons that save them. */
+export class Display {
+  readonly #charts = [new Chart("log-z"), new Chart("probability")];
+  readonly #graph = byId("div", "graph");
+  #curves: readonly Solved[] = [];
+  #marginal = "";
+
+  constructor() {
+    byId("button", "data").addEventListener("click", () =>
+      download("curves.csv", new Blob([curvesCsv(this.#curves)], { type: "text/csv" })),
+    );
+    byId("button", "graph-svg").addEventListener("click", () => {
+      const text = new XMLSerializer().serializeToString(this.#graph.firstChild ?? this.#graph);
+      download("lifted-graph.svg", new Blob([text], { type: "image/svg+xml" }));
+    });
+  }
+
+  /** The numbers at the sliders' point. log Z has all its digits, since a rounded bound may be none. */
+  showHere(here: readonly Solved[], { methods, marginal }: State): void {
+    const listed = here.find(({ marginals }) => marginals)?.marginals ?? {};
+    const keys = Object.keys(listed);
+    const open = keys.filter((key) => listed[key] > 0 && listed[key] < 1);
+    this.#marginal = keys.includes(marginal)
+      ? marginal
+      : (open.find((key) => !key.includes(",")) ?? open[0] ?? keys[0] ?? "");
+    fillSelect(byId("select", "marginal"), keys, this.#marginal);
+    const asked = here.filter(({ method }) => methods.includes(method));
+    fillTable(byId("table", "values"), [
+      ["Method", "log Z", this.#marginal],
+      ...asked.map(({ method, status, kind, logZ, marginals }) => [
+        styleOf(method).label + (status === "not-converged" ? " (not converged)" : ""),
+        kind ? `${RELATIONS[kind]} ${logZ}` : status,
+        marginals?.[this.#marginal]?.toFixed(6) ?? "",
+      ]),
+    ]);
+    const ends = (side: string): number[] =>
+      here.flatMap(({ kind, logZ = NaN }) => (kind === side || kind === "exact" ? logZ : []));
+    byId("p", "interval").textContent =
+      `Certified: ${Math.max(...ends("lower"))} ≤ log Z ≤ ${Math.min(...ends("upper"))}`.replaceAll(
+        "Infinity",
+        "∞",
+      );
+    byId("pre", "refusals").textContent = asked
+      .flatMap(({ method, message }) => (message ? `${styleOf(method).label}: ${message}` : []))
+      .join("\n");
+  }
+
+  showCurves(curves: readonly Solved[], outline: Outline, state: State): void {
+    this.#curves = curves;
+    curveSpecs(curves, outline, { ...state, marginal: this.#marginal }).forEach((spec, i) =>
+      this.#charts[i].show(spec),
+    );
+  }
+
+  /** A string says why there is no graph. */
+  showGraph(graph: OrbitGraph | string): void {
+    const drawing = typeof graph === "string" ? undefined : drawGraph(graph);
+    const instead =
+      typeof graph === "string"
+        ? graph
+        : `${graph.nodes.length} node orbits and ${graph.edges.length} edge orbits; see the list below.`;
+    this.#graph.replaceChildren(drawing ?? instead);
+    byId("button", "graph-svg").disabled = !drawing;
+    fillTable(
+      byId("table", "orbits"),
+      orbitTable(typeof graph === "string" ? { nodes: [], edges: [] } : graph),
+    );
+  }
+}

@@ -1,0 +1,44 @@
+import type { Kind, MethodName, OrbitGraph, Params } from "../solver/index.js";
+import type { Setting, State } from "./state.js";
+
+/** What the page asks of its worker. A later request replaces an earlier one. */
+export interface Request {
+  readonly id: number;
+  readonly state: State;
+}
+
+/** What the model's text settles about the controls. */
+export interface Outline {
+  readonly params: ReadonlyMap<string, Setting>;
+  readonly along: string;
+  /** The size of the largest type. */
+  readonly size: number;
+  readonly warnings: readonly string[];
+}
+
+/** One method at one point. Without `logZ`, `message` says why. */
+export interface Solved {
+  readonly method: MethodName;
+  readonly domain: number;
+  readonly params: Params;
+  readonly status: "ok" | "not-converged" | "unsupported" | "error";
+  readonly kind?: Kind;
+  readonly logZ?: number;
+  readonly marginals?: Readonly<Record<string, number>>;
+  readonly message?: string;
+}
+
+/** Each kind of news replaces the last of its kind. */
+export type News =
+  | { readonly outline: Outline }
+  | { readonly here: readonly Solved[] }
+  | { readonly graph: OrbitGraph | string }
+  | { readonly curves: readonly Solved[] }
+  | { readonly error: string }
+  | { readonly done: true };
+
+/** A worker confirms each request at once, with no news. */
+export interface Reply {
+  readonly id: number;
+  readonly news?: News;
+}
