@@ -1,5 +1,6 @@
 import fc from "fast-check";
 import {
+  bounds,
   decodeText,
   infer,
   InputError,
@@ -10,7 +11,7 @@ import {
 } from "lifted-trw";
 import { test } from "uvu";
 import * as assert from "uvu/assert";
-import { close, folder, refuses, rejects, solve, succeeds } from "./support/helpers.js";
+import { atMost, close, folder, refuses, rejects, solve, succeeds } from "./support/helpers.js";
 import { randomModel } from "./support/random-models.js";
 
 const exact = (text, options) => solve(text, { method: "exact", ...options });
@@ -68,7 +69,10 @@ test("exact inference gives Forclift's values", async () => {
 
 test("a quantifier over as many individuals as a scope may hold converges", async () => {
   const { logZ, converged } = await solve("p = 15\nW(p, p)\nB(p)\n1.3 EXIST y W(x,y) v B(x)");
-  assert.ok(converged && logZ >= 15 * Math.log((2 ** 16 - 1) * Math.exp(1.3) + 1));
+  const truth = 15 * Math.log((2 ** 16 - 1) * Math.exp(1.3) + 1);
+  assert.ok(converged && logZ >= truth);
+  // No world scores more than the one where every grounding holds.
+  atMost(logZ, 15 * (16 * Math.LN2 + 1.3), "the trivial bound", 1e-9);
 });
 
 test("--split-clauses divides a weight among the clauses", async () => {
@@ -113,14 +117,34 @@ test("type! means exactly one, and * both signs", async () => {
   close((await exact("A\nB\n1 *A ^ B")).logZ, Math.log(2 * Math.E + 2), 1e-12);
 });
 
+/** The TRW optimum on k atoms that exclude each other, by mirror ascent. Their graph is complete, so ρ = 2/k. */
+function trwOnOneGroup(weights) {
+  const sum = (terms) => terms.reduce((total, term) => total + term, 0);
+  const H = (...p) => -sum([...p, 1 - sum(p)].map((q) => q * Math.log(q)));
+  const information = (p) =>
+    sum(p.flatMap((a, i) => p.slice(0, i).map((b) => H(a) + H(b) - H(a, b))));
+  const objective = (p) =>
+    sum(p.map((a, i) => a * weights[i] + H(a))) - (2 / weights.length) * information(p);
+  let p = weights.map(() => 1 / weights.length);
+  for (let step = 0; step < 60; step++) {
+    const slope = (i) =>
+      (objective(p.with(i, p[i] + 1e-6)) - objective(p.with(i, p[i] - 1e-6))) / 2e-6;
+    const raised = p.map((a, i) => a * Math.exp(0.5 * slope(i)));
+    p = raised.map((a) => a / sum(raised));
+  }
+  return objective(p);
+}
+
 test("type! over many named values stays small", async () => {
   const weights = Array.from({ length: 14 }, (_, i) => i / 10);
   const text = `p = 100\nc = {0,...,13}\nIs(p, c!)\n${weights.map((w, i) => `${w} Is(x, ${i})`).join("\n")}`;
   const truth = 100 * Math.log(weights.reduce((total, w) => total + Math.exp(w), 0));
   close((await exact(text)).logZ, truth, 1e-9);
-  const { logZ, converged } = await solve(text);
-  assert.ok(converged && logZ >= truth);
-  const { marginals } = await solve(text);
+  const { logZ, converged, marginals } = await solve(text);
+  assert.ok(converged);
+  close(logZ, 100 * trwOnOneGroup(weights), 1e-5);
+  const { lower, upper } = await bounds(parseModel(text));
+  for (const end of [lower, upper]) close(end, truth, 1e-9);
   close(
     Object.values(marginals).reduce((total, p) => total + p),
     1,

@@ -88,6 +88,25 @@ test("the code, model and config examples run", async () => {
   );
 });
 
+test("the examples of a peer and of a sweep over time run", () => {
+  const cwd = project({
+    "peer.json": blocks("docs/peers.md", "json")[0],
+    "mine.mjs": blocks("docs/peers.md", "js")[0],
+    "times.json": blocks("docs/experiments.md", "json")[1],
+    "uai/a.uai": "MARKOV 1 2 1 1 0 2 1 3",
+  });
+  succeeds("run peer.json --allow-code --method mine", cwd);
+  succeeds("run times.json", cwd);
+  assert.equal(
+    readCsv(cwd, "results/peer.csv").map(({ status }) => status),
+    Array(5).fill("ok"),
+  );
+  assert.equal(
+    readCsv(cwd, "results/times.csv").map(({ log_z }) => Math.round(Math.exp(log_z))),
+    Array(6).fill(4),
+  );
+});
+
 test("every link in the manual leads somewhere", () => {
   for (const page of [
     "README.md",

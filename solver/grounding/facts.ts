@@ -10,7 +10,7 @@ export type Key = number | string;
 export type Keyer = (values: ArrayLike<number>, slots: readonly number[]) => Key;
 
 /** Keys for the members at some positions of a tuple: a number where that is exact, and else a text. */
-export function keyer(sizes: readonly number[], positions: readonly number[]): Keyer {
+function keyer(sizes: readonly number[], positions: readonly number[]): Keyer {
   if (positions.reduce((product, i) => product * sizes[i], 1) > Number.MAX_SAFE_INTEGER) {
     return (values, slots) => positions.map((i) => values[slots[i]]).join();
   }

@@ -1,5 +1,4 @@
-import { disjointSets } from "../collections.js";
-import { project, range } from "../numeric.js";
+import { range } from "../numeric.js";
 import {
   type Atom,
   atomKey,

@@ -1,11 +1,15 @@
 // Runs each uvu file of test/ in a process of its own, as many at once as there are cores.
+// Arguments choose files by a part of their names, or a folder by ending in a slash.
 import { execFile } from "node:child_process";
 import { readdirSync } from "node:fs";
 import { availableParallelism } from "node:os";
 import { fileURLToPath } from "node:url";
 
-const folder = fileURLToPath(new URL("..", import.meta.url));
-const wanted = process.argv.slice(2);
+const words = process.argv.slice(2);
+const folder = fileURLToPath(
+  new URL(`../${words.find((word) => word.endsWith("/")) ?? ""}`, import.meta.url),
+);
+const wanted = words.filter((word) => !word.endsWith("/"));
 const files = readdirSync(folder)
   .filter((file) => file.endsWith(".test.js"))
   .filter((file) => wanted.length === 0 || wanted.some((name) => file.includes(name)))

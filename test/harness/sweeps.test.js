@@ -10,7 +10,7 @@ import {
 import { join } from "node:path";
 import { test } from "uvu";
 import * as assert from "uvu/assert";
-import { AWKWARD, awkwardExperiment } from "./support/awkward.js";
+import { AWKWARD, awkwardExperiment } from "../support/awkward.js";
 import {
   CLI,
   folder,
@@ -24,7 +24,7 @@ import {
   startLtrw,
   succeeds,
   until,
-} from "./support/helpers.js";
+} from "../support/helpers.js";
 
 const MODEL = "n = 40\nV(n)\nW V(x)\n-0.1 x != y ^ (V(x) <=> V(y))\n";
 const CELLS = 4000;

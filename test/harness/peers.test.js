@@ -15,7 +15,7 @@ import {
   startLtrw,
   succeeds,
   until,
-} from "./support/helpers.js";
+} from "../support/helpers.js";
 
 const LIBRARY = JSON.stringify(pathToFileURL(join(ROOT, "dist/solver/index.js")).href);
 const COINS = "coin = 3\nHeads(coin)\nW Heads(x)";
