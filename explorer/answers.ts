@@ -1,6 +1,6 @@
 import type { MethodName, Params } from "../solver/index.js";
 import type { News, Outline, Solved } from "./protocol.js";
-import type { Session } from "./session.js";
+import type { Workbench } from "./workbench.js";
 import { DOMAIN, LARGEST_DOMAIN, type State } from "./state.js";
 
 const [PARAMETER_POINTS, POINTS_PER_DECADE] = [41, 3];
@@ -11,8 +11,11 @@ const ENCLOSING: MethodName[] = ["ltrw-ce", "mean-field"];
  * All that the page shows of a state, the quickest first. Between two solves it yields nothing, so that its
  * caller can drop it.
  */
-export async function* answers(session: Session, state: State): AsyncGenerator<News | undefined> {
-  const outline = session.outline(state);
+export async function* answers(
+  workbench: Workbench,
+  state: State,
+): AsyncGenerator<News | undefined> {
+  const outline = workbench.outline(state);
   yield { outline };
   const params = Object.fromEntries([...outline.params].map(([name, { value }]) => [name, value]));
   const points = pointsAlong(outline, state.domain, params);
@@ -20,13 +23,13 @@ export async function* answers(session: Session, state: State): AsyncGenerator<N
   const unasked = ENCLOSING.filter((method) => !state.methods.includes(method));
   for (const methods of [state.methods, unasked]) {
     for (const method of methods) {
-      here.push(await session.solve(method, state.domain, params));
+      here.push(await workbench.solve(method, state.domain, params));
       yield { here };
     }
-    yield { graph: session.graph(state.domain) };
+    yield { graph: workbench.graph(state.domain) };
     for (const method of methods) {
       for (const [domain, values] of points) {
-        curves.push(await session.solve(method, domain, values));
+        curves.push(await workbench.solve(method, domain, values));
         yield;
       }
       yield { curves };

@@ -1,11 +1,11 @@
 import { answers } from "./answers.js";
 import type { News, Reply, Request } from "./protocol.js";
-import { messageOf, Session } from "./session.js";
+import { messageOf, Workbench } from "./workbench.js";
 
 /** Milliseconds of work between two looks for a later request. */
 const STRETCH = 15;
 
-let session: Session | undefined;
+let workbench: Workbench | undefined;
 let latest = 0;
 
 addEventListener("message", ({ data }: MessageEvent<Request>) => void serve(data));
@@ -17,9 +17,9 @@ async function serve({ id, state }: Request): Promise<void> {
   try {
     await pause();
     if (id !== latest) return;
-    if (!session?.isFor(state)) session = new Session(state);
+    if (!workbench?.isFor(state)) workbench = new Workbench(state);
     let since = performance.now();
-    for await (const news of answers(session, state)) {
+    for await (const news of answers(workbench, state)) {
       if (news) reply(news);
       if (performance.now() - since < STRETCH) continue;
       await pause();

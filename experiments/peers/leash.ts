@@ -35,4 +35,6 @@ export function endCommand({ group }: Leash): void {
 export function dropLeash(leash: Leash): void {
   endCommand(leash);
   rmSync(leash.folder, { recursive: true, force: true, maxRetries: 3 });
+  // A worker that still runs may have started another command, but without its folder no further one.
+  endCommand(leash);
 }

@@ -23,7 +23,7 @@ import { DOMAIN, type State, USUAL_SETTING } from "./state.js";
 const [MOST_MARGINALS, MOST_SOLVERS, MOST_RESULTS] = [200, 300, 5000];
 
 /** One model with its evidence and query. It remembers its liftings and results, so that a slider redoes little. */
-export class Session {
+export class Workbench {
   readonly #model: Model;
   readonly #options: ModelOptions;
   readonly #solvers = new Map<string, Promise<Solver>>();
