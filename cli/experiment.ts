@@ -13,9 +13,9 @@ export function experimentOf(config: string, flags: Flags): Experiment {
     overridesOf(flags),
     flags["allow-code"] === true,
   );
-  for (const { model, options, domains, observed } of experiment.plan.subjects) {
+  for (const { model, options, domains, notes } of experiment.plan.subjects) {
     for (const domain of domains) warn(findWarnings(model, { ...options, domain }));
-    warn(observed?.notes);
+    warn(notes);
   }
   return experiment;
 }

@@ -43,6 +43,8 @@ export interface Subject {
   readonly domains: readonly (DomainOption | undefined)[];
   readonly axes: readonly Axis[];
   readonly randomEvidence?: ModelEntry["randomEvidence"];
+  /** Likely slips in its entry or its data. */
+  readonly notes: readonly string[];
   /** The data whose likelihood each cell reports. */
   readonly observed?: Observed;
 }

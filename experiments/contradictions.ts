@@ -28,7 +28,7 @@ export function checkingClaims(
     return [{ method: variant.method, isPeer: "peer" in variant, kind, logZ, slack }];
   }
 
-  /** By the first of their rivals, until the last has been checked. An upper bound refutes nothing. */
+  /** By the first of their rivals, until the last has been checked. */
   const witnesses = new Map<number, Claim[]>();
   return (index) => {
     const outcome = outcomeOf(index);
@@ -36,10 +36,7 @@ export function checkingClaims(
     if (count === 1) return outcome;
     const known =
       witnesses.get(first) ??
-      Array.from({ length: count }, (_, i) => claimOf(first + i * stride))
-        .flat()
-        .filter(({ kind }) => kind !== "upper")
-        .sort((a, b) => Number(b.kind === "exact") - Number(a.kind === "exact"));
+      witnessesAmong(Array.from({ length: count }, (_, i) => claimOf(first + i * stride)).flat());
     if (index === first + (count - 1) * stride) witnesses.delete(first);
     else witnesses.set(first, known);
     const [own] = claimOf(index, outcome);
@@ -55,11 +52,23 @@ export function checkingClaims(
   };
 }
 
+/** Exact values first. A peer's claim that our exact value refutes is known to be false, and counts against nobody. */
+function witnessesAmong(claims: readonly Claim[]): Claim[] {
+  const truth = claims.find(({ kind, isPeer }) => kind === "exact" && !isPeer);
+  return claims
+    .filter((claim) => !(truth && claim.isPeer && conflict(truth, claim)))
+    .sort((a, b) => Number(b.kind === "exact") - Number(a.kind === "exact"));
+}
+
+function conflict(a: Claim, b: Claim): boolean {
+  const [low, high] = a.logZ < b.logZ ? [a, b] : [b, a];
+  return low.kind !== "lower" && high.kind !== "upper" && high.logZ - low.logZ > a.slack + b.slack;
+}
+
+/** An upper bound loses every conflict. Any claim loses to an exact value, and a peer's to ours. */
 function refutes(other: Claim, own: Claim): boolean {
-  const [excess, slack] = [other.logZ - own.logZ, other.slack + own.slack];
-  if (own.kind === "upper") return excess > slack;
-  if (other.kind !== "exact") return false;
-  return own.kind === "lower" ? -excess > slack : own.isPeer && Math.abs(excess) > slack;
+  const loses = own.kind === "upper" || other.kind === "exact" || (own.isPeer && !other.isPeer);
+  return loses && conflict(other, own);
 }
 
 function noun({ kind }: Claim): string {

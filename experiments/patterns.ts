@@ -5,7 +5,7 @@ import { InputError } from "../solver/index.js";
 import type { ModelEntry } from "./config.js";
 import { beside, stem } from "./files.js";
 
-/** One entry for each model that a pattern matches, by name. As in the competitions, NAME.uai.evid goes with NAME.uai. */
+/** One entry for each model that a pattern matches, by name. Each has the evidence that lies beside it. */
 export function expandPattern(config: string, entry: ModelEntry): ModelEntry[] {
   const { file: pattern, name } = entry;
   if (!isDynamicPattern(pattern) || existsSync(beside(config, pattern))) return [entry];
@@ -21,10 +21,19 @@ export function expandPattern(config: string, entry: ModelEntry): ModelEntry[] {
   }
   const stemsDiffer = new Set(files.map(stem)).size === files.length;
   return files.map((file) => {
-    const evidence = ["evid", "evid.gz"]
-      .map((ending) => `${file.replace(/\.gz$/i, "")}.${ending}`)
-      .find((path) => existsSync(beside(config, path)));
     const own = stemsDiffer ? stem(file) : file;
-    return { evidence, ...entry, file, name: name === undefined ? own : `${name}/${own}` };
+    return {
+      evidence: evidenceBeside(config, file),
+      ...entry,
+      file,
+      name: name === undefined ? own : `${name}/${own}`,
+    };
   });
+}
+
+/** As in the competitions, NAME.uai.evid goes with NAME.uai. */
+export function evidenceBeside(config: string, model: string): string | undefined {
+  return ["evid", "evid.gz"]
+    .map((ending) => `${model.replace(/\.gz$/i, "")}.${ending}`)
+    .find((path) => existsSync(beside(config, path)));
 }

@@ -12,7 +12,7 @@ import { RESERVED_COLUMNS } from "../report/columns.js";
 import { type ModelEntry, type Sweep, sweepSchema, type Values } from "./config.js";
 import { beside, locate, queryOrFile, readEvidence, readModel, readText, stem } from "./files.js";
 import { sweptColumns } from "./columns.js";
-import { expandPattern } from "./patterns.js";
+import { evidenceBeside, expandPattern } from "./patterns.js";
 import { locatePeer } from "./peers/sources.js";
 import { toVariants } from "./variants.js";
 import { checkMarginals } from "./marginals.js";
@@ -66,7 +66,11 @@ export function makePlan(file: string, sweep: Sweep, written: object, overrides:
     );
     const domains = observed ? [observed.domain] : asked;
     const { name = stem(entry.file), randomEvidence } = entry;
-    return { name, model, options, domains, axes, observed, randomEvidence };
+    const unused = sources.length === 0 && evidenceBeside(file, entry.file);
+    const notes = unused
+      ? [`${file}: ${entry.file} runs without ${unused}; to use that, name it under "evidence"`]
+      : (observed?.notes ?? []);
+    return { name, model, options, domains, axes, observed, randomEvidence, notes };
   }
 
   const subjects = sweep.models

@@ -22,7 +22,7 @@ export class Controls {
 
   constructor(
     private readonly presets: readonly Preset[],
-    private readonly change: (news: Partial<State>) => void,
+    private readonly change: (news: Partial<State>, isNewPage?: boolean) => void,
   ) {
     this.#editors = [
       new Editor("model", (text) => {
@@ -38,7 +38,7 @@ export class Controls {
     this.#preset.addEventListener("change", () => {
       const state = presetState(presets[this.#preset.selectedIndex], ticked());
       this.show(state);
-      change(state);
+      change(state, true);
     });
     const methods = byId("fieldset", "methods");
     methods.append(
@@ -64,9 +64,11 @@ export class Controls {
     this.#madeFor = {};
   }
 
-  showOutline({ params, along, size, warnings }: Outline): void {
+  showOutline({ params, along, size, sizes, warnings }: Outline): void {
     const names = [...params.keys()];
     fillSelect(this.#along, [...names, DOMAIN], along);
+    const types = Object.entries(sizes).map((pair) => pair.join(" = "));
+    byId("small", "sizes").textContent = types.length > 1 ? `Now ${types.join(", ")}` : "";
     byId("ul", "warnings").replaceChildren(
       ...warnings.map((warning) => element("li", {}, warning)),
     );

@@ -33,14 +33,18 @@ function open(): void {
   solve();
 }
 
-function change(news: Partial<State>): void {
-  state = { ...state, ...news };
+/** A new page is a step in the browser's history, so that Back returns to a typed model. */
+function change(news: Partial<State>, isNewPage = false): void {
   clearTimeout(addressTimer);
-  addressTimer = window.setTimeout(
-    () => history.replaceState(null, "", `#${toFragment(state, presets)}`),
-    ADDRESS_DELAY,
-  );
+  if (isNewPage) writeAddress("replaceState");
+  state = { ...state, ...news };
+  if (isNewPage) writeAddress("pushState");
+  else addressTimer = window.setTimeout(() => writeAddress("replaceState"), ADDRESS_DELAY);
   solve();
+}
+
+function writeAddress(how: "pushState" | "replaceState"): void {
+  history[how](null, "", `#${toFragment(state, presets)}`);
 }
 
 function solve(): void {

@@ -69,7 +69,7 @@ export function explorerPage({ presets, worker, baseStyle, scripts }: Parts): st
 <label>Model <select id="preset"></select></label>
 <fieldset id="methods"><legend>Methods († not in the paper)</legend></fieldset>
 <div id="parameters"></div>
-<div id="domain"></div>
+<div id="domain"></div><small id="sizes"></small>
 </section>
 <section id="results" aria-label="Results">
 <h2>Curves</h2>

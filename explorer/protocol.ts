@@ -13,6 +13,7 @@ export interface Outline {
   readonly along: string;
   /** The size of the largest type. */
   readonly size: number;
+  readonly sizes: Readonly<Record<string, number>>;
   readonly warnings: readonly string[];
 }
 

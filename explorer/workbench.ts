@@ -54,6 +54,7 @@ export class Workbench {
       params: new Map(names.map((name) => [name, given.get(name) ?? USUAL_SETTING])),
       along: [...names, DOMAIN].includes(along) ? along : (names[0] ?? DOMAIN),
       size: domain ?? this.#declaredSize(),
+      sizes: domainSizes(this.#model, { ...this.#options, domain }),
       warnings: findWarnings(this.#model, { ...this.#options, domain }),
     };
   }

@@ -12,7 +12,7 @@ import {
   type Row,
   varying,
 } from "./results.js";
-import { describe, formatNumber, styleOf } from "./styles.js";
+import { describe, formatNumber, isPeer, styleOf } from "./styles.js";
 
 /** One drawing: a figure of the config, or one of those that its `each` stands for. */
 export interface Panel {
@@ -69,7 +69,8 @@ export function panelsOf(
   taken: Set<string>,
 ): Panel[] {
   const rows = results.rows.filter((row) => matches(row, figure.where));
-  const { each, title = `${figure.color ?? figure.y} by ${figure.x}` } = figure;
+  const quantity = quantityOf(figure);
+  const { each, title = `${quantity} by ${figure.x}` } = figure;
   const parts = each === undefined ? [""] : distinct(rows, each);
   return parts.map((part) => {
     const own = each === undefined ? rows : rows.filter((row) => (row[each] ?? "") === part);
@@ -81,10 +82,22 @@ export function panelsOf(
     return {
       name,
       title: each === undefined ? title : `${title}: ${describe(own[0], [each])}`,
-      figure,
+      figure: { [figure.color ? "colorLabel" : "yLabel"]: quantity, ...figure },
       ...plot(figure, own, results),
     };
   });
+}
+
+/** What a figure draws, where its config gives that no name. */
+function quantityOf({ color, y, minus, absolute }: Figure): string {
+  const other =
+    typeof minus === "object"
+      ? Object.values(minus)
+          .map((value) => JSON.stringify(value).replaceAll('"', ""))
+          .join(", ")
+      : minus;
+  const difference = other ? `${color ?? y} − ${other}` : (color ?? y);
+  return absolute ? `|${difference}|` : difference;
 }
 
 function plot(
@@ -125,9 +138,11 @@ function plot(
     return [{ x, y, value, drawn, method: row.method, variant: variantOf(row), converged }];
   });
 
+  let isClaimed = false;
   /** The interval at one point, from the bounds of all methods, drawn or not. */
   function spanAt([row]: readonly Row[]): Span[] {
     const { lower, upper } = intervalOf(row);
+    isClaimed ||= [lower, upper].some((end) => end && isPeer(end.method));
     const shift = baselineOf ? numberIn(baselineOf(row), column) : 0;
     const ends = [lower, upper].map((end) => clamp(numberIn(end, column) - shift));
     const span = { x: numberIn(row, figure.x), low: Math.min(...ends), high: Math.max(...ends) };
@@ -150,7 +165,9 @@ function plot(
     ...(points.some(({ method }) => styleOf(method).label.endsWith("†"))
       ? ["† Not in the paper"]
       : []),
-    ...(band.length > 0 ? ["Grey: the certified interval"] : []),
+    ...(band.length > 0
+      ? [`Grey: the ${isClaimed ? "interval that the methods claim" : "certified interval"}`]
+      : []),
     ...(reasons.length > 0 ? [`Not shown: ${reasons.join(", ")}`] : []),
     ...ends.map(
       (end) => `Values ${end === min ? "below" : "above"} ${formatNumber(end)} are drawn at it`,

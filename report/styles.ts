@@ -35,10 +35,14 @@ export function styleOf(method: string, peer = 0): MethodStyle {
   return STYLES.get(method) ?? { label: method, color, dash: [4 + 3 * peer, 4], width: 2 };
 }
 
+export function isPeer(method: string): boolean {
+  return !STYLES.has(method);
+}
+
 /** The looks of some methods, in legend order. */
 export function legendOf(methods: readonly string[]): MethodStyle[] {
   const own = [...STYLES].flatMap(([method, style]) => (methods.includes(method) ? [style] : []));
-  const peers = [...new Set(methods)].filter((method) => !STYLES.has(method));
+  const peers = [...new Set(methods)].filter(isPeer);
   return [...own, ...peers.map(styleOf)];
 }
 

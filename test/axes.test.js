@@ -22,6 +22,7 @@ test("a pattern stands for many UAI files, each with the evidence beside it", ()
     "nets/c.uai": uai(3),
     "nets/c.uai.evid": "1 0 0",
     "e.json": { models: ["nets/*"], domains: [5, 6], methods: ["exact"] },
+    "one.json": { models: ["nets/c.uai"], methods: ["exact"] },
     "none.json": { models: ["nets/*.mln"] },
   });
   succeeds("run e.json --report", cwd);
@@ -34,6 +35,7 @@ test("a pattern stands for many UAI files, each with the evidence beside it", ()
       ["c", "", 5],
     ],
   );
+  assert.match(succeeds("run one.json", cwd).stderr, "nets/c.uai runs without nets/c.uai.evid");
   rejects("run none.json", cwd, /no model matches nets.\*\.mln/);
 });
 

@@ -79,6 +79,17 @@ test("a typed model with evidence is solved, and its figures and data download",
   assert.equal(trouble, []);
 });
 
+test("Back returns from a bundled model to the typed one, whose sizes show by type", async () => {
+  const { page } = await open();
+  const text = "person = 3\nfilm = 2\nLikes(person, film)\n1 Likes(p, f)";
+  await page.fill("#model", text);
+  await page.selectOption("#preset", "ppi");
+  await page.getByLabel("Value of Chain").waitFor();
+  await page.goBack();
+  await page.waitForSelector("#sizes:text('person = 3, film = 2')");
+  assert.is(await page.inputValue("#model"), text);
+});
+
 test("an error shows at its line, and goes with its cause", async () => {
   const { page } = await open({ text: "coin = 3\nHeads(coin)\n1 Head(x)" });
   assert.match(await page.innerText("#model-error"), /^model:3:3: /);

@@ -267,7 +267,23 @@ test("a claim that another row of its cell refutes is flagged in the CSV file an
     succeeds(`${RUN} --method high,exact,ltrw-l --shard ${shard}`, cwd);
   }
   succeeds("merge lab/e.json", cwd);
+  assert.equal(flagged(), ["high"]);
+  succeeds(`${RUN} --method high,loose,mean-field,ltrw-l`, cwd);
   assert.equal(flagged(), ["high", "ltrw-l"]);
+});
+
+test("a band that rests on a peer's word is not called certified, and a difference is labelled as one", () => {
+  const figures = [{ x: "W", y: "log_z", band: true, minus: "best" }];
+  const methods = [{ name: "mine", module: "mine.mjs" }, "mean-field"];
+  const cwd = lab(
+    { methods, figures, params: { W: [0, 1] } },
+    { "mine.mjs": claiming(9, "upper") },
+  );
+  succeeds(RUN, cwd);
+  const svg = readFile(cwd, "results/e.svg");
+  assert.match(svg, "the interval that the methods claim");
+  assert.match(svg, ">log_z − best<");
+  assert.not.match(svg, "certified");
 });
 
 test.run();
