@@ -110,7 +110,9 @@ test("the examples of a peer and of a sweep over time run", () => {
 test("every link in the manual leads somewhere", () => {
   for (const page of [
     "README.md",
-    ...readdirSync(join(ROOT, "docs")).map((file) => `docs/${file}`),
+    ...readdirSync(join(ROOT, "docs"))
+      .filter((file) => file.endsWith(".md"))
+      .map((file) => `docs/${file}`),
   ]) {
     for (const [, target] of readFile(ROOT, page).matchAll(/\]\(([^)#]+)/g)) {
       assert.ok(existsSync(join(ROOT, dirname(page), target)), `${page}: ${target}`);
