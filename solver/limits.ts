@@ -49,6 +49,8 @@ export const LIMITS = {
   networkEntries: 6e7,
   /** Bytes of messages in one elimination. */
   eliminationBytes: 2 ** 31,
+  /** The same in `bounds`, where mini-buckets come close in far less. */
+  boundsEliminationBytes: 2 ** 29,
   /** Atoms that `query` or `map` lists by name. */
   listedAtoms: 2e6,
   /** Elementary steps spent on counting a formula's true groundings in data. */

@@ -1,13 +1,14 @@
 import type { Budget } from "../budget.js";
 import { colouredIfFew, trwOnColours } from "../methods/colours.js";
 import { inTurn, onBooleanNetwork } from "../methods/engines.js";
-import { eliminate, eliminationCost } from "../methods/exact/elimination.js";
+import { eliminate, eliminationBytes, eliminationCost } from "../methods/exact/elimination.js";
 import { type Group, sizeOfGroup } from "../methods/groups.js";
 import { clusterMeanField } from "../methods/mean-field/clusters.js";
 import type { Settings } from "../methods/method.js";
 import { liftedTrw } from "../methods/trw.js";
 import { miniBucketBound } from "../methods/wmb.js";
 import { decodedWorld } from "../methods/worlds.js";
+import { LIMITS } from "../limits.js";
 import { entryCount, hasHardEntries } from "../network/network.js";
 import { cycleCuts } from "../polytope/cycle-cuts.js";
 import type { Problem } from "../problem.js";
@@ -36,7 +37,9 @@ export function encloseGroups(
 
   /** Returns whether elimination has closed the interval. */
   function tryExact({ group, enclosure }: Task, most: number): boolean {
-    const isDue = eliminationCost(group, "logZ", most) <= most;
+    const isDue =
+      eliminationCost(group, "logZ", most) <= most &&
+      eliminationBytes(group, "logZ") <= LIMITS.boundsEliminationBytes;
     return (
       isDue &&
       enclosure.attempt("exact", () => eliminate(group, weights, "logZ", budget, most > QUICK))
