@@ -76,6 +76,10 @@ export interface Cell {
   readonly rivals: { readonly first: number; readonly stride: number; readonly count: number };
 }
 
+export function runsCommand(variant: Variant): boolean {
+  return "peer" in variant && "command" in variant.peer;
+}
+
 export function valueAt({ count, values }: Axis, index: number): number {
   if (!("from" in values)) return values[index];
   const { from, to } = values;

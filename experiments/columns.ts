@@ -21,18 +21,12 @@ export type Value = Outcome[string];
 export const ROUNDING = "± log_z";
 
 /** The columns that only some experiments have, and that tell their cells apart. */
-export function sweptColumns({
-  subjects,
-  variants,
-  time,
-}: Plan): Partial<Record<"symmetry" | "facts" | "time", true>> {
-  return {
-    ...(variants.some((variant) => "symmetry" in variant && variant.symmetry)
-      ? { symmetry: true }
-      : {}),
-    ...(subjects.some(({ randomEvidence }) => randomEvidence) ? { facts: true } : {}),
-    ...(Array.isArray(time) ? { time: true } : {}),
-  };
+export function sweptColumns({ subjects, variants, time }: Plan): string[] {
+  return [
+    ...(variants.some((variant) => "symmetry" in variant && variant.symmetry) ? ["symmetry"] : []),
+    ...(subjects.some(({ randomEvidence }) => randomEvidence) ? ["facts"] : []),
+    ...(Array.isArray(time) ? ["time"] : []),
+  ];
 }
 
 export function columnsOf(plan: Plan): string[] {
@@ -40,7 +34,7 @@ export function columnsOf(plan: Plan): string[] {
   const likelihood = subjects.some(({ observed }) => observed) ? ["log_likelihood"] : [];
   return [
     ...IDENTITY_COLUMNS,
-    ...Object.keys(sweptColumns(plan)),
+    ...sweptColumns(plan),
     ...parameters,
     ...RESULT_COLUMNS,
     ...(timing ? TIMING_COLUMNS : []),
@@ -51,15 +45,12 @@ export function columnsOf(plan: Plan): string[] {
 }
 
 export function identityColumnsOf(plan: Plan): string[] {
-  return [...IDENTITY_COLUMNS, "rho", ...Object.keys(sweptColumns(plan)), ...plan.parameters];
+  return [...IDENTITY_COLUMNS, "rho", ...sweptColumns(plan), ...plan.parameters];
 }
 
 /** The columns beside model and domain that a figure can run along. */
 export function pointColumnsOf(plan: Plan): string[] {
-  return [
-    ...Object.keys(sweptColumns(plan)).filter((column) => column !== "symmetry"),
-    ...plan.parameters,
-  ];
+  return [...sweptColumns(plan).filter((column) => column !== "symmetry"), ...plan.parameters];
 }
 
 /** The values that say which cell a row is. */

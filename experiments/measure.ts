@@ -8,7 +8,7 @@ import {
   UnsupportedError,
   usesOption,
 } from "../solver/index.js";
-import { type Cell, cellAt, type OwnVariant, type Plan } from "./cells.js";
+import { type Cell, cellAt, type OwnVariant, type Plan, runsCommand } from "./cells.js";
 import { type Outcome, ROUNDING } from "./columns.js";
 import { marginalsOf } from "./marginals.js";
 import type { Answer, Task } from "./peers/answer.js";
@@ -89,10 +89,9 @@ export function cellRunner(plan: Plan, leash?: Leash): (index: number) => Promis
       column,
       roundTime(ms),
     ]);
-    const rss_mb =
-      "peer" in cell.variant && "command" in cell.variant.peer
-        ? undefined
-        : Math.round(process.memoryUsage.rss() / 2 ** 20);
+    const rss_mb = runsCommand(cell.variant)
+      ? undefined
+      : Math.round(process.memoryUsage.rss() / 2 ** 20);
     return {
       ...toOutcome(cell, group, await last[0]),
       ...Object.fromEntries(rounded),

@@ -143,7 +143,7 @@ function checkNames(file: string, plan: Plan, given: readonly string[]): void {
     }
   }
   for (const name of [...parameters, ...marginals]) {
-    if ([...RESERVED_COLUMNS, ...Object.keys(sweptColumns(plan))].includes(name)) {
+    if ([...RESERVED_COLUMNS, ...sweptColumns(plan)].includes(name)) {
       fail(`${name} is also a column of the CSV file; rename it in the model`);
     }
   }

@@ -1,7 +1,7 @@
 import { setFlagsFromString } from "node:v8";
 import { Worker } from "node:worker_threads";
 import { InputError } from "../solver/index.js";
-import type { Plan } from "./cells.js";
+import { type Plan, runsCommand } from "./cells.js";
 import type { Outcome } from "./columns.js";
 import { dropLeash, endCommand, type Leash, makeLeash } from "./peers/leash.js";
 
@@ -81,7 +81,7 @@ class CellWorker {
   }
 
   async #start(): Promise<Worker> {
-    if (this.#plan.variants.some((variant) => "peer" in variant && "command" in variant.peer)) {
+    if (this.#plan.variants.some(runsCommand)) {
       this.#leash ??= makeLeash();
     }
     const thread = new Worker(new URL("./worker.js", import.meta.url), {

@@ -11,14 +11,11 @@ const isPeer = (entry: Entry): entry is Peer => typeof entry === "object" && "na
 /** The methods that a run takes: the config's, or those that the flags name. */
 function entriesOf(sweep: Sweep, { methods }: Overrides): Entry[] {
   const peers = sweep.methods.filter(isPeer);
-  const named = (name: string): Entry =>
-    peers.find((peer) => peer.name === name) ??
-    oneOf(
-      "method",
-      oneOf("method", name, [...peers.map((peer) => peer.name), ...METHOD_NAMES]),
-      METHOD_NAMES,
-    );
-  return methods?.map(named) ?? sweep.methods;
+  const entries = [...peers, ...METHOD_NAMES];
+  const names = [...peers.map(({ name }) => name), ...METHOD_NAMES];
+  return (
+    methods?.map((name) => entries[names.indexOf(oneOf("method", name, names))]) ?? sweep.methods
+  );
 }
 
 export function peersOf(sweep: Sweep, overrides: Overrides): Peer[] {

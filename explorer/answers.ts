@@ -26,7 +26,7 @@ export async function* answers(
       here.push(await workbench.solve(method, state.domain, params));
       yield { here };
     }
-    yield { graph: workbench.graph(state.domain) };
+    if (methods !== unasked) yield { graph: workbench.graph(state.domain) };
     for (const method of methods) {
       for (const [domain, values] of points) {
         curves.push(await workbench.solve(method, domain, values));

@@ -29,6 +29,7 @@ export class Workbench {
   readonly #solvers = new Map<string, Promise<Solver>>();
   readonly #results = new Map<string, Promise<Solved>>();
   readonly #graphs = new Map<string, OrbitGraph | string>();
+  #size: number | undefined;
 
   /** Throws an InputError that cites the files `model` and `evidence`. */
   constructor(private readonly source: Pick<State, "text" | "evidence" | "query">) {
@@ -95,7 +96,7 @@ export class Workbench {
   }
 
   #declaredSize(): number {
-    return Math.max(1, ...Object.values(domainSizes(this.#model, this.#options)));
+    return (this.#size ??= Math.max(1, ...Object.values(domainSizes(this.#model, this.#options))));
   }
 }
 

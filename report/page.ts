@@ -6,7 +6,7 @@ import { type Html, jsonMarkup, markup } from "./html.js";
 import type { Panel } from "./panels.js";
 import { PAPER_RUNTIME } from "./paper.js";
 import { namedColumns, type Presentation, presentationSchema } from "./presentation.js";
-import { type Results, varying } from "./results.js";
+import { isContradicted, type Results, varying } from "./results.js";
 import { toSpec } from "./specs.js";
 import { contradictionTable, type TextTable } from "./tables.js";
 
@@ -48,7 +48,10 @@ export async function buildPage(
     const problems =
       typeof results === "string" && panels.length + tables.length === 0 ? [results] : own;
     notes.push(...problems.map((note) => `${section.name}.csv: ${note}`));
-    const refuted = await readResults(section.csv, [], ({ status }) => status === "contradicted");
+    const refuted =
+      typeof results === "string"
+        ? await readResults(section.csv, [], isContradicted)
+        : { ...results, rows: results.rows.filter(isContradicted) };
     const warning =
       typeof refuted === "string"
         ? markup`<p class="refuted">Very many rows of this file are contradicted by others.</p>`

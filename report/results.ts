@@ -47,6 +47,10 @@ export function numberIn(row: Row | undefined, column: string): number {
   return text ? Number(text) : NaN;
 }
 
+export function isContradicted({ status }: Row): boolean {
+  return status === "contradicted";
+}
+
 export function matches(row: Row, where: Where = {}): boolean {
   return Object.entries(where).every(([column, wanted]) =>
     [wanted].flat().some((value) => {
@@ -107,7 +111,7 @@ export function intervalFinder({
   pointColumns,
 }: Results): (row: Row) => { lower?: Row; upper?: Row } {
   const candidates = groupRows(
-    rows.filter((row) => row.log_z && row.status !== "contradicted"),
+    rows.filter((row) => row.log_z && !isContradicted(row)),
     pointColumns,
   );
   return (row) => {

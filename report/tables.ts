@@ -2,9 +2,10 @@ import type { RatioRequest, TableRequest } from "./presentation.js";
 import {
   distinct,
   groupRows,
+  isContradicted,
   matches,
-  numberIn,
   METHOD_COLUMNS,
+  numberIn,
   OPTION_COLUMNS,
   partnerFinder,
   type Results,
@@ -29,7 +30,7 @@ export function pivot({ title, columns, value, where }: TableRequest, results: R
   const others = varying(rows, [...OPTION_COLUMNS, ...results.pointColumns]);
   const down = ["method", ...others].filter((column) => column !== columns);
   const show = (row: Row | undefined): string => {
-    if (!row?.[value] || row.status === "contradicted") return row?.status ?? "";
+    if (!row?.[value] || isContradicted(row)) return row?.status ?? "";
     const number = numberIn(row, value);
     return (
       (Number.isNaN(number) ? row[value] : formatNumber(number)) +

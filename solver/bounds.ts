@@ -5,7 +5,7 @@ import { type Attempt, Enclosure, SumOfEnclosures } from "./interval/enclosure.j
 import { encloseGroups } from "./interval/on-network.js";
 import { encloseOrbits, isCompressed } from "./interval/on-orbits.js";
 import { inParts } from "./methods/engines.js";
-import { ExactRoutes, withRounding } from "./methods/exact/exact.js";
+import { ExactRoutes, isNegligible } from "./methods/exact/exact.js";
 import type { Settings } from "./methods/method.js";
 import type { MethodName } from "./methods/table.js";
 import type { Model } from "./mln/syntax.js";
@@ -59,8 +59,7 @@ export async function bounds(model: Model, options: BoundsOptions = {}): Promise
   const isPoint =
     lower.method === "exact" &&
     upper.method === "exact" &&
-    withRounding({ logZ: middle, gap: upper.logZ - middle, converged: true, iterations: 0 })
-      .converged;
+    isNegligible(upper.logZ - middle, middle);
   return Promise.resolve({
     lower: isPoint ? middle : lower.logZ,
     upper: isPoint ? middle : upper.logZ,
@@ -88,7 +87,7 @@ function enclosePart(
   if (isCounted) enclosure.attempt("exact", () => counting.run(budget));
   if (enclosure.isTight) return;
 
-  const lifted = problem.isSymmetric ? problem.liftedIfQuicker() : undefined;
+  const lifted = problem.liftedIfSymmetric();
   const prefersOrbits = lifted !== undefined && isCompressed(problem, lifted, budget);
   if (prefersOrbits) {
     if (!isCounted) {

@@ -35,6 +35,11 @@ export function shiftToZero(values: Float64Array, from: number, to: number): num
   return top;
 }
 
+export function logAddExp(a: number, b: number): number {
+  const top = Math.max(a, b);
+  return top === -Infinity ? top : top + Math.log1p(Math.exp(-Math.abs(a - b)));
+}
+
 export function logSumExp(values: ArrayLike<number>): number {
   const top = maximum(values);
   if (top === -Infinity) return top;

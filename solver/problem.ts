@@ -55,6 +55,11 @@ export class Problem {
     return attempt(QUICK_LIFT) ?? attempt(STEPS_PER_GROUNDING * this.groundings());
   }
 
+  /** The same, unless renaming can do nothing. */
+  liftedIfSymmetric(): LiftedModel | undefined {
+    return this.isSymmetric ? this.liftedIfQuicker() : undefined;
+  }
+
   /** Where few individuals are alike, there are about as many orbits as ground formulas. */
   get #isShattered(): boolean {
     const { blocks } = this.blocks();

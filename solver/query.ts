@@ -115,7 +115,7 @@ function answerPart(
       (unlessUnsupported(() => routes.elimination(weights).cost) ?? Infinity) < counting.cost;
     if (!isDearer) return { ...counting.run(budget), methods: ["exact"] };
   }
-  const lifted = problem.isSymmetric ? problem.liftedIfQuicker() : undefined;
+  const lifted = problem.liftedIfSymmetric();
   const onOrbits =
     lifted && isCompressed(problem, lifted, budget)
       ? answerOnOrbits(problem, weights, budget, settings)

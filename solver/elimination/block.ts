@@ -7,6 +7,7 @@ import {
   failsAt,
   incidence,
   isClause,
+  largestSize,
   type Structure,
   valueStarts,
   type World,
@@ -20,7 +21,7 @@ import { planBuckets } from "./plan.js";
 const scratchOf = memoize((structure: Structure) => ({
   place: new Int32Array(structure.sizes.length).fill(-1),
   met: new Uint8Array(factorCount(structure)),
-  conditional: new Float64Array(structure.sizes.reduce((a, b) => Math.max(a, b), 0)),
+  conditional: new Float64Array(largestSize(structure)),
 }));
 
 const [digits, strides, radices] = [0, 0, 0].map(() => new Int32Array(64));

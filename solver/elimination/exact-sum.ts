@@ -1,3 +1,4 @@
+import { logAddExp } from "../numeric.js";
 import type { Budget } from "../budget.js";
 import { entryCount, valueCount, valueStarts, type World } from "../network/network.js";
 import { forwardOnly } from "./layout.js";
@@ -40,7 +41,7 @@ export function exactSum(
 
     // All is kept as a mean over the slices so far, in which this one has the given share.
     const [before, next] = [logZ, constant + slice.logZ];
-    logZ = Math.max(before, next) + Math.log1p(Math.exp(-Math.abs(before - next)));
+    logZ = logAddExp(before, next);
     const [rest, share] = [Math.exp(before - logZ), Math.exp(next - logZ)];
     magnitude =
       rest * magnitude + share * (slice.magnitude + Math.abs(constant)) + Math.abs(logZ) / 4;

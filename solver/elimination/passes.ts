@@ -1,6 +1,12 @@
 import type { Budget } from "../budget.js";
-import { entryCount, factorCount, valueStarts, type World } from "../network/network.js";
-import { maximum, shiftToZero, Total } from "../numeric.js";
+import {
+  entryCount,
+  factorCount,
+  largestSize,
+  valueStarts,
+  type World,
+} from "../network/network.js";
+import { shiftToZero, Total } from "../numeric.js";
 import type { Layout } from "./layout.js";
 import { bucketCost, type Plan } from "./plan.js";
 import { plainMaximum, powerBeliefs, powerSum } from "./sums.js";
@@ -334,7 +340,7 @@ function maximaFor({ variable, structure }: Plan): Weighting {
   return {
     weights,
     entropies: weights,
-    shifts: new Float64Array(Math.max(0, maximum(structure.sizes))),
+    shifts: new Float64Array(largestSize(structure)),
     shiftStart: new Int32Array(variable.length),
   };
 }

@@ -1,3 +1,4 @@
+import { largestSize } from "../network/network.js";
 import type { World } from "../network/network.js";
 import { draw } from "../random.js";
 import type { MiniBuckets } from "./mini-buckets.js";
@@ -15,7 +16,7 @@ export class Proposal {
 
   constructor(private readonly buckets: MiniBuckets) {
     const { structure, variable, scopes, inputs } = buckets.plan;
-    const most = structure.sizes.reduce((a, b) => Math.max(a, b), 0);
+    const most = largestSize(structure);
     [this.#mixture, this.#conditional] = [new Float64Array(most), new Float64Array(most)];
     this.cost = 50 + 70 * variable.length + 4 * scopes.length + 15 * inputs.length;
   }

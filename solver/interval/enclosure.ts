@@ -1,6 +1,6 @@
 import { UnsupportedError } from "../errors.js";
 import { sumOf } from "../methods/engines.js";
-import { withRounding } from "../methods/exact/exact.js";
+import { isNegligible } from "../methods/exact/exact.js";
 import type { Outcome } from "../methods/method.js";
 import { type MethodName, METHODS } from "../methods/table.js";
 
@@ -38,10 +38,7 @@ export class Enclosure implements Ends {
   /** Whether nothing but rounding is left. */
   get isTight(): boolean {
     const gap = (this.upper.logZ - this.lower.logZ) / 2;
-    return (
-      gap < Infinity &&
-      withRounding({ logZ: this.upper.logZ, gap, converged: true, iterations: 0 }).converged
-    );
+    return gap < Infinity && isNegligible(gap, this.upper.logZ);
   }
 
   narrow({ lower = this.lower, upper = this.upper }: Partial<Ends>): void {

@@ -9,7 +9,7 @@ import { liftedTrw } from "../methods/trw.js";
 import { miniBucketBound } from "../methods/wmb.js";
 import { decodedWorld } from "../methods/worlds.js";
 import { LIMITS } from "../limits.js";
-import { entryCount, hasHardEntries } from "../network/network.js";
+import { entryCount, hasHardEntries, isBoolean } from "../network/network.js";
 import { cycleCuts } from "../polytope/cycle-cuts.js";
 import type { Problem } from "../problem.js";
 import { seededRandom } from "../random.js";
@@ -71,8 +71,7 @@ export function encloseGroups(
     (task) => !tryExact(task, Math.min(QUICK, Math.max(1e6, 0.8 * budget.left))),
   );
   for (const { group, enclosure } of rough) {
-    const isBoolean = group.network.sizes.every((size) => size === 2);
-    const few = isBoolean
+    const few = isBoolean(group.network)
       ? colouredIfFew(group.network, weights, group.conflict, budget, true)
       : undefined;
     if (few) {
@@ -102,7 +101,7 @@ export function encloseGroups(
         STEPS_PER_ENTRY_PAIR * entryCount(network) ** 2 < share.left &&
         !hasHardEntries(network) &&
         network.fails.length === 0;
-      if (isCheap && network.sizes.every((size) => size === 2)) {
+      if (isCheap && isBoolean(network)) {
         task.enclosure.attempt("ltrw-ce", () =>
           onBooleanNetwork(
             liftedTrw(cycleCuts),

@@ -1,3 +1,4 @@
+import { quantifiedTypes } from "../theory/domains.js";
 import { counted, UnsupportedError } from "../errors.js";
 import { LIMITS } from "../limits.js";
 import type { Node } from "../mln/resolve.js";
@@ -179,11 +180,7 @@ export function describeRanges(
   { model, domains }: BlockTheory,
   features: readonly Feature[],
 ): string {
-  const types = new Set(
-    features.flatMap(({ slots }) =>
-      slots.filter(({ role }) => role === "bound").map(({ type }) => type),
-    ),
-  );
+  const types = quantifiedTypes(features);
   return [...types]
     .map(
       (type) => `; the type ${model.types[type].name} has ${counted(domains[type].size, "member")}`,

@@ -6,6 +6,7 @@ import {
   factorCount,
   factorsOfEntries,
   HARD,
+  largestSize,
   type Network,
   scopeOf,
   type Structure,
@@ -15,8 +16,8 @@ import { canonicalForm } from "./canonical.js";
 import { liftedGraph } from "./graph.js";
 import type { Orbits } from "./lift.js";
 
-export function checkBoolean({ sizes }: Structure): void {
-  const most = sizes.reduce((a, b) => Math.max(a, b), 0);
+export function checkBoolean(structure: Structure): void {
+  const most = largestSize(structure);
   if (most > 2) {
     throw new UnsupportedError(
       `this method takes Boolean variables only, and one here has ${most} values; try wmb`,

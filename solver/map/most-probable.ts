@@ -120,7 +120,7 @@ function searchPart(
   tell: (ends: Ends) => void,
 ): Found {
   const { theory } = problem;
-  const lifted = problem.isSymmetric ? problem.liftedIfQuicker() : undefined;
+  const lifted = problem.liftedIfSymmetric();
   const relaxed =
     lifted && lifted.graph.edges.length <= MANY_EDGES
       ? unlessUnsupported(() => relaxedMaximum(lifted, weights, settings, budget.share(0.2)))

@@ -59,14 +59,13 @@ export class WorldSearch {
     return this.#upper - this.#score <= PROOF;
   }
 
-  /** Returns whether elimination has found the best world within so many steps. */
-  solveExactly(most: number, budget: Budget, stoppable: boolean): boolean {
-    if (eliminationCost(this.group, "marginals", most) > most) return false;
+  /** Finds the best world by elimination, if that takes at most so many steps. */
+  solveExactly(most: number, budget: Budget, stoppable: boolean): void {
+    if (eliminationCost(this.group, "marginals", most) > most) return;
     budget.report({ stage: "eliminating" });
     const world = exactMaximum(this.group.exact(), this.#chained.tables, budget, stoppable);
     if (world === "none") throw this.group.conflict();
     if (world) this.#offer(world, true);
-    return world !== undefined;
   }
 
   /** Tightens mini-buckets, decodes them at each temperature, and then searches under their bound. The first decoding comes whatever the budget. */

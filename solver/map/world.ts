@@ -4,17 +4,13 @@ import { LIMITS } from "../limits.js";
 import { printAtom, printConstant } from "../mln/print.js";
 import { advance } from "../network/network.js";
 import { range, sum } from "../numeric.js";
-import { argumentTypes, type MemberAtom, numbering } from "../theory/domains.js";
+import { argumentTypes, atomCount, type MemberAtom, numbering } from "../theory/domains.js";
 import { label } from "../theory/keys.js";
 import { FALSE, TRUE, UNKNOWN } from "../theory/observations.js";
 import type { Theory } from "../theory/theory.js";
 
 /** False atoms of closed predicates are written out up to this number. Past it, they are left to the closed world. */
 const FEW_ATOMS = 200_000;
-
-function atomCount({ model, domains }: Theory, predicate: number): number {
-  return argumentTypes(model)[predicate].reduce((product, type) => product * domains[type].size, 1);
-}
 
 export function checkListable(theory: Theory): void {
   const count = sum(

@@ -1,7 +1,7 @@
 import type { Budget } from "../budget.js";
 import { listsOf, once } from "../collections.js";
 import { unlessUnsupported } from "../errors.js";
-import { factorCount, hasHardEntries, type Network } from "../network/network.js";
+import { factorCount, hasHardEntries, isBoolean, type Network } from "../network/network.js";
 import { addExpectedCounts, scoresOf } from "../network/scores.js";
 import { edgesOf, TreeMessages } from "../network/tree-messages.js";
 import { roundingAllowance } from "../numeric.js";
@@ -83,14 +83,14 @@ function plainNetwork(problem: Problem): Network | undefined {
   if (!(problem.groundings() > MANY_EDGES && problem.groundings() < Infinity)) return undefined;
   const { pieces } = problem.division();
   const [{ network }] = pieces;
-  const { sizes, scopeStart } = network;
+  const { scopeStart } = network;
   for (let f = 0; f < factorCount(network); f++) {
     if (scopeStart[f + 1] - scopeStart[f] > 2) return undefined;
   }
   return pieces.length === 1 &&
     network.fails.length === 0 &&
     !hasHardEntries(network) &&
-    sizes.every((size) => size === 2)
+    isBoolean(network)
     ? network
     : undefined;
 }

@@ -1,4 +1,4 @@
-import { shiftToZero } from "../numeric.js";
+import { entropyTerm, logAddExp, shiftToZero, sum } from "../numeric.js";
 import type { CountedGraph } from "./counted.js";
 import { factorCount, failsAt, isClause, valueCount, valueStarts } from "./network.js";
 
@@ -112,7 +112,7 @@ export class Messages {
     let logZ = 0;
     for (let v = 0; v < sizes.length; v++) {
       for (let at = first[v]; at < first[v + 1]; at++) {
-        if (marginals[at] > 0) entropies[v] -= marginals[at] * Math.log(marginals[at]);
+        entropies[v] += entropyTerm(marginals[at]);
       }
       logZ += (variableCopies?.[v] ?? 1) * entropies[v];
     }
@@ -222,13 +222,11 @@ export class Messages {
     }
     const after = new Float64Array(arity + 1);
     for (let j = arity - 1; j >= 0; j--) after[j] = after[j + 1] + logFails[j];
-    const mass = logMass.reduce((a, b) => a + b);
+    const mass = sum(logMass);
     for (let j = 0, before = 0; j < arity; before += logFails[j++]) {
       const others = before + after[j + 1];
       const [scored, spared] = [others + this.tables[tableStart[f]], Math.log(-Math.expm1(others))];
-      const top = Math.max(scored, spared);
-      const failing =
-        top === -Infinity ? top : top + Math.log1p(Math.exp(-Math.abs(scored - spared)));
+      const failing = logAddExp(scored, spared);
       for (let x = 0; x < start[from + j + 1] - start[from + j]; x++) {
         fresh[start[from + j] - start[from] + x] =
           mass - logMass[j] + (failsAt(fails[from + j], x) ? failing : 0);

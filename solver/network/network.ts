@@ -1,3 +1,4 @@
+import { maximum } from "../numeric.js";
 import { type Lists, listsOf, memoize } from "../collections.js";
 
 /**
@@ -113,4 +114,13 @@ export function factorsOfEntries(structure: Structure): Int32Array {
 
 export function hasHardEntries({ terms }: Network): boolean {
   return terms.feature.includes(HARD);
+}
+
+/** The most values that a variable has, or 0 without any. */
+export function largestSize({ sizes }: Structure): number {
+  return Math.max(0, maximum(sizes));
+}
+
+export function isBoolean(structure: Structure): boolean {
+  return largestSize(structure) <= 2;
 }

@@ -1,5 +1,5 @@
 import { Matrix, solve } from "ml-matrix";
-import { dot, range } from "../numeric.js";
+import { dot, range, sum } from "../numeric.js";
 
 const MEMORY = 6;
 
@@ -27,7 +27,7 @@ export function anderson(length: number): (before: Float64Array, after: Float64A
       Matrix.ones(known, 1),
       true,
     ).to1DArray();
-    const total = shares.reduce((a, b) => a + b);
+    const total = sum(shares);
     if (!shares.every((share) => Math.abs(share / total) < 1e4)) return;
     after.fill(0);
     shares.forEach((share, other) => {

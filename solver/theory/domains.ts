@@ -57,6 +57,22 @@ export function numberTypes(features: readonly Feature[]): Set<number> {
   );
 }
 
+/** The types under a quantifier or a `!`. */
+export function quantifiedTypes(features: readonly Feature[]): Set<number> {
+  return new Set(
+    features.flatMap(({ slots }) =>
+      slots.filter(({ role }) => role === "bound").map(({ type }) => type),
+    ),
+  );
+}
+
+export function atomCount(
+  { model, domains }: { model: Model; domains: readonly Domain[] },
+  predicate: number,
+): number {
+  return argumentTypes(model)[predicate].reduce((product, type) => product * domains[type].size, 1);
+}
+
 export function checkNumbers(
   model: Model,
   features: readonly Feature[],

@@ -5,7 +5,7 @@ import { printAtom, printConstant } from "../mln/print.js";
 import { indexByName } from "../mln/resolve.js";
 import type { Evidence, Model } from "../mln/syntax.js";
 import { seededRandom } from "../random.js";
-import { argumentTypes, type DomainOption, numbering } from "./domains.js";
+import { argumentTypes, atomCount, type DomainOption, numbering } from "./domains.js";
 import { instantiate } from "./theory.js";
 
 export interface RandomEvidenceOptions {
@@ -31,7 +31,7 @@ export function randomEvidence(
   }
   const { domains } = instantiate(model, { domain });
   const types = argumentTypes(model)[index];
-  const atoms = types.reduce((product, type) => product * domains[type].size, 1);
+  const atoms = atomCount({ model, domains }, index);
   if (facts > atoms) {
     throw new InputError(
       `${predicate} has ${counted(atoms, "atom")}, too few for ${counted(facts, "fact")}`,

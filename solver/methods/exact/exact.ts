@@ -39,7 +39,7 @@ export class ExactRoutes {
   ) {
     this.groups = once(() => groupsOf(problem, limit / 4, budget.share(0.25)));
     this.#sums = once(() => {
-      const lifted = problem.isSymmetric ? problem.liftedIfQuicker() : undefined;
+      const lifted = problem.liftedIfSymmetric();
       return lifted && orbitSums(lifted, limit);
     });
   }
@@ -162,8 +162,12 @@ export const exact: Prepare<Inference & Gradient> = (
   };
 };
 
+export function isNegligible(error: number, logZ: number): boolean {
+  return error <= ACCURACY * Math.max(1, Math.abs(logZ));
+}
+
 /** Where log Z is a small difference of huge terms, the result says how far off it may be. */
-export function withRounding<T extends Outcome>(found: T): T {
-  const converged = found.gap <= ACCURACY * Math.max(1, Math.abs(found.logZ));
+function withRounding<T extends Outcome>(found: T): T {
+  const converged = isNegligible(found.gap, found.logZ);
   return { ...found, converged, gap: converged ? 0 : found.gap };
 }

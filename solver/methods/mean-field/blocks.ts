@@ -1,3 +1,4 @@
+import { quantifiedTypes } from "../../theory/domains.js";
 import { once } from "../../collections.js";
 import { unlessUnsupported, UnsupportedError } from "../../errors.js";
 import type { Factor } from "../../lifting/factors.js";
@@ -25,11 +26,7 @@ type Searcher = (weights: readonly number[]) => OrbitInference | undefined;
  */
 export const blockMeanField: LiftedMethod<OrbitInference> = (lifted, settings) => {
   const { domains, features } = lifted.theory;
-  const quantified = new Set(
-    features.flatMap(({ slots }) =>
-      slots.filter(({ role }) => role === "bound").map(({ type }) => type),
-    ),
-  );
+  const quantified = quantifiedTypes(features);
   const small = (type: number): boolean => domains[type].size <= SMALL_TYPE;
   // Atoms such as Feels(x, Glad) and Feels(x, Sad) belong in one table, above all under "exactly one".
   const searchers = [
