@@ -27,8 +27,8 @@ import {
 } from "../../solver/index.js";
 import { reasonFor } from "./system-errors.js";
 
-/** The folder that holds package.json, two levels above the compiled form of this file. */
-export const PACKAGE_ROOT = fileURLToPath(new URL("../../..", import.meta.url));
+/** The folder that holds package.json. A package can find itself by name from any of its files, bundled ones too. */
+export const PACKAGE_ROOT = dirname(fileURLToPath(import.meta.resolve("lifted-trw/package.json")));
 
 export const EXPLORER_PAGE = "explore.html";
 

@@ -1,9 +1,12 @@
 // The commands on ground networks, as a user runs them.
 import { infer, parseUai } from "lifted-trw";
+import { spawnSync } from "node:child_process";
+import { dirname, join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { test } from "uvu";
 import * as assert from "uvu/assert";
 import {
+  CLI,
   close,
   folder,
   ltrw,
@@ -148,10 +151,24 @@ test("--out writes the competition's result files", () => {
   rejects("query complete-graph --param W=1 --out q.MAR", cwd, /variables of a UAI model/);
 });
 
-test("the bundle of the solving commands answers as the modules do", () => {
-  const words = "query friends-smokers --param W=1 --json";
-  const fromModules = ltrw(words, undefined, { NODE_OPTIONS: "--import=data:text/javascript," });
-  assert.is(succeeds(words).stdout, fromModules.stdout);
+test("the bundle of the solving commands answers, and refuses flags, as the modules do", () => {
+  const modules = join(dirname(CLI), "all-commands.js");
+  for (const words of [
+    "query friends-smokers --param W=1 --json",
+    "query",
+    "map ppi --sed 1 --x",
+    "map ppi --time",
+  ]) {
+    const outcomes = [CLI, modules].map((program) => {
+      const { status, stdout, stderr } = spawnSync(
+        process.execPath,
+        [program, ...words.split(" ")],
+        { encoding: "utf8" },
+      );
+      return { status, text: status === 0 ? stdout : stderr };
+    });
+    assert.equal(outcomes[0], outcomes[1]);
+  }
 });
 
 test.run();

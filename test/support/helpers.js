@@ -1,6 +1,6 @@
 import { parse } from "csv-parse/sync";
 import { infer, InputError, parseModel } from "lifted-trw";
-import { execFileSync, spawn, spawnSync } from "node:child_process";
+import { spawn, spawnSync } from "node:child_process";
 import {
   cpSync,
   mkdirSync,
@@ -81,7 +81,8 @@ export function ltrw(args, cwd = folder(), env = {}) {
 
 /** The command of a copy of this package that has another version. */
 export function laterVersion() {
-  const copy = folder({ "package.json": { type: "module", version: "99.0.0" } });
+  const manifest = JSON.parse(readFile(ROOT, "package.json"));
+  const copy = folder({ "package.json": { ...manifest, version: "99.0.0" } });
   cpSync(join(ROOT, "dist"), join(copy, "dist"), { recursive: true });
   for (const shared of ["node_modules", "configs"]) {
     symlinkSync(join(ROOT, shared), join(copy, shared));
@@ -99,8 +100,7 @@ export function withMethods(code, names) {
     `import { ${names} } from "./added.js";\n$& ${names},`,
   );
   writeFileSync(join(methods, "table.js"), table);
-  execFileSync(process.execPath, [join(dirname(cli), "bundle.js")]);
-  return cli;
+  return join(dirname(cli), "solving.js");
 }
 
 /** Starts the command. `ended` resolves to its status, signal and output. */

@@ -1,4 +1,0 @@
-import { loadProgram } from "./launch.js";
-
-const words = process.argv.slice(2);
-await (await loadProgram(words)).runProgram(words);
