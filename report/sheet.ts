@@ -95,12 +95,16 @@ function cellsOf(line: string, delimiter: string): string[] {
   return records[0]?.map(plainText) ?? [];
 }
 
-/** A known column may have any letter case, unless a parameter is spelt like it. */
+/** A known column may have any letter case, and spaces or nothing for its `_`, unless a parameter is spelt like it. */
 function namesOf(cells: readonly string[], known: readonly string[]): string[] {
   return cells.map((cell) => {
-    const name = known.find((own) => own.toLowerCase() === cell.toLowerCase());
+    const name = known.find((own) => squashed(own) === squashed(cell));
     return name && !known.includes(cell) && !cells.includes(name) ? name : cell;
   });
+}
+
+function squashed(name: string): string {
+  return name.toLowerCase().replace(/(?<=\w)[\s_.-]+(?=\w)/g, "");
 }
 
 /** Drops padding, and the apostrophe that kept a spreadsheet from reading the text as a formula. */
@@ -128,8 +132,7 @@ export function rowReader(
     };
     const cells = record.map(plainText);
     const repeatsHeader =
-      cells[first]?.toLowerCase() === header[first].toLowerCase() &&
-      isHeader(namesOf(cells, known));
+      squashed(cells[first] ?? "") === squashed(header[first]) && isHeader(namesOf(cells, known));
     if (!cells.some(Boolean) || repeatsHeader) return undefined;
     if (cells.length < fewest || cells.slice(header.length).some(Boolean)) {
       fail(`this line has ${cells.length} cells, but the header has ${header.length}`);

@@ -18,6 +18,8 @@ export interface Plan
   readonly subjects: readonly Subject[];
   readonly parameters: readonly string[];
   readonly expected: Expectations;
+  /** What was passed over among the known answers. */
+  readonly notes: readonly string[];
 }
 
 /** One model of an experiment, with the domains and parameter values to run it on. */

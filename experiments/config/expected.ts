@@ -1,13 +1,14 @@
-import { existsSync } from "node:fs";
+import { groupBy } from "../../report/results.js";
 import { readSheet, UnreadableResults } from "../../report/sheet.js";
 import { InputError, type Model } from "../../solver/index.js";
-import { readText } from "../files/files.js";
 
 /** What is known of a cell's true answer. */
 export interface Expected {
   readonly logZ?: number;
   readonly score?: number;
   readonly marginals?: Readonly<Record<string, number>>;
+  /** Where a file of known answers has it. */
+  readonly line?: number;
 }
 
 /** Known answers, for the cells that have some values in some columns. The earlier come first. */
@@ -15,6 +16,8 @@ export type Expectations = readonly {
   readonly columns: readonly string[];
   readonly byValues: ReadonlyMap<string, Expected>;
 }[];
+
+const MOST_NAMED = 10;
 
 type Cell = Readonly<Record<string, string | number | undefined>>;
 
@@ -44,39 +47,69 @@ interface Sought {
   readonly models: ReadonlyMap<string, Model>;
 }
 
-/** A row stands for every cell that agrees with it where it is not empty. Columns that name an atom are marginals. */
+/**
+ * A row stands for every cell that agrees with it where it is not empty. Columns that name an atom are marginals.
+ * `notes` gains the columns and the names that match nothing.
+ */
 export function readExpected(
   file: string,
   text: string,
   { identity, models }: Sought,
+  notes: string[],
 ): Expectations {
-  const predicates = new Set(
-    [...models.values()].flatMap(({ predicates }) => predicates.map(({ name }) => name)),
+  const predicates = [...models.values()].flatMap(({ predicates }) =>
+    predicates.map(({ name }) => name),
   );
-  const isMarginal = (column: string): boolean =>
-    !identity.includes(column) && predicates.has(column.split("(")[0]);
+  const predicateOf = matcher(predicates);
+  const modelOf = matcher([...models.keys()]);
+  /** A header such as `smokes( x )` or `P(Smokes(x))`, as results spell it. */
+  const atomOf = (column: string): string | undefined => {
+    const [, name = "", args = ""] =
+      /^([^(]*)(.*)$/s.exec(column.replace(/\s+/g, "").replace(/^Pr?\((.+\(.*\))\)$/, "$1")) ?? [];
+    const predicate = identity.includes(column)
+      ? undefined
+      : args
+        ? predicateOf(name)
+        : predicates.find((own) => own === name);
+    return predicate && predicate + args;
+  };
+  const isMarginal = (column: string): boolean => atomOf(column) !== undefined;
   const isValue = (column: string): boolean =>
     ["log_z", "score", "best_score"].includes(column) || isMarginal(column);
   const { header, rows } = sheetOf(file, text, identity, isValue);
   const name = header.includes("model") ? "model" : "name";
+  const unread = header.filter(
+    (column) => column !== "" && column !== name && !identity.includes(column) && !isValue(column),
+  );
+  if (unread.length > 0) {
+    notes.push(
+      `${file}: nothing matches ${listed("column", unread)}; answers are headed log_z, score or an atom, and cells ${identity.join(", ")}`,
+    );
+  }
+  const exact = new Set(rows.map(({ row }) => row[name]));
+  const strangers = new Set<string>();
 
-  const tables = new Map<
-    string,
-    { columns: string[]; byValues: Map<string, Expected & { line: number }> }
-  >();
-  for (const { row, line } of rows.filter(({ row }) => models.has(row[name]))) {
-    const cell: Cell = { ...row, model: row[name] };
+  const tables = new Map<string, { columns: string[]; byValues: Map<string, Expected> }>();
+  for (const { row, line } of rows) {
+    const model =
+      modelOf(row[name]) ?? modelOf(row[name].replace(/\.(mln|uai|wfomcs)(\.gz)?$/i, ""));
+    // A name that only resembles a model's gives way to a row that has the model's own.
+    if (model === undefined || (model !== row[name] && exact.has(model))) {
+      strangers.add(row[name] || `(none, on line ${line})`);
+      continue;
+    }
+    const cell: Cell = { ...row, model };
     const columns = identity.filter((column) => cell[column]);
     const number = (column: string): number | undefined =>
       row[column] ? Number(row[column]) : undefined;
     const atoms = header.filter((column) => isMarginal(column) && row[column]);
     const marginals =
       atoms.length > 0
-        ? Object.fromEntries(atoms.map((key) => [key, Number(row[key])]))
+        ? Object.fromEntries(atoms.map((key) => [atomOf(key) ?? key, Number(row[key])]))
         : undefined;
     const table = tables.get(columns.join()) ?? {
       columns,
-      byValues: new Map<string, Expected & { line: number }>(),
+      byValues: new Map<string, Expected>(),
     };
     const earlier = table.byValues.get(keyOf(cell, columns));
     if (earlier) {
@@ -92,10 +125,49 @@ export function readExpected(
     });
     tables.set(columns.join(), table);
   }
+  if (strangers.size > 0)
+    notes.push(`${file}: no model of the experiment matches ${listed("row", [...strangers])}`);
   if (tables.size > 0) {
     return [...tables.values()].sort((a, b) => b.columns.length - a.columns.length);
   }
   throw new InputError(`${file}: no row has the name of a model, such as ${[...models.keys()][0]}`);
+}
+
+/** Says which rows are about a model of the experiment, and still about none of its cells. */
+export function unusedRows(
+  file: string,
+  expectations: Expectations,
+  cells: Iterable<Cell>,
+): string[] {
+  const unused = new Set(
+    expectations.flatMap(({ byValues }) =>
+      [...byValues.values()].flatMap(({ line }) => line ?? []),
+    ),
+  );
+  for (const cell of cells) {
+    if (unused.size === 0) break;
+    for (const { columns, byValues } of expectations)
+      unused.delete(byValues.get(keyOf(cell, columns))?.line ?? 0);
+  }
+  const lines = [...unused].sort((a, b) => a - b).map(String);
+  return lines.length > 0
+    ? [`${file}: no cell of the experiment matches ${listed("line", lines)}`]
+    : [];
+}
+
+function listed(noun: string, items: readonly string[]): string {
+  const more = items.length > MOST_NAMED ? `, and ${items.length - MOST_NAMED} more` : "";
+  return `the ${noun}${items.length === 1 ? "" : "s"} ${items.slice(0, MOST_NAMED).join(", ")}${more}`;
+}
+
+/** Finds a name among the known ones: as it is, or else the only one that differs from it in letter case. */
+function matcher(known: readonly string[]): (name: string) => string | undefined {
+  const names = new Set(known);
+  const alike = groupBy([...names], (name) => name.toLowerCase());
+  return (name) => {
+    const [first, second] = alike.get(name.toLowerCase()) ?? [];
+    return names.has(name) ? name : second === undefined ? first : undefined;
+  };
 }
 
 function sheetOf(
@@ -116,50 +188,4 @@ function sheetOf(
   } catch (error) {
     throw error instanceof UnreadableResults ? new InputError(error.message) : error;
   }
-}
-
-/** The competitions' results beside a UAI file: NAME.uai.PR has log10 Z, and NAME.uai.MAR the marginals. */
-export function resultsBeside(path: string, model: Model): Expected | undefined {
-  const [pr, mar] = ["PR", "MAR"].map((task) => {
-    const whole = path.replace(/\.gz$/i, "");
-    const file = [whole, whole.replace(/\.uai$/i, "")]
-      .map((stem) => `${stem}.${task}`)
-      .find(existsSync);
-    return file === undefined ? undefined : { file, numbers: numbersAfter(file, task) };
-  });
-  if (!pr && !mar) return undefined;
-  return {
-    logZ: pr && Math.LN10 * pr.numbers[pr.numbers.length - 1],
-    marginals: mar && marginalsIn(mar, model),
-  };
-}
-
-/** A solver may write ever better results, of which the last counts. */
-function numbersAfter(file: string, task: string): number[] {
-  const words = readText(file).trim().split(/\s+/);
-  const numbers = words
-    .slice(1 + Math.max(words.lastIndexOf(task), words.lastIndexOf("-BEGIN-")))
-    .map(Number);
-  if (words.includes(task) && numbers.length > 0 && !numbers.some(Number.isNaN)) return numbers;
-  throw new InputError(`${file}: expected the word ${task}, and then numbers`);
-}
-
-function marginalsIn(
-  { file, numbers }: { file: string; numbers: number[] },
-  { predicates }: Model,
-): Record<string, number> {
-  // Files of the earlier competitions begin with the number of evidence samples.
-  for (const start of [0, 1].filter((start) => numbers[start] === predicates.length)) {
-    const marginals: Record<string, number> = {};
-    let at = start + 1;
-    for (const { name } of predicates) {
-      numbers
-        .slice(at + 1, (at += 1 + numbers[at]))
-        .forEach((p, value) => (marginals[`${name}(${value})`] = p));
-    }
-    if (at === numbers.length) return marginals;
-  }
-  throw new InputError(
-    `${file}: expected the marginals of ${predicates.length} variables, each after its number of values`,
-  );
 }

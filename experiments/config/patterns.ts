@@ -43,7 +43,7 @@ export function expandPattern(config: string, entry: ModelEntry): ModelEntry[] {
 
 /** Whether an entry has the evidence that lies beside its model, and so the one that published results assume. */
 export function hasUsualEvidence(config: string, entry: ModelEntry, model: Model): boolean {
-  const [usual, own] = [evidenceBeside(config, entry.file), entry.evidence].map(
+  const [usual, own] = [anyEvidenceBeside(config, entry.file), entry.evidence].map(
     (path) => path && beside(config, path),
   );
   if (entry.randomEvidence || entry.data) return false;
@@ -52,8 +52,17 @@ export function hasUsualEvidence(config: string, entry: ModelEntry, model: Model
 }
 
 /** As in the competitions, NAME.uai.evid goes with NAME.uai. */
-export function evidenceBeside(config: string, model: string): string | undefined {
+function evidenceBeside(config: string, model: string): string | undefined {
   return ["evid", "evid.gz"]
     .map((ending) => `${model.replace(/\.gz$/i, "")}.${ending}`)
     .find((path) => existsSync(beside(config, path)));
+}
+
+/** That, or NAME.evid, as some collections call it. No pattern takes the second by itself, but a run names it. */
+export function anyEvidenceBeside(config: string, model: string): string | undefined {
+  const isUai = /\.uai(\.gz)?$/i.test(model);
+  return (
+    evidenceBeside(config, model) ??
+    (isUai ? evidenceBeside(config, model.replace(/\.uai(\.gz)?$/i, "")) : undefined)
+  );
 }

@@ -17,13 +17,22 @@ import {
   stem,
 } from "../files/files.js";
 import { locatePeer } from "../peers/sources.js";
-import { type Axis, cellCount, MAX_CELLS, type Plan, type Subject, valueAt } from "./cells.js";
-import { answerColumns, identityColumnsOf, sweptColumns } from "./columns.js";
-import { type Expectations, type Expected, readExpected, resultsBeside } from "./expected.js";
+import {
+  type Axis,
+  cellAt,
+  cellCount,
+  MAX_CELLS,
+  type Plan,
+  type Subject,
+  valueAt,
+} from "./cells.js";
+import { answerColumns, identify, identityColumnsOf, sweptColumns } from "./columns.js";
+import { type Expectations, type Expected, readExpected, unusedRows } from "./expected.js";
 import { fitted, observedIn } from "./likelihood.js";
 import { checkMarginals } from "./marginals.js";
 import type { Overrides } from "./overrides.js";
-import { evidenceBeside, expandPattern, hasUsualEvidence, typedPattern } from "./patterns.js";
+import { anyEvidenceBeside, expandPattern, hasUsualEvidence, typedPattern } from "./patterns.js";
+import { resultsBeside } from "./published.js";
 import { type ModelEntry, type Sweep, sweepSchema, type Values } from "./schema.js";
 import { type Range, wholeValues } from "./values.js";
 import { toVariants } from "./variants.js";
@@ -79,7 +88,7 @@ export function makePlan(
     );
     const domains = observed ? [observed.domain] : asked;
     const { name = stem(entry.file), randomEvidence } = entry;
-    const unused = sources.length === 0 && evidenceBeside(file, entry.file);
+    const unused = sources.length === 0 && anyEvidenceBeside(file, entry.file);
     const notes = unused
       ? [`${file}: ${entry.file} runs without ${unused}; to use that, name it under "evidence"`]
       : (observed?.notes ?? []);
@@ -115,15 +124,16 @@ export function makePlan(
   }
   const parameters = [...new Set(subjects.flatMap(({ axes }) => axes.map(({ name }) => name)))];
 
+  const path = overrides.expected ?? (sweep.expected && beside(file, sweep.expected));
+  const notes: string[] = [];
   function expectations(): Expectations {
-    const path = overrides.expected ?? (sweep.expected && beside(file, sweep.expected));
     const identity = identityColumnsOf({ subjects, parameters, ...variants });
     const models = new Map(subjects.map(({ name, model }) => [name, model]));
-    const listed = path ? readExpected(path, read(path), { identity, models }) : [];
+    const listed = path ? readExpected(path, read(path), { identity, models }, notes) : [];
     const byValues = new Map<string, Expected>();
     subjects.forEach(({ name, model }, i) => {
       const isUsual = model.tables && !isLegacy && hasUsualEvidence(file, entries[i], model);
-      const known = isUsual && resultsBeside(beside(file, entries[i].file), model);
+      const known = isUsual && resultsBeside(beside(file, entries[i].file), model, notes);
       if (known) byValues.set(JSON.stringify([name]), known);
     });
     return byValues.size > 0 ? [...listed, { columns: ["model"], byValues }] : listed;
@@ -140,6 +150,7 @@ export function makePlan(
     ...variants,
     parameters,
     expected,
+    notes,
     marginals,
     timeLimit,
     memoryLimit,
@@ -155,7 +166,13 @@ export function makePlan(
   checkNames(file, plan, Object.keys({ ...sweep.params, ...overrides.params }));
   subjects.forEach(checkSubject);
   checkMarginals(file, plan);
+  if (path) notes.push(...unusedRows(path, expected, identitiesOf(plan)));
   return plan;
+}
+
+function* identitiesOf(plan: Plan): Generator<ReturnType<typeof identify>> {
+  for (let index = 0, count = cellCount(plan); index < count; index++)
+    yield identify(plan, cellAt(plan, index));
 }
 
 /**

@@ -35,9 +35,16 @@ export async function compare(before: string, after: string): Promise<Comparison
       ? [`${name}: the times are from two machines, ${first} and ${second}`]
       : [];
     const found = compareResults(name, a, b, isOtherMachine);
-    comparisons.push({ ...found, notes: [...repeats, ...machines, ...found.notes] });
+    const apart =
+      found.matched === 0 && names.length > 1
+        ? [`${name}: no cell is on both sides, so it is not compared`]
+        : [];
+    comparisons.push({ ...found, notes: [...repeats, ...machines, ...apart, ...found.notes] });
   }
-  return joinComparisons(comparisons);
+  const all = joinComparisons(comparisons);
+  if (all.matched > 0) return all;
+  const warning = `Warning: no cell of ${before} is in ${after}, so nothing was compared; do the names of the files, models and parameters agree?`;
+  return { ...all, notes: [...all.notes, warning] };
 }
 
 async function storedIn(path: string): Promise<Stored[]> {

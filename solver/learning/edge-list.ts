@@ -87,12 +87,14 @@ export function parseEdgeList(
   const dropLoops = oneType && forbids(model, `${name}(A,A)`);
 
   const nodes = new Map(types.map((type) => [type, new Map<string, { at: Position }>()]));
-  const loops = table.edges.filter(({ cells: [a, b] }) => oneType && a === b);
-  const facts = table.edges.flatMap(({ cells: args, at }): Fact[] => {
+  const loops = table.edges.filter(
+    ({ cells: [a, b], value }) => oneType && a === b && value === "true",
+  );
+  const facts = table.edges.flatMap(({ cells: args, at, value: listed }): Fact[] => {
     types.forEach(
       (type, i) => nodes.get(type)?.has(args[i]) || nodes.get(type)?.set(args[i], { at }),
     );
-    const value = dropLoops && args[0] === args[1] ? "false" : "true";
+    const value = dropLoops && args[0] === args[1] ? "false" : listed;
     const fact = { predicate: name, args, at, value } as const;
     return undirected ? [fact, { ...fact, args: args.toReversed() }] : [fact];
   });

@@ -77,3 +77,13 @@ export function counted(count: number, noun: string): string {
   const number = count < 1e15 ? Math.round(count).toLocaleString("en-US") : count.toExponential(1);
   return `${number} ${noun}${count === 1 ? "" : "s"}`;
 }
+
+/** Whether two names differ by case, or by one or two neighbouring letters. */
+export function isNear(member: string, typed: string): boolean {
+  const [a, b] = [member.toLowerCase(), typed.toLowerCase()];
+  const shorter = Math.min(a.length, b.length);
+  let [front, back] = [0, 0];
+  while (front < shorter && a[front] === b[front]) front++;
+  while (front + back < shorter && a.at(-1 - back) === b.at(-1 - back)) back++;
+  return a === b || (/\D/.test(a) && front + back >= Math.max(2, a.length - 2, b.length - 2));
+}

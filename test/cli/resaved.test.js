@@ -66,7 +66,7 @@ test("what cannot be read is refused with its cause, and the earlier page stays"
   ];
   for (const [csv, message] of cases) await refuses(() => shown(csv), message);
 
-  const cwd = folder({ "mine.csv": text.replace("log_z", "logZ"), "index.html": "earlier" });
+  const cwd = folder({ "mine.csv": text.replace("log_z", "value"), "index.html": "earlier" });
   rejects("report .", cwd, /mine.csv lacks the column log_z; its columns are model, /);
   assert.is(readFile(join(cwd, "index.html")), "earlier");
 });

@@ -231,7 +231,7 @@ test("what is wrong or unsupported is named, with its place", async () => {
     ["P(x):-2", /Alchemy's utility formulas/],
     ["1 P(x) * (Length(x) = 0.5)", /Alchemy's hybrid formulas/],
     ["\\forall X: (P(X) | ~P(X))", /WFOMC's syntax/],
-    ["1.2 P(x) | P(y)", /:4:1: this is no connective here; write .* v for "or"/],
+    ["1.2 P(x) | P(y)", /:4:10: this is no connective here; write .* v for "or"/],
     ["/* open", /comment is never closed/],
     ["t = 4", /already declared/],
     ["u = 0", /domain size of u/],

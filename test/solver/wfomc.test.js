@@ -52,7 +52,7 @@ test("rules are told from Alchemy's by the whole file, and take another domain s
   );
   await refuses(
     () => parseModel("t = 3\nP(t)\nQ(t)\n1 P(x) | Q(x)"),
-    /^model:4:1: this is no connective here/,
+    /^model:4:8: this is no connective here/,
   );
   await refuses(
     () => parseModel("P(t)\nQ(t)\n1 P(x) | Q(x)\nt = 3"),

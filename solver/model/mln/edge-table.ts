@@ -1,5 +1,6 @@
 import { cite, InputError, type Source } from "../../support/errors.js";
 import { type Line, readTable } from "./delimited.js";
+import type { Fact } from "./syntax.js";
 
 const ENDS = [
   /^(source|src|from|start|tail|sender|origin|bait)/i,
@@ -11,9 +12,18 @@ const HEADER_WORD =
 const SCORE_WORD =
   /(^|[\s_.-])(score|weight|confidence|prob|probability|p.?value|value|count|strength|distance|rating)s?$/i;
 
+const LINK_WORD = /^(is[\s_.-]?)?(link|edge|tie|present|connected|exists?)(ed)?$/i;
+
+/** How a column says that a link is present, absent or unknown. */
+const PRESENCE: readonly (readonly [Fact["value"], RegExp])[] = [
+  ["true", /^(1([.,]0*)?|true|yes)$/i],
+  ["false", /^(0([.,]0*)?|false|no)$/i],
+  ["unknown", /^(|\?|NA|NaN|#N\/A|null|None)$/i],
+];
+
 export interface EdgeTable {
-  /** Each line's two ends. */
-  readonly edges: readonly Line[];
+  /** Each line's two ends, and whether they have a link. */
+  readonly edges: readonly (Line & { readonly value: Fact["value"] })[];
   readonly notes: readonly string[];
 }
 
@@ -48,6 +58,11 @@ export function readEdgeTable(source: Source, header: boolean | undefined): Edge
       `${source.file}: the ends of each edge are in columns ${columns.map((i) => i + 1).join(" and ")}`,
     );
   }
+  const names = guess.header ? first.cells : [];
+  const presence = presenceColumn(names, body, columns);
+  notes.push(
+    ...otherColumns(names, body, columns, presence).map((note) => `${source.file}: ${note}`),
+  );
   const edges = body.map(({ cells, at }) => {
     const ends = columns.map((column) => cells[column]);
     if (!ends.every(Boolean)) {
@@ -58,9 +73,64 @@ export function readEdgeTable(source: Source, header: boolean | undefined): Edge
         `${cite(at)}: a quoted name goes on over the line's end; is a quotation mark missing?`,
       );
     }
-    return { cells: ends, at };
+    return {
+      cells: ends,
+      at,
+      value: (presence !== undefined && presenceIn(cells[presence])) || "true",
+    };
   });
   return { edges, notes };
+}
+
+function presenceIn(cell = ""): Fact["value"] | undefined {
+  return PRESENCE.find(([, spelling]) => spelling.test(cell))?.[0];
+}
+
+/** The column that is headed like "link", or else the one after the ends, if it holds nothing but yes, no and unknown. */
+function presenceColumn(
+  names: readonly string[],
+  body: readonly Line[],
+  ends: readonly number[],
+): number | undefined {
+  return [names.findIndex((name) => LINK_WORD.test(name)), Math.max(...ends) + 1].find((column) => {
+    const values = new Set(body.map(({ cells }) => presenceIn(cells[column])));
+    return (
+      !ends.includes(column) &&
+      !values.has(undefined) &&
+      (values.has("true") || values.has("false"))
+    );
+  });
+}
+
+/** What becomes of each column beside the ends. */
+function otherColumns(
+  names: readonly string[],
+  body: readonly Line[],
+  ends: readonly number[],
+  presence: number | undefined,
+): string[] {
+  const nameOf = (column: number): string =>
+    `column ${column + 1}${names[column] ? ` (${names[column]})` : ""}`;
+  const width = body.reduce((most, { cells }) => Math.max(most, cells.length), 0);
+  const unread = Array.from({ length: width }, (_, column) => column).filter(
+    (column) =>
+      column !== presence && !ends.includes(column) && body.some(({ cells }) => cells[column]),
+  );
+  const notes: string[] = [];
+  if (presence !== undefined) {
+    const lines = (value: Fact["value"]): number =>
+      body.filter(({ cells }) => presenceIn(cells[presence]) === value).length;
+    notes.push(
+      `${nameOf(presence)} says which lines are links: ${lines("true")} present, ${lines("false")} absent, ${lines("unknown")} unknown`,
+    );
+  }
+  if (unread.length > 0) {
+    const consequence = presence === undefined ? ", so every line is a link" : "";
+    notes.push(
+      `${unread.map(nameOf).join(", ")} ${unread.length === 1 ? "is" : "are"} passed over${consequence}`,
+    );
+  }
+  return notes;
 }
 
 /** A column of scores would be learned as nodes. */

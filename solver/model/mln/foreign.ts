@@ -1,7 +1,31 @@
-import { InputError, type Position, UnsupportedError } from "../../support/errors.js";
+import { InputError, UnsupportedError } from "../../support/errors.js";
+import type { Tokens } from "./tokens.js";
 
-/** What other tools read and this one does not: the look of its line, its name, and what to do. */
+/**
+ * What other tools read and this one does not: the look of its line, its name, and what to do. The message points at
+ * the group called `at`, or else at the start of the statement.
+ */
 const FOREIGN: readonly (readonly [RegExp, string])[] = [
+  [
+    /^\s*(domain\s+\w+\s+\d|predicate\s+\w)/,
+    "Forclift's factor graphs (.fg files) are not supported; write the model as an .mln file, with the log of each factor's ratio as its weight",
+  ],
+  [
+    /^\s*\|[\w\s,]+\|\s*!?\w+\s*\(.*[<>]=/,
+    'RockIt\'s cardinality formulas are not supported; write "|x| P(x, y) <= 1" as "EXIST<=1 x P(x, y)."',
+  ],
+  [
+    /\b(?<at>domSize)\s*\(/d,
+    "ProbCog's domSize is not supported; write the number in its place, or name a weight and set it with --param",
+  ],
+  [
+    /\b(?<at>count)\s*\(\s*\w+\s*\(/d,
+    'pracmln\'s and ProbCog\'s count(…) is not supported; write "count(P(x, y) | x) = 2" as "EXIST=2 y P(x, y)", and "count(P(x)) = 2" as "|P| = 2"',
+  ],
+  [
+    /\w(?<at>\|)\w+\(.*\?/d,
+    'pracmln\'s groups of predicates, as in "a|b(?x)", are not supported; write one formula for each',
+  ],
   [
     /^\s*#(fuzzy|taxonomies)/i,
     "pracmln's fuzzy predicates are not supported; declare a Boolean predicate, and give soft evidence",
@@ -39,7 +63,7 @@ const FOREIGN: readonly (readonly [RegExp, string])[] = [
     "this line has WFOMC's syntax, but the rest of the file does not; write EXIST or FORALL, with variables in lower case",
   ],
   [
-    /<?->|(^|[\s(])~\s*[\w(]|\)\s*(&&?|\|\|?)\s*[\w(~!]/,
+    /(?<at><?->|&|(?<=^|[\s(])~(?=\s*[\w(])|(?<=\)\s*)\|(?=\|?\s*[\w(~!]))/d,
     'this is no connective here; write ! for "not", ^ for "and", v for "or", and => or <=>',
   ],
   [
@@ -53,15 +77,33 @@ const FOREIGN: readonly (readonly [RegExp, string])[] = [
 ];
 
 /** Reads one statement. If that fails on a construct of another tool, the error names that. */
-export function orNameForeign<T>(start: Position, read: () => T): T {
+export function orNameForeign<T>(tokens: Tokens, read: () => T): T {
+  const { source, offset: start } = tokens.peek();
   try {
     return read();
   } catch (error) {
     if (!(error instanceof InputError) || error instanceof UnsupportedError) throw error;
-    const [line] = start.source.text.slice(start.offset, start.offset + 400).split(/\n|\/\//);
-    // What stands before the first atom is a weight, with arithmetic of its own.
-    const plain = line.replace(/"[^"]*"/g, "Q").replace(/\b(logx?|ln|exp|sqrt)\([^()]*\)/g, "1");
-    const found = FOREIGN.find(([look]) => look.test(plain));
-    throw found ? new UnsupportedError(found[1], start) : error;
+    // A formula may go on over several lines, and the fault is then on the last one that was read.
+    const lastLine = Math.max(start, source.text.lastIndexOf("\n", tokens.taken - 1) + 1);
+    for (const offset of new Set([start, lastLine])) {
+      const line = plainLine(source.text.slice(offset, offset + 400));
+      for (const [look, message] of FOREIGN) {
+        const found = look.exec(line);
+        if (found)
+          throw new UnsupportedError(message, {
+            source,
+            offset: offset + (found.indices?.groups?.at[0] ?? 0),
+          });
+      }
+    }
+    throw error;
   }
+}
+
+/** The first line of a text, with a letter for each string and a digit for each function in a weight. Columns stay. */
+function plainLine(text: string): string {
+  return text
+    .split(/\n|\/\//)[0]
+    .replace(/"[^"]*"/g, (quoted) => "Q".padEnd(quoted.length))
+    .replace(/\b(logx?|ln|exp|sqrt)\([^()]*\)/g, (call) => "1".padEnd(call.length));
 }

@@ -6,6 +6,7 @@ import {
   UnsupportedError,
 } from "../../support/errors.js";
 import { LIMITS } from "../../support/limits.js";
+import type { Ambiguity } from "./ambiguities.js";
 import {
   parseCardinality,
   parseThreshold,
@@ -32,6 +33,23 @@ const NAMED = new Map<string, Comparison>(
     greaterThanEq: ">=",
   } as const),
 );
+
+/** From tight to loose. */
+const CONNECTIVES: readonly { text: string; kind: Connective }[] = [
+  { text: "^", kind: "and" },
+  { text: "v", kind: "or" },
+  { text: "=>", kind: "implies" },
+  { text: "<=>", kind: "iff" },
+];
+
+/** Whether the rest of the line has one of pracmln's variables, before any further quantifier. */
+function usesAgain(tokens: Tokens, variables: readonly Term[]): boolean {
+  for (let i = 1; !tokens.peek(i).startsLine && !quantifierOf(tokens.peek(i)); i++) {
+    if (tokens.is("?", i) && variables.some(({ name }) => name === `?${tokens.peek(i + 1).text}`))
+      return true;
+  }
+  return false;
+}
 
 export function quantifierOf({ kind, text }: Token): Quantifier | undefined {
   if (kind !== "name") return undefined;
@@ -68,9 +86,15 @@ export function findPredicate(
 export function parseFormula(tokens: Tokens, vocabulary: Vocabulary, commas = false): Expression {
   const { predicates } = vocabulary;
   const term = (): Term => parseTerm(tokens, vocabulary);
-  /** The implications that stand without brackets. */
+  const note = (kind: Ambiguity["kind"], at: Position): void =>
+    void vocabulary.ambiguities?.push({ kind, at });
+  /** The implications and conjunctions that stand without brackets. */
   const bare = new Set<Expression>();
+  /** A bracket that has been read, and turns out to be the first operand of what follows. */
+  let readAhead: Expression | undefined;
   let depth = 0;
+  /** Within so many square brackets, Tuffy's conditions have connectives of their own. */
+  let conditions = 0;
 
   function nested(parse: () => Expression): Expression {
     if (++depth > LIMITS.nesting) {
@@ -88,11 +112,10 @@ export function parseFormula(tokens: Tokens, vocabulary: Vocabulary, commas = fa
   }
 
   function implication(): Expression {
-    const disjunction = (): Expression =>
-      chain("or", acceptOr, () => chain("and", () => tokens.accept("^"), unary));
     const body = [disjunction()];
     const comma = tokens.peek();
     while (commas && tokens.accept(",")) body.push(disjunction());
+    if (body.length > 1) note("tuffy", comma);
     const at = tokens.peek();
     if (!tokens.accept("=>")) {
       if (body.length > 1) {
@@ -102,15 +125,47 @@ export function parseFormula(tokens: Tokens, vocabulary: Vocabulary, commas = fa
     }
     const right = nested(implication);
     const parts = [body.length > 1 ? ({ kind: "and", parts: body } as const) : body[0], right];
-    const implies: Expression = { kind: "implies", parts, ...(bare.has(right) ? { at } : {}) };
+    const implies: Expression = {
+      kind: "implies",
+      parts,
+      ...(right.kind === "implies" && bare.has(right) ? { at } : {}),
+    };
     bare.add(implies);
     return implies;
   }
 
-  function chain(kind: Connective, more: () => boolean, operand: () => Expression): Expression {
-    const parts = [operand()];
-    while (more()) parts.push(operand());
-    return parts.length === 1 ? parts[0] : { kind, parts };
+  function disjunction(): Expression {
+    const parts = [conjunction()];
+    const at = tokens.peek();
+    while (acceptOr() || acceptTuffys("OR", "|")) parts.push(conjunction());
+    if (parts.length === 1) return parts[0];
+    if (parts.some((part) => bare.has(part))) note("precedence", at);
+    return { kind: "or", parts };
+  }
+
+  function conjunction(): Expression {
+    const parts = [unary()];
+    while (tokens.accept("^") || acceptTuffys("AND", "&")) parts.push(unary());
+    if (parts.length === 1) return parts[0];
+    const and: Expression = { kind: "and", parts };
+    bare.add(and);
+    return and;
+  }
+
+  /** A connective that Tuffy writes as a word, or in a condition also as a doubled sign. */
+  function acceptTuffys(word: string, sign?: string): boolean {
+    const at = tokens.peek();
+    const isWord =
+      at.kind === "name" &&
+      at.text === word &&
+      !predicates.has(word) &&
+      (conditions > 0 || !at.startsLine);
+    const isSign = conditions > 0 && sign !== undefined && tokens.is(sign) && tokens.is(sign, 1);
+    if (!isWord && !isSign) return false;
+    note("tuffy", at);
+    tokens.next();
+    if (isSign) tokens.next();
+    return true;
   }
 
   /** The letter v is a connective, unless it opens a line as a predicate or a type. */
@@ -124,7 +179,11 @@ export function parseFormula(tokens: Tokens, vocabulary: Vocabulary, commas = fa
   }
 
   function unary(): Expression {
-    if (tokens.accept("!")) return { kind: "not", body: nested(unary) };
+    const known = readAhead;
+    readAhead = undefined;
+    if (known) return known;
+    if (tokens.accept("!") || (conditions > 0 && acceptTuffys("NOT")))
+      return { kind: "not", body: nested(unary) };
     if (tokens.accept("*")) return atom(true);
     const first = tokens.peek();
     const quantifier = quantifierOf(first);
@@ -132,7 +191,10 @@ export function parseFormula(tokens: Tokens, vocabulary: Vocabulary, commas = fa
     if (startsCardinality(tokens)) return parseCardinality(tokens, predicates);
     if (startsComparison(tokens, vocabulary)) return comparison();
     if (tokens.accept("(")) {
+      const isSquare = Number(tokens.source.text[first.offset] === "[");
+      conditions += isSquare;
       const inner = nested(equivalence);
+      conditions -= isSquare;
       bare.delete(inner);
       tokens.expect(")");
       return inner;
@@ -151,10 +213,28 @@ export function parseFormula(tokens: Tokens, vocabulary: Vocabulary, commas = fa
       if (!variable) throw tokens.expected("a variable");
       variables.push(variable);
     } while (tokens.accept(","));
-    const body = nested(equivalence);
+    const body = nested(() => scopeOf(variables));
     return threshold
       ? { kind: "counting", ...threshold, variables, body }
       : { kind, variables, body };
+  }
+
+  /** A quantifier reaches as far as it can. In pracmln's dialect, one that has a bracket ends with that. */
+  function scopeOf(variables: readonly Term[]): Expression {
+    if (!tokens.is("(") || startsComparison(tokens, vocabulary)) return equivalence();
+    const bracket = unary();
+    const next = tokens.peek();
+    const follows = CONNECTIVES.findIndex(
+      ({ text }) => text === next.text && next.kind !== "string",
+    );
+    // Learned models of earlier releases have `EXIST ?y (A v B) ^ C(?y)`, where the bracket only groups A and B.
+    const onlyGroups =
+      CONNECTIVES.slice(follows).some(({ kind }) => kind === bracket.kind) &&
+      usesAgain(tokens, variables);
+    if (follows >= 0 && vocabulary.marksVariables && !onlyGroups) return bracket;
+    if (follows >= 0) note("scope", next);
+    readAhead = bracket;
+    return equivalence();
   }
 
   function comparison(): Expression {

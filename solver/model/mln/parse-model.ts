@@ -7,6 +7,7 @@ import {
   UnsupportedError,
 } from "../../support/errors.js";
 import { LIMITS } from "../../support/limits.js";
+import { type Ambiguity, ambiguityWarnings } from "./ambiguities.js";
 import { toSource } from "./decode.js";
 import { weightAtoms } from "./fact-weights.js";
 import { orNameForeign } from "./foreign.js";
@@ -61,6 +62,8 @@ function parseDeclared(text: string, options: ParseOptions): Model {
   const predicates = new Map<string, Predicate>();
   const formulas: Formula[] = [];
   const used = { characters: 0, includes: 0, members: 0 };
+  const texts: string[] = [];
+  const ambiguities: Ambiguity[] = [];
   let marksVariables = false;
 
   function readFile({ file, text }: Source, open: readonly string[]): void {
@@ -74,16 +77,12 @@ function parseDeclared(text: string, options: ParseOptions): Model {
         `${file}: a line is longer than the limit of ${counted(LIMITS.lineLength, "character")}`,
       );
     }
-    // pracmln's `?x`, anywhere outside comments and strings.
-    marksVariables ||=
-      text.includes("?") &&
-      /[(,]\s*\+?\?\p{L}/u.test(
-        tokens.source.text.replace(/"[^"\n]*"|\/\/.*|\/\*[^]*?(\*\/|$)/g, ""),
-      );
+    texts.push(tokens.source.text);
+    marksVariables ||= text.includes("?") && /[(,]\s*\+?\?\p{L}/u.test(codeOf(tokens.source.text));
     while (tokens.peek().kind !== "end") {
       tokens.beginStatement();
       if (tokens.accept("#include")) readInclude(tokens, [...open, file]);
-      else orNameForeign(tokens.peek(), () => readStatement(tokens));
+      else orNameForeign(tokens, () => readStatement(tokens));
       if (formulas.length > LIMITS.formulas) throw tooManyFormulas(formulas[LIMITS.formulas].at);
       if (!tokens.peek().startsLine) throw tokens.expected("the end of the line");
     }
@@ -96,7 +95,7 @@ function parseDeclared(text: string, options: ParseOptions): Model {
       formulas.push(...parseAtomWeights(tokens, predicate));
     } else if (startsFunction(tokens, predicates, (name) => types.has(name))) {
       declare(parseFunction(tokens));
-    } else formulas.push(readFormula(tokens, { predicates, marksVariables }));
+    } else formulas.push(readFormula(tokens, { predicates, marksVariables, ambiguities }));
     if (!tokens.peek().startsLine) throw tokens.expected("a connective or the end of the line");
   }
 
@@ -171,7 +170,17 @@ function parseDeclared(text: string, options: ParseOptions): Model {
   if (predicates.size === 0) {
     throw new InputError(`${file}: the model is empty; declare a predicate, as in Smokes(person)`);
   }
-  return { types: [...types.values()], predicates: [...predicates.values()], formulas };
+  const model = { types: [...types.values()], predicates: [...predicates.values()], formulas };
+  if (ambiguities.length === 0) return model;
+  const code = texts.map(codeOf).join("\n");
+  const warnings = ambiguityWarnings(ambiguities, { ...model, code, marksVariables });
+  // They are about the spelling of this text, so they stay out of copies and comparisons of the model.
+  return Object.defineProperty(model, "warnings", { value: warnings, enumerable: false });
+}
+
+/** A text without its comments and strings. */
+function codeOf(text: string): string {
+  return text.replace(/"[^"\n]*"|\/\/.*|\/\*[^]*?(\*\/|$)/g, "");
 }
 
 function readFormula(tokens: Tokens, vocabulary: Vocabulary): Formula {

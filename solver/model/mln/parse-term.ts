@@ -1,5 +1,6 @@
 import { counted, InputError, UnsupportedError } from "../../support/errors.js";
 import { LIMITS } from "../../support/limits.js";
+import type { Ambiguity } from "./ambiguities.js";
 import type { Predicate, Term } from "./syntax.js";
 import { parseConstant, type Tokens } from "./tokens.js";
 
@@ -10,6 +11,8 @@ export interface Vocabulary {
   readonly predicates: Predicates;
   /** As in pracmln: variables are written `?x`, and every other name is a constant. */
   readonly marksVariables: boolean;
+  /** Gains the places that another tool would read otherwise. */
+  readonly ambiguities?: Ambiguity[];
 }
 
 /** From loose to tight. */
@@ -120,13 +123,19 @@ export function parseTerm(tokens: Tokens, vocabulary: Vocabulary): Term {
     );
   }
 
-  function operation(level: number): Term {
+  /** `before` collects the operators within one pair of brackets. */
+  function operation(level: number, before: string[] = []): Term {
     if (level === OPERATORS.length) return stepped();
-    let left = operation(level + 1);
+    let left = operation(level + 1, before);
     while (OPERATORS[level].some((symbol) => continues(symbol))) {
-      const { text } = tokens.next();
+      const at = tokens.next();
+      const { text } = at;
+      if (text === "/") vocabulary.ambiguities?.push({ kind: "division", at });
+      if (/[-+].*%$|%[*/]$/.test(before.join("") + text))
+        vocabulary.ambiguities?.push({ kind: "remainder", at });
+      before.push(text);
       if (/^\d/.test(tokens.peek().text)) tokens.splitAtHyphen();
-      left = arithmetic(text, [left, operation(level + 1)]);
+      left = arithmetic(text, [left, operation(level + 1, before)]);
     }
     return left;
   }

@@ -52,7 +52,7 @@ function printType({ name, size, slack, members }: TypeDeclaration): string {
 }
 
 function printFormula({ weight, body }: Formula): string {
-  const text = printExpression(body);
+  const text = printExpression(body, true);
   if (weight === "hard") return `${text}.`;
   // A sign would join the weight, and a coefficient would pass for one.
   if (weight === "missing") return /^-?\d+ \|/.test(text) ? `(${text})` : text;
@@ -70,9 +70,17 @@ function printWeight({ coefficient, parameter, variable, isFixed }: Weight): str
   return `${coefficient}*${parameter}`;
 }
 
-export function printExpression(expression: Expression): string {
-  const inner = (part: Expression, binding: number): string =>
-    BINDING[part.kind] >= binding ? printExpression(part) : `(${printExpression(part)})`;
+/**
+ * With `isForFile`, it also has the brackets that ProbCog and pracmln need to read it as we do: around the body of a
+ * quantifier, and around a conjunction within a disjunction.
+ */
+export function printExpression(expression: Expression, isForFile = false): string {
+  const inner = (part: Expression, binding: number): string => {
+    const text = printExpression(part, isForFile);
+    const isDisputed =
+      isForFile && ("variables" in expression || (expression.kind === "or" && part.kind === "and"));
+    return BINDING[part.kind] >= binding && !isDisputed ? text : `(${text})`;
+  };
   switch (expression.kind) {
     case "atom": {
       const { bothSigns, predicate, args } = expression;
@@ -103,7 +111,7 @@ export function printExpression(expression: Expression): string {
         expression.kind === "counting" ? expression.operator + expression.bound : "";
       const keyword = expression.kind === "forall" ? "FORALL" : `EXIST${threshold}`;
       const variables = expression.variables.map(printTerm).join(", ");
-      return `${keyword} ${variables} ${printExpression(expression.body)}`;
+      return `${keyword} ${variables} ${inner(expression.body, 0)}`;
     }
     default: {
       const { kind, parts } = expression;

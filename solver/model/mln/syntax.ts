@@ -9,6 +9,8 @@ export interface Model {
   readonly facts?: readonly Fact[];
   /** From a UAI file, whose variable i is the predicate Xi with one `!` argument. */
   readonly tables?: readonly Table[];
+  /** The places that another tool would read otherwise. */
+  readonly warnings?: readonly string[];
 }
 
 /** A factor over whole predicates. The last of them varies fastest. */

@@ -25,6 +25,7 @@ const SPELLINGS = new Map(
     "≤": "<=",
     "≥": ">=",
     "=/=": "!=",
+    "<>": "!=",
     "…": "...",
     "[": "(",
     "]": ")",
@@ -38,7 +39,7 @@ const NAME = /[\p{L}\p{N}_][\p{L}\p{M}\p{N}_'’]*(?:-[\p{L}\p{N}][\p{L}\p{M}\p{
 const PLAIN_NAME = /\w+(?![\w'-]|[^\0-\x7f])/y;
 const STRING = /"(?:[^"\\\n]|\\.){0,4096}"|“[^”\n]*”|'[^'\n]*'|‘[^’\n]*’/y;
 const ARGUMENT = /[^\s,;()[\]"?=<>]{1,200}(?=\s*[,)])/y;
-const SYMBOL = /<=>|=\/=|=>|!=|<->|->|<=|>=|\.\.\.|#include|[^]/uy;
+const SYMBOL = /<=>|=\/=|=>|!=|<->|->|<>|<=|>=|\.\.\.|#include|[^]/uy;
 
 /** A cursor over the tokens of a text, which it reads on demand. */
 export class Tokens {

@@ -1,5 +1,5 @@
 import { lookUp, memoize, once } from "../../support/collections.js";
-import { choices, counted, InputError } from "../../support/errors.js";
+import { choices, counted, InputError, isNear } from "../../support/errors.js";
 import { isWholeNumber } from "../mln/arithmetic.js";
 import { checkDomainSize } from "../mln/parse-declaration.js";
 import { findPredicate } from "../mln/parse-formula.js";
@@ -160,10 +160,12 @@ export function sizeDomains(
           ? Math.max(declared, named)
           : declared || named;
     const size = asked[type] ?? usual;
-    const used = model.predicates.some(({ types }) => types.includes(name));
-    if (size === 0 && used) {
+    const user = model.predicates.find(({ types }) => types.includes(name));
+    if (size === 0 && user) {
+      const near = model.types.find((other) => other.name !== name && isNear(other.name, name));
       throw new InputError(
-        `the type ${name} has no members; declare "${name} = 10", pass --domain ${name}=10, or give evidence`,
+        `the type ${name} has no members; ${near ? `did you mean ${near.name}? If not, ` : ""}declare "${name} = 10", pass --domain ${name}=10, or give evidence`,
+        user.at,
       );
     }
     if (size < named) {

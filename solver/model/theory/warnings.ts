@@ -1,5 +1,5 @@
 import { getOrCreate } from "../../support/collections.js";
-import { cite, counted, type Position } from "../../support/errors.js";
+import { cite, counted, isNear, type Position } from "../../support/errors.js";
 import { expandFactWeight, weightAtoms } from "../mln/fact-weights.js";
 import { printConstant } from "../mln/print.js";
 import { indexByName, resolve } from "../mln/resolve.js";
@@ -45,6 +45,7 @@ function warningsOf(declared: Model, options: ModelOptions): string[] {
   const model = withMembers(declared, evidence);
   const mentions = mentionsOf(model, evidence.facts);
   return [
+    ...(declared.warnings ?? []),
     ...(evidence.warnings ?? []),
     ...unusedTypes(model),
     ...strangers(model, declared, mentions),
@@ -121,16 +122,6 @@ function strangers(
       return `${cite(at)}: ${name} is not in the list of ${type}, and becomes one more member${more}; ${mend}`;
     });
   });
-}
-
-/** Whether two names differ by case, or by one or two neighbouring letters. */
-function isNear(member: string, typed: string): boolean {
-  const [a, b] = [member.toLowerCase(), typed.toLowerCase()];
-  const shorter = Math.min(a.length, b.length);
-  let [front, back] = [0, 0];
-  while (front < shorter && a[front] === b[front]) front++;
-  while (front + back < shorter && a.at(-1 - back) === b.at(-1 - back)) back++;
-  return a === b || (/\D/.test(a) && front + back >= Math.max(2, a.length - 2, b.length - 2));
 }
 
 /** Names of one type that differ in letter case alone. */
