@@ -1,8 +1,9 @@
 import { type Experiment, loadExperiment } from "../experiments/config/experiment.js";
 import type { Overrides } from "../experiments/config/overrides.js";
 import type { Values } from "../experiments/config/schema.js";
-import { FORMATS, type Look } from "../experiments/output/drawings.js";
+import type { Look } from "../experiments/output/drawings.js";
 import type { Finished } from "../experiments/output/tally.js";
+import { FORMATS } from "../report/presentation.js";
 import { findWarnings, InputError, oneOf, OPTIMIZER_NAMES } from "../solver/index.js";
 import { domainSize, type Flags, params, text, texts, toNumber } from "./arguments.js";
 import { printTables, tell, warn } from "./output.js";
@@ -17,6 +18,7 @@ export function experimentOf(config: string, flags: Flags, isLegacy = false): Ex
     for (const domain of domains) warn(findWarnings(model, { ...options, domain }));
     warn(notes);
   }
+  warn(experiment.plan.notes);
   return experiment;
 }
 
@@ -24,7 +26,7 @@ export function lookOf(flags: Flags): Look {
   const typed = text(flags, "formats")?.split(",");
   return {
     formats: typed?.map((format) => oneOf("format", format.trim().toLowerCase(), FORMATS)),
-    bare: flags.bare === true,
+    bare: typeof flags.bare === "boolean" ? flags.bare : undefined,
   };
 }
 

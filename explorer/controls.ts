@@ -19,6 +19,8 @@ export class Controls {
   readonly #editors: readonly [Editor, Editor];
   /** What the sliders were made for. They stay while that does, so that none is taken from under a finger. */
   #madeFor: { names?: string; size?: number } = {};
+  /** The lines of the model that declare its types. */
+  #sizes = "";
 
   constructor(
     private readonly presets: readonly Preset[],
@@ -27,7 +29,11 @@ export class Controls {
     this.#editors = [
       new Editor("model", (text) => {
         this.#showPreset(text);
-        change({ text });
+        // A size that was chosen for one model is not meant for the next.
+        const keepsSizes = this.#sizes !== "" && this.#sizes === sizesIn(text);
+        this.#sizes = sizesIn(text);
+        if (!keepsSizes) this.#forgetDomain();
+        change(keepsSizes ? { text } : { text, domain: undefined });
       }),
       new Editor("evidence", (evidence) => change({ evidence })),
     ];
@@ -61,7 +67,9 @@ export class Controls {
     this.#query.value = query;
     this.#relative.checked = relative;
     for (const { method, box } of this.#methods) box.checked = methods.includes(method);
+    this.#sizes = sizesIn(text);
     this.#madeFor = {};
+    for (const box of document.querySelectorAll(".slider input")) box.ariaInvalid = "false";
   }
 
   showOutline({ params, along, size, sizes, warnings }: Outline): void {
@@ -83,19 +91,31 @@ export class Controls {
     }
     if (this.#madeFor.size !== size) {
       byId("div", "domain").replaceChildren(
-        domainSlider(size, (domain) => this.change({ domain: (this.#madeFor.size = domain) })),
+        domainSlider(size, (domain) =>
+          this.change(domain === undefined ? {} : { domain: (this.#madeFor.size = domain) }),
+        ),
       );
     }
     this.#madeFor = { names: names.join(), size };
   }
 
-  /** At its line if it has one. No message clears the last. */
+  /** Above the results, and also beside the text that it cites. No message clears the last. */
   showError(message = ""): void {
-    const isPlaced = this.#editors.map((editor) => editor.show(message)).includes(true);
-    byId("pre", "error").textContent = isPlaced ? "" : message;
+    for (const editor of this.#editors) editor.show(message);
+    byId("pre", "query-error").textContent = /^query\b/.test(message) ? message : "";
+    byId("pre", "error").textContent = message;
+  }
+
+  #forgetDomain(): void {
+    this.#madeFor.size = undefined;
+    for (const box of byId("div", "domain").querySelectorAll("input")) box.ariaInvalid = "false";
   }
 
   #showPreset(text: string): void {
     this.#preset.value = this.presets.find((preset) => preset.text === text)?.name ?? "";
   }
+}
+
+function sizesIn(model: string): string {
+  return (model.match(/^\s*\w+\s*=\s*[\d{].*/gm) ?? []).join().replace(/\s/g, "");
 }

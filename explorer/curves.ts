@@ -1,10 +1,10 @@
 import type { TopLevelSpec } from "vega-lite";
 import type { Layers } from "../report/axes.js";
 import { csvLines } from "../report/csv-lines.js";
-import { panelsOf } from "../report/panels.js";
+import { chartsOf } from "../report/charts.js";
 import type { Figure } from "../report/presentation.js";
 import type { Row } from "../report/results.js";
-import { toSpec } from "../report/specs.js";
+import { screenSpecs } from "../report/specs.js";
 import type { Outline, Solved } from "./protocol.js";
 import { DOMAIN, type State } from "./state.js";
 
@@ -54,9 +54,9 @@ export function curveSpecs(
     encoding: { x: { field: "x", type: "quantitative" } },
   };
   return figures.map((figure) => {
-    const [panel] = panelsOf("", figure, { rows, pointColumns: ["x"] }, new Set());
-    if (panel.points.length === 0) return undefined;
-    const spec = toSpec(panel, { tooltips: true, daggers: true });
+    const [chart] = chartsOf("", figure, { rows, pointColumns: ["x"] }, new Set());
+    if (chart.panels.length === 0) return undefined;
+    const [spec] = screenSpecs(chart, true);
     return { ...spec, layer: [rule, ...spec.layer] };
   });
 }

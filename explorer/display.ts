@@ -1,6 +1,6 @@
 import { formatLogZ } from "../report/round-bound.js";
 import { formatNumber, styleOf } from "../report/styles.js";
-import type { OrbitGraph } from "../solver/index.js";
+import { METHOD_NAMES, type OrbitGraph } from "../solver/index.js";
 import { Chart } from "./chart.js";
 import { curvesCsv, curveSpecs } from "./curves.js";
 import { byId, download, fillSelect, fillTable } from "./dom.js";
@@ -10,6 +10,16 @@ import type { State } from "./state.js";
 
 const DIGITS = 10;
 const RELATIONS = { upper: "≤", lower: "≥", exact: "=", estimate: "≈" };
+
+/** What the worker has found so far for one state. */
+export interface Findings {
+  readonly state: State;
+  readonly outline: Outline;
+  readonly here: Solved[];
+  readonly points: Solved[];
+  /** A string says why there is none. */
+  graph?: OrbitGraph | string;
+}
 
 /** The outputs of the page, and the buttons that save them. */
 export class Display {
@@ -28,8 +38,33 @@ export class Display {
     });
   }
 
+  /** What is on the page belongs to an earlier state. It fades until it is replaced, and cannot be saved. */
+  disown(): void {
+    byId("section", "results").classList.add("outdated");
+    for (const button of document.querySelectorAll<HTMLButtonElement>("#outputs button"))
+      button.disabled = true;
+  }
+
+  clear(): void {
+    this.#curves = [];
+    for (const chart of this.#charts) chart.show(undefined);
+    for (const id of ["values", "interval", "refusals"])
+      document.getElementById(id)?.replaceChildren();
+    this.#showGraph("");
+  }
+
+  show({ state, outline, here, points, graph = "" }: Findings): void {
+    // Results come in the order of their speed.
+    const sorted = (all: readonly Solved[]): Solved[] =>
+      all.toSorted((a, b) => METHOD_NAMES.indexOf(a.method) - METHOD_NAMES.indexOf(b.method));
+    byId("section", "results").classList.remove("outdated");
+    this.#showHere(sorted(here), state);
+    this.#showCurves(sorted(points), outline, state);
+    this.#showGraph(graph);
+  }
+
   /** The numbers at the sliders' point. */
-  showHere(here: readonly Solved[], { methods, marginal }: State): void {
+  #showHere(here: readonly Solved[], { methods, marginal }: State): void {
     const listed = here.find(({ marginals }) => marginals)?.marginals ?? {};
     const keys = Object.keys(listed);
     const open = keys.filter((key) => listed[key] > 0 && listed[key] < 1);
@@ -59,15 +94,15 @@ export class Display {
       .join("\n");
   }
 
-  showCurves(curves: readonly Solved[], outline: Outline, state: State): void {
+  #showCurves(curves: readonly Solved[], outline: Outline, state: State): void {
     this.#curves = curves;
+    byId("button", "data").disabled = curves.length === 0;
     curveSpecs(curves, outline, { ...state, marginal: this.#marginal }).forEach((spec, i) =>
       this.#charts[i].show(spec),
     );
   }
 
-  /** A string says why there is no graph. */
-  showGraph(graph: OrbitGraph | string): void {
+  #showGraph(graph: OrbitGraph | string): void {
     const drawing = typeof graph === "string" ? undefined : drawGraph(graph);
     const instead =
       typeof graph === "string"

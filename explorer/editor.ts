@@ -27,11 +27,11 @@ export class Editor {
     this.#number();
   }
 
-  /** Returns whether the message is about this text. Any other message, or none, clears the last one. */
-  show(message = ""): boolean {
+  /** Shows a message that is about this text. Any other message, or none, clears the last one. */
+  show(message = ""): void {
     const [, file, line, column] = /^(\w+):(\d+):(\d+): /.exec(message) ?? [];
     const isOwn = file === this.file;
-    if (!isOwn && this.#line === 0) return false;
+    if (!isOwn && this.#line === 0) return;
     this.#line = isOwn ? Number(line) : 0;
     this.#area.ariaInvalid = String(isOwn);
     const jump = element(
@@ -41,7 +41,6 @@ export class Editor {
     );
     this.#error.replaceChildren(...(isOwn ? [element("pre", {}, message), jump] : []));
     this.#number();
-    return isOwn;
   }
 
   #number(): void {

@@ -3,9 +3,18 @@ import type { OrbitGraph } from "../solver/index.js";
 import { shape } from "./dom.js";
 
 /** A larger graph is only listed, and so many of its orbits at most. */
-const [MOST_NODES, MOST_EDGES, MOST_LINES] = [12, 30, 300];
-const [NODE, LOOP, BEND, LETTER] = [24, 40, 40, 7];
+const [MOST_NODES, MOST_EDGES, MOST_LINES] = [40, 200, 300];
+/** Sizes in pixels. A circle that would be wider than `WIDEST` gives way to an arc diagram. */
+const [NODE, LOOP, BEND, LETTER, ROW, WIDEST] = [24, 40, 40, 7, 22, 560];
 
+/** A picture's parts, and the boxes that its labels take. */
+interface Sketch {
+  readonly parts: readonly SVGElement[];
+  readonly labels: readonly Box[];
+  readonly bounds: Box;
+}
+
+type Box = readonly [left: number, top: number, right: number, bottom: number];
 type Point = readonly [number, number];
 
 const step = ([x, y]: Point, angle: number, length: number): Point => [
@@ -23,21 +32,93 @@ export function orbitTable({ nodes, edges }: OrbitGraph): string[][] {
   ];
 }
 
-/** Node orbits on a circle, with their loops pointing outward and their parallel edges bent apart. */
-export function drawGraph({ nodes, edges }: OrbitGraph): SVGElement | undefined {
-  if (nodes.length === 0 || nodes.length > MOST_NODES || edges.length > MOST_EDGES) {
+/** On a circle with every number, as in the paper, if all labels then stand clear of each other. */
+export function drawGraph(graph: OrbitGraph): SVGElement | undefined {
+  const { nodes, edges } = graph;
+  if (nodes.length === 0 || nodes.length > MOST_NODES || edges.length > MOST_EDGES)
     return undefined;
-  }
+  const circle = onCircle(graph);
+  const overlap = (a: Box, b: Box): boolean =>
+    a[0] < b[2] && b[0] < a[2] && a[1] < b[3] && b[1] < a[3];
+  const isClear =
+    circle.bounds[2] - circle.bounds[0] <= WIDEST &&
+    circle.labels.every((label, i) =>
+      circle.labels.slice(i + 1).every((other) => !overlap(label, other)),
+    );
+  const {
+    parts,
+    bounds: [left, top, right, bottom],
+  } = isClear ? circle : arcDiagram(graph);
+  const [width, height] = [right - left, bottom - top];
+  const look = { "font-family": "sans-serif", "font-size": 12, "text-anchor": "middle" };
+  return shape(
+    "svg",
+    {
+      viewBox: [left, top, width, height].join(" "),
+      width,
+      height,
+      role: "img",
+      "aria-label": "The lifted graph",
+      ...look,
+    },
+    shape("rect", { x: left, y: top, width, height, fill: "white" }),
+    ...parts,
+  );
+}
+
+function edgeLine(d: string, rho: number, ...children: SVGElement[]): SVGElement {
+  return shape(
+    "path",
+    { d, fill: "none", stroke: "#0072B2", "stroke-width": 1 + 3 * rho },
+    ...children,
+  );
+}
+
+/** One node orbit in each row, with its label to the left. Edges are arcs to the right, and tell their numbers when pointed at. */
+function arcDiagram({ nodes, edges }: OrbitGraph): Sketch {
+  const names = nodes.map(({ atom, size }) => `${atom} × ${formatNumber(size)}`);
+  const rows = names.flatMap((name, node) => [
+    shape("text", { x: -10, y: ROW * node + 4, "text-anchor": "end" }, name),
+    shape("circle", { cx: 0, cy: ROW * node, r: 4, fill: "white", stroke: "#1a1a1a" }),
+  ]);
+  const drawn = new Map<string, number>();
+  let reach = 0;
+  const arcs = edges.map(({ ends, atoms, size, rho }) => {
+    const [from, to] = ends.map((node) => ROW * node).sort((a, b) => a - b);
+    const earlier = drawn.get(`${from} ${to}`) ?? 0;
+    drawn.set(`${from} ${to}`, earlier + 1);
+    const bulge = 28 + 9 * Math.sqrt(to - from) + 12 * earlier;
+    const opening = from === to ? ROW : 0;
+    reach = Math.max(reach, 0.75 * bulge);
+    const title = shape(
+      "title",
+      {},
+      `${atoms.join(" – ")}: ${formatNumber(size)}, ρ = ${formatNumber(rho)}`,
+    );
+    return edgeLine(
+      `M0,${from}C${bulge},${from - opening} ${bulge},${to + opening} 0,${to}`,
+      rho,
+      title,
+    );
+  });
+  const left = -LETTER * Math.max(...names.map(({ length }) => length)) - 16;
+  return {
+    parts: [...arcs, ...rows],
+    labels: [],
+    bounds: [left, -ROW, reach + 8, ROW * nodes.length],
+  };
+}
+
+/** Node orbits on a circle, with their loops pointing outward and their parallel edges bent apart. */
+function onCircle({ nodes, edges }: OrbitGraph): Sketch {
   const radius = nodes.length === 1 ? 0 : 50 + 22 * nodes.length + 3 * edges.length;
   const angles = nodes.map(
     (_, node) => 2 * Math.PI * (node / nodes.length - (nodes.length === 2 ? 0.5 : 0.25)),
   );
   const centres = angles.map((angle) => step([0, 0], angle, radius));
-  const corners: Point[] = [];
+  const labels: Box[] = [];
 
   function caption([x, y]: Point, lines: readonly string[], weight = "normal"): SVGElement {
-    const half = (LETTER * Math.max(...lines.map(({ length }) => length))) / 2;
-    corners.push([x - half, y - NODE], [x + half, y + NODE]);
     const spans = lines.map((line, i) =>
       shape(
         "tspan",
@@ -63,39 +144,34 @@ export function drawGraph({ nodes, edges }: OrbitGraph): SVGElement | undefined 
     const place = fellows.indexOf(edge) - (fellows.length - 1) / 2;
     const { d, middle } =
       a === b ? loop(centres[a], angles[a] + 1.1 * place) : arc(centres[a], centres[b], place);
-    const path = shape("path", { d, fill: "none", stroke: "#0072B2", "stroke-width": 1 + 3 * rho });
-    return { path, text: caption(middle, [formatNumber(size), `ρ = ${formatNumber(rho)}`]) };
+    const path = edgeLine(d, rho);
+    const numbers = [formatNumber(size), `ρ = ${formatNumber(rho)}`];
+    const half = (LETTER * Math.max(...numbers.map(({ length }) => length))) / 2;
+    labels.push([middle[0] - half, middle[1] - 13, middle[0] + half, middle[1] + 13]);
+    return { path, text: caption(middle, numbers) };
   });
   const discs = nodes.flatMap(({ atom, size }, node) => {
     const [cx, cy] = centres[node];
     const rx = Math.max(NODE, (LETTER * atom.length) / 2 + 14);
-    corners.push([cx - rx, cy], [cx + rx, cy]);
+    labels.push([cx - rx, cy - NODE, cx + rx, cy + NODE]);
     return [
       shape("ellipse", { cx, cy, rx, ry: NODE, fill: "white", stroke: "#1a1a1a" }),
       caption([cx, cy], [atom, formatNumber(size)], "bold"),
     ];
   });
 
-  const [left, top] = [0, 1].map((axis) => Math.min(...corners.map((corner) => corner[axis])) - 8);
-  const [right, bottom] = [0, 1].map(
-    (axis) => Math.max(...corners.map((corner) => corner[axis])) + 8,
-  );
-  const [width, height] = [right - left, bottom - top];
-  return shape(
-    "svg",
-    {
-      viewBox: [left, top, width, height].join(" "),
-      width,
-      height,
-      "font-family": "sans-serif",
-      "font-size": 12,
-      "text-anchor": "middle",
-    },
-    shape("rect", { x: left, y: top, width, height, fill: "white" }),
-    ...lines.map(({ path }) => path),
-    ...discs,
-    ...lines.map(({ text }) => text),
-  );
+  const side = (i: number): number[] => labels.map((label) => label[i]);
+  const margin = 16;
+  return {
+    parts: [...lines.map(({ path }) => path), ...discs, ...lines.map(({ text }) => text)],
+    labels,
+    bounds: [
+      Math.min(...side(0)) - margin,
+      Math.min(...side(1)) - margin,
+      Math.max(...side(2)) + margin,
+      Math.max(...side(3)) + margin,
+    ],
+  };
 }
 
 function loop(centre: Point, angle: number): { d: string; middle: Point } {

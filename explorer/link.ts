@@ -9,6 +9,7 @@ export class SolverLink {
   readonly #url: string;
   #worker: Worker | undefined;
   #isStarting = false;
+  #isHeard = false;
   #request: Request | undefined;
   #timer: number | undefined;
 
@@ -21,7 +22,13 @@ export class SolverLink {
 
   ask(state: State): void {
     this.#request = { id: (this.#request?.id ?? 0) + 1, state };
+    this.#isHeard = true;
     this.#send();
+  }
+
+  /** Nothing more is heard of the last request. The worker lives on, with all that it remembers. */
+  forget(): void {
+    this.#isHeard = false;
   }
 
   stop(): void {
@@ -41,7 +48,7 @@ export class SolverLink {
     worker.addEventListener("message", ({ data: { id, news } }: MessageEvent<Reply>) => {
       if (worker !== this.#worker) return;
       if (!news) this.#stopWaiting();
-      if (id === this.#request?.id && news) this.hear(news);
+      if (id === this.#request?.id && news && this.#isHeard) this.hear(news);
       // It has taken up a request that is already outdated, and may get stuck in it.
       else if (id !== this.#request?.id && !news) this.#wait();
     });

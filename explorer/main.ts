@@ -1,8 +1,9 @@
 import { Controls } from "./controls.js";
-import { Display } from "./display.js";
+import { Display, type Findings } from "./display.js";
 import { byId } from "./dom.js";
 import { SolverLink } from "./link.js";
-import type { News, Outline } from "./protocol.js";
+import type { News } from "./protocol.js";
+import { sliderProblem } from "./sliders.js";
 import { fromFragment, type Preset, type State, toFragment } from "./state.js";
 
 /** Browsers limit how often a page may rewrite its address. */
@@ -19,10 +20,8 @@ const controls = new Controls(presets, change);
 const display = new Display();
 
 let state: State;
-/** Undefined until the worker has read this state's model, and if that has an error. */
-let outline: Outline | undefined;
-/** How to show the latest numbers and curves. */
-const painters: { here?: () => void; curves?: () => void } = {};
+/** What has been found for this state. Undefined until the worker has read its model, and if that has an error. */
+let findings: Findings | undefined;
 let addressTimer: number | undefined;
 let paintTimer: number | undefined;
 
@@ -48,26 +47,31 @@ function writeAddress(how: "pushState" | "replaceState"): void {
 }
 
 function solve(): void {
-  outline = undefined;
-  setStatus("Solving…");
-  link.ask(state);
+  findings = undefined;
+  display.disown();
+  const problem = sliderProblem();
+  if (problem === undefined) {
+    setStatus("Solving…");
+    return link.ask(state);
+  }
+  link.forget();
+  controls.showError(problem);
+  finish("The input has an error");
 }
 
 function hear(news: News): void {
-  const [asked, known] = [state, outline];
   if ("outline" in news) {
+    findings = { state, outline: news.outline, here: [], points: [] };
     controls.showError();
-    controls.showOutline((outline = news.outline));
+    controls.showOutline(news.outline);
   } else if ("error" in news) {
-    outline = undefined;
+    findings = undefined;
     controls.showError(news.error);
-  } else if ("graph" in news) display.showGraph(news.graph);
-  else if ("done" in news) {
-    paint();
-    setStatus(outline ? "Solved" : "The input has an error");
-  } else {
-    if ("here" in news) painters.here = () => display.showHere(news.here, asked);
-    else if (known) painters.curves = () => display.showCurves(news.curves, known, asked);
+  } else if ("done" in news) finish(findings ? "Solved" : "The input has an error");
+  else if (findings) {
+    if ("here" in news) findings.here.push(news.here);
+    else if ("point" in news) findings.points.push(news.point);
+    else findings.graph = news.graph;
     paintTimer ??= window.setTimeout(paint, PAINT_DELAY);
   }
 }
@@ -75,22 +79,26 @@ function hear(news: News): void {
 function paint(): void {
   clearTimeout(paintTimer);
   paintTimer = undefined;
-  painters.here?.();
-  painters.curves?.();
+  if (findings) display.show(findings);
 }
 
-/** Results fade while they may belong to an earlier state. */
+/** Once nothing more is to come, the page shows what belongs to this state, and nothing else. */
+function finish(status: string): void {
+  if (findings) paint();
+  else display.clear();
+  setStatus(status);
+}
+
 function setStatus(status: string): void {
   const isBusy = status === "Solving…";
   byId("span", "status").textContent = status;
   byId("button", "stop").disabled = !isBusy;
   byId("section", "results").ariaBusy = String(isBusy);
-  byId("section", "results").classList.toggle("outdated", status !== "Solved");
 }
 
 byId("button", "stop").addEventListener("click", () => {
   link.stop();
-  setStatus("Stopped");
+  finish("Stopped");
 });
 addEventListener("hashchange", open);
 addEventListener("resize", paint);

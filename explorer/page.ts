@@ -29,7 +29,11 @@ mark { background: #b3261e; color: white; }
 pre { margin: 0.3rem 0; overflow-x: auto; font-size: 13px; white-space: pre-wrap; color: #b3261e; }
 #warnings { margin: 0; padding: 0; list-style: none; font-size: 0.85rem; color: #7a4a00; }
 .grid { gap: 0.5rem 1rem; grid-template-columns: repeat(auto-fit, minmax(min(100%, max(23rem, 40%)), 1fr)); }
-figure .chart { display: block; min-height: 20rem; }
+figure .chart { min-height: 20rem; }
+.chart.empty { visibility: hidden; }
+.slider [aria-invalid="true"] { outline: 2px solid #b3261e; }
+#graph { overflow-x: auto; }
+#graph svg { max-width: none; }
 .scroll { margin-bottom: 0; }
 #interval { margin: 0.3rem 0; font-size: 0.85rem; }
 th, td { white-space: nowrap; font-size: 0.85rem; }
@@ -80,7 +84,8 @@ export function explorerPage({ presets, worker, baseStyle, scripts }: Parts): st
 <button id="stop">Stop</button> <span id="status" role="status"></span>
 </fieldset>
 <pre id="error" role="alert"></pre>
-<div class="grid">
+<ul id="warnings"></ul>
+<div class="grid" id="outputs">
 ${chart("log-z", "log Z")}
 ${chart("probability", "the marginal")}
 <div><h2>At the sliders</h2>
@@ -88,7 +93,7 @@ ${chart("probability", "the marginal")}
 <p id="interval"></p><pre id="refusals"></pre>
 <button id="data">Download the curves as CSV</button></div>
 <figure><h2>The lifted graph</h2><div id="graph"></div>
-<figcaption>Each node and edge is an orbit, with its size. ρ is the chance that one of its edges is in a random spanning tree.
+<figcaption>Each node and edge is an orbit, with its size. ρ is the chance that one of its edges is in a random spanning tree, and sets the width of the line. The list below has all the numbers.
 <button id="graph-svg" aria-label="Download the graph as SVG">SVG</button></figcaption>
 <details><summary>List of orbits</summary><div class="scroll" tabindex="0"><table id="orbits"></table></div></details></figure>
 </div>
@@ -97,8 +102,8 @@ ${chart("probability", "the marginal")}
 ${editor("model", "Model text", "12", "")}
 ${editor("evidence", "Evidence", "4", "Smokes(Anna)")}
 <h2><label for="query">Query</label></h2>
-<input id="query" placeholder="All; a query closes other observed predicates" spellcheck="false" autocapitalize="off">
-<ul id="warnings"></ul>
+<input id="query" placeholder="All; a query closes other observed predicates" spellcheck="false" autocapitalize="off" aria-describedby="query-error">
+<pre id="query-error"></pre>
 </section>
 </main>
 <noscript>This page needs JavaScript.</noscript>
@@ -112,7 +117,7 @@ ${scripts.map(({ code }) => markup`<script>${code}</script>\n`)}
 function chart(id: string, subject: string): Html {
   const save = (format: string): Html =>
     markup`<button id="${id}-${format.toLowerCase()}" aria-label="Download ${subject} as ${format}">${format}</button> `;
-  return markup`<figure><div id="${id}" class="chart" role="img" aria-label="Curves of ${subject}"></div><figcaption>${["SVG", "PNG"].map(save)}</figcaption></figure>`;
+  return markup`<figure><div id="${id}" class="chart"></div><figcaption>${["SVG", "PNG"].map(save)}</figcaption></figure>`;
 }
 
 function editor(id: string, title: string, rows: string, example: string): Html {

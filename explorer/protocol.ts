@@ -31,12 +31,12 @@ export interface Solved {
   readonly message?: string;
 }
 
-/** Each kind of news replaces the last of its kind. */
+/** The outline comes first. Then each result comes by itself: `here` at the sliders, and `point` on a curve. */
 export type News =
   | { readonly outline: Outline }
-  | { readonly here: readonly Solved[] }
+  | { readonly here: Solved }
+  | { readonly point: Solved }
   | { readonly graph: OrbitGraph | string }
-  | { readonly curves: readonly Solved[] }
   | { readonly error: string }
   | { readonly done: true };
 

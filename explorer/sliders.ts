@@ -1,5 +1,5 @@
 import { element } from "./dom.js";
-import { isDomain, isSetting, LARGEST_DOMAIN, type Setting } from "./state.js";
+import { isDomain, isSetting, LARGEST_DOMAIN, LARGEST_WEIGHT, type Setting } from "./state.js";
 
 const STEPS = 200;
 
@@ -17,7 +17,22 @@ function numberBox(
   });
 }
 
-/** A slider with boxes for its value and its ends. A value that is typed past an end moves that end. */
+/** Marks a box as holding no usable value, with the reason. An empty reason clears the mark. */
+function complain(box: HTMLInputElement, reason: string): void {
+  box.setCustomValidity(reason);
+  box.ariaInvalid = String(reason !== "");
+}
+
+/** Why some slider's boxes cannot be solved for, if that is so. */
+export function sliderProblem(): string | undefined {
+  return document.querySelector<HTMLInputElement>('.slider [aria-invalid="true"]')
+    ?.validationMessage;
+}
+
+/**
+ * A slider with boxes for its value and its ends. A value that is typed past an end moves that end. `onChange` gets
+ * the last setting that was valid.
+ */
 export function parameterSlider(
   name: string,
   setting: Setting,
@@ -33,14 +48,25 @@ export function parameterSlider(
     const step = Number(((to - from) / STEPS).toPrecision(12));
     Object.assign(slider, { min: from, max: to, step }, { value });
   }
+  let valid = setting;
   function read(): void {
     const [value, from, to] = Object.values(boxes).map((box) => box.valueAsNumber);
-    if (!isSetting({ value, from, to })) return;
-    place({ value, from, to });
-    onChange({ value, from, to });
+    for (const box of Object.values(boxes)) {
+      const isNumber = Math.abs(box.valueAsNumber) <= LARGEST_WEIGHT;
+      complain(
+        box,
+        isNumber
+          ? ""
+          : `${box.ariaLabel} must be a number within ±${LARGEST_WEIGHT.toExponential()}`,
+      );
+    }
+    if (from >= to) complain(boxes.from, `Least ${name} must be less than greatest ${name}`);
+    if (isSetting({ value, from, to })) place((valid = { value, from, to }));
+    onChange(valid);
   }
   slider.addEventListener("input", () => {
-    boxes.value.value = slider.value;
+    // The slider still has the last valid ends, so the boxes show those again.
+    [boxes.value.value, boxes.from.value, boxes.to.value] = [slider.value, slider.min, slider.max];
     read();
   });
   for (const box of Object.values(boxes)) box.addEventListener("input", read);
@@ -62,8 +88,11 @@ export function parameterSlider(
   );
 }
 
-/** On a logarithmic scale. */
-export function domainSlider(size: number, onChange: (size: number) => void): HTMLElement {
+/** On a logarithmic scale. `onChange` gets no size while the box holds none. */
+export function domainSlider(
+  size: number,
+  onChange: (size: number | undefined) => void,
+): HTMLElement {
   const limits = { min: "0", max: String(Math.log10(LARGEST_DOMAIN)), step: "0.05" };
   const slider = element("input", { type: "range", ariaLabel: "Domain size", ...limits });
   const box = numberBox("Value of the domain size", size, {
@@ -79,12 +108,15 @@ export function domainSlider(size: number, onChange: (size: number) => void): HT
     slider.ariaValueText = box.value = String(
       Math.round(Number((10 ** slider.valueAsNumber).toPrecision(2))),
     );
+    complain(box, "");
     onChange(box.valueAsNumber);
   });
   box.addEventListener("input", () => {
-    if (!isDomain(box.valueAsNumber)) return;
-    place();
-    onChange(box.valueAsNumber);
+    const isValid = isDomain(box.valueAsNumber);
+    const largest = LARGEST_DOMAIN.toLocaleString("en-US");
+    complain(box, isValid ? "" : `The domain size must be a whole number from 1 to ${largest}`);
+    if (isValid) place();
+    onChange(isValid ? box.valueAsNumber : undefined);
   });
   place();
   const ends = [1, LARGEST_DOMAIN].map((end) => element("small", {}, end.toLocaleString("en-US")));

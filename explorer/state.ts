@@ -35,7 +35,7 @@ export const DOMAIN = "domain size";
 export const LARGEST_DOMAIN = 1_000_000;
 export const USUAL_SETTING: Setting = { value: 0, from: -5, to: 5 };
 const USUAL_METHODS: MethodName[] = ["ltrw-l", "ltrw-ce", "lbp"];
-const LARGEST_WEIGHT = 1e9;
+export const LARGEST_WEIGHT = 1e9;
 
 export function presetState(
   { text, params }: Preset,

@@ -16,6 +16,7 @@ import {
   type Solver,
   UnsupportedError,
 } from "../solver/index.js";
+import { inPageTerms } from "./advice.js";
 import type { Outline, Solved } from "./protocol.js";
 import { DOMAIN, type State, USUAL_SETTING } from "./state.js";
 
@@ -59,7 +60,7 @@ export class Workbench {
       along: [...names, DOMAIN].includes(along) ? along : (names[0] ?? DOMAIN),
       size: domain ?? this.#declaredSize(),
       sizes: domainSizes(this.#model, { ...this.#options, domain }),
-      warnings: findWarnings(this.#model, { ...this.#options, domain }),
+      warnings: findWarnings(this.#model, { ...this.#options, domain }).map(inPageTerms),
     };
   }
 
@@ -71,6 +72,15 @@ export class Workbench {
         return messageOf(error);
       }
     });
+  }
+
+  /** The result, if it has been solved before. */
+  known(
+    method: MethodName,
+    domain: number | undefined,
+    params: Params,
+  ): Promise<Solved> | undefined {
+    return this.#results.get(JSON.stringify([method, domain, params]));
   }
 
   solve(method: MethodName, domain: number | undefined, params: Params): Promise<Solved> {
@@ -111,7 +121,9 @@ export class Workbench {
 }
 
 export function messageOf(error: unknown): string {
-  return error instanceof InputError ? error.message : `internal error: ${String(error)}`;
+  return error instanceof InputError
+    ? inPageTerms(error.message)
+    : `internal error: ${String(error)}`;
 }
 
 /** A full cache forgets its oldest entry. */

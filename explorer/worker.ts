@@ -20,7 +20,7 @@ async function serve({ id, state }: Request): Promise<void> {
     if (!workbench?.isFor(state)) workbench = new Workbench(state);
     let since = performance.now();
     for await (const news of answers(workbench, state)) {
-      if (news) reply(news);
+      reply(news);
       if (performance.now() - since < STRETCH) continue;
       await pause();
       if (id !== latest) return;

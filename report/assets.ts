@@ -1,5 +1,4 @@
 import { readFileSync } from "node:fs";
-import { fitTo } from "./fit.js";
 import { type Html, scriptMarkup } from "./html.js";
 
 export const STYLE: Html = {
@@ -12,7 +11,11 @@ nav a { margin-right: 1rem; display: inline-block; }
 .grid { display: grid; gap: 1.5rem 2rem; grid-template-columns: repeat(auto-fill, minmax(min(100%, 34rem), 1fr)); }
 figure { margin: 0; min-width: 0; }
 figure svg { max-width: 100%; height: auto; }
-.vega-embed { display: block; }
+.chart, .chart.vega-embed { display: block; position: relative; touch-action: pan-y pinch-zoom; }
+.chart .tooltip { position: absolute; z-index: 1; width: max-content; max-width: 90%; padding: 0.3rem 0.5rem; white-space: pre-line; font-size: 13px; line-height: 1.3; background: #fffffff0; border: 1px solid #888; border-radius: 0.3rem; pointer-events: none; }
+.chart .cursor { position: absolute; outline: 1px solid #555; min-height: 2px; pointer-events: none; }
+figure:has(.grid) { grid-column: 1 / -1; }
+:target { outline: 2px solid #005a8e; outline-offset: 0.3rem; }
 figcaption, small { color: #555; font-size: 0.85rem; }
 .scroll { overflow-x: auto; margin-bottom: 1.5rem; }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums; overflow-wrap: normal; }
@@ -34,20 +37,17 @@ tbody th { font-weight: normal; }
 [data-verdict="not reproduced"] { background: #f8d3bd; }
 .refuted { border-left: 0.3rem solid #D55E00; padding-left: 0.8rem; }
 .refuted td { text-align: left; }
-#vg-tooltip-element { white-space: pre-line; font-size: 13px; }
 `,
 };
 
-/** Draws each spec into its figure. */
-export const DRAW: Html = {
-  markup: `
-${fitTo.toString()}
+/** A module that draws each spec into the element before it. */
+export function drawingScript(): Html {
+  return scriptMarkup(`${readFileSync(new URL("./embed.js", import.meta.url), "utf8")}
 for (const data of document.querySelectorAll("figure script")) {
-  const spec = fitTo(JSON.parse(data.textContent), data.parentElement.clientWidth);
-  vegaEmbed(data.previousElementSibling, spec, { renderer: "svg", actions: false });
+  embedChart(data.previousElementSibling, JSON.parse(data.textContent));
 }
-`,
-};
+`);
+}
 
 /** A table that is wider than a narrow screen becomes a list of its rows. */
 export const STACK: Html = {

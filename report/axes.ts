@@ -1,21 +1,26 @@
 import type { TopLevelSpec } from "vega-lite";
-import type { Axes, Place } from "./panels.js";
+import type { Axes, Place } from "./charts.js";
 
 export type Layers = Extract<TopLevelSpec, { layer: unknown }>["layer"];
 export type Position = NonNullable<
   NonNullable<Extract<Layers[number], { mark: unknown }>["encoding"]>["x"]
 >;
 
-/** Words run down a long axis, and numbers all have one style. */
+/** The width of a digit, and the least distance between the labels of an upright axis, in font sizes. */
+const [DIGIT, LINE] = [0.64, 1.5];
+
+/** Words slant along a crowded axis, and numbers all have one style. `length` is in font sizes. */
 export function axis(
   field: "x" | "y",
   title: string,
   type: Axes["xScale"],
   places: readonly Place[],
+  length: number,
 ): Position {
   if (places.some((place) => typeof place === "string")) {
     const words = [...new Set(places)].map(String);
-    const labelAngle = field === "x" && words.join("  ").length > 50 ? -40 : 0;
+    const labelAngle =
+      field === "x" && words.some((word) => DIGIT * word.length * words.length > length) ? -40 : 0;
     return {
       field,
       type: "nominal",
@@ -34,10 +39,11 @@ export function axis(
     const size = Math.max(-low, high);
     const steps = values.every(Number.isInteger) && high > low ? { tickMinStep: 1 } : {};
     const format = size === 0 || isPlain([size]) ? {} : { format: "~e" };
+    const tickCount = Math.max(3, Math.min(6, Math.round(length / (field === "x" ? 4 : 2))));
     return {
       ...base,
-      scale: { zero: false, nice: field === "y" },
-      axis: { tickCount: 6, ...steps, ...format },
+      scale: { zero: false, nice: field === "y" && tickCount },
+      axis: { tickCount, ...steps, ...format },
     };
   }
   const decade = (value: number): number =>
@@ -50,7 +56,9 @@ export function axis(
       own.every((value) => Number(value.toPrecision(4)) === value);
     const ticks = isFew ? own : roundTicks(low, high);
     const marks =
-      ticks.length > 1 || isFew ? labelled(ticks) : { labelExpr: "format(datum.value, ',.12~r')" };
+      ticks.length > 1 || isFew
+        ? labelled(ticks, field, length)
+        : { labelExpr: "format(datum.value, ',.12~r')" };
     return {
       ...base,
       scale: { type, nice: field === "y" && high > 20 * low },
@@ -71,7 +79,7 @@ export function axis(
   return {
     ...base,
     scale: { type, domain: [ticks[0], ticks[ticks.length - 1]] },
-    axis: labelled(ticks),
+    axis: labelled(ticks, field, length),
   };
 }
 
@@ -79,26 +87,41 @@ function isPlain(ticks: readonly number[]): boolean {
   return ticks.every((tick) => tick === 0 || (Math.abs(tick) >= 1e-4 && Math.abs(tick) < 1e7));
 }
 
-/** Ticks that are all written out, or all written as powers of ten. */
-function labelled(ticks: readonly number[]): { values: number[]; labelExpr: string } {
-  const power = (tick: number): string => {
-    const [factor, exponent] = Math.abs(tick).toExponential().split("e");
-    const raised = [...String(Number(exponent))]
-      .map((digit) => "⁰¹²³⁴⁵⁶⁷⁸⁹"[Number(digit)] ?? "⁻")
-      .join("");
-    return `${factor === "1" ? "" : `${factor}×`}10${raised}`;
-  };
-  const labels = ticks.map((tick) => {
-    const size =
-      tick === 0 || isPlain(ticks)
-        ? Math.abs(tick).toLocaleString("en-US", { maximumSignificantDigits: 12 })
-        : power(tick);
-    return tick < 0 ? `−${size}` : size;
-  });
+/** Ticks that are all written out, or all written as powers of ten. Powers are thinned until they fit the axis. */
+function labelled(
+  all: readonly number[],
+  field: "x" | "y",
+  length: number,
+): { values: number[]; labelExpr: string } {
+  const fit = (labels: readonly string[]): boolean =>
+    (labels.length - 1) *
+      (field === "y" ? LINE : DIGIT * (1 + Math.max(...labels.map((label) => label.length)))) <=
+    length;
+  const arePowers = all.every((tick) => /^-?[01]e/.test(tick.toExponential()));
+  const isWrittenOut = isPlain(all) && (field === "y" || !arePowers || fit(all.map(writtenOut)));
+  const label = isWrittenOut ? writtenOut : asPower;
+  const anchor = all.includes(0) ? all.indexOf(0) : all.length - 1;
+  let ticks = [...all];
+  for (let step = 2; arePowers && ticks.length > 3 && !fit(ticks.map(label)); step++) {
+    ticks = all.filter((_, i) => (i - anchor) % step === 0);
+  }
   return {
-    values: [...ticks],
-    labelExpr: `${JSON.stringify(labels)}[indexof(${JSON.stringify(ticks)}, datum.value)]`,
+    values: ticks,
+    labelExpr: `${JSON.stringify(ticks.map(label))}[indexof(${JSON.stringify(ticks)}, datum.value)]`,
   };
+}
+
+function writtenOut(tick: number): string {
+  return tick.toLocaleString("en-US", { maximumSignificantDigits: 12 }).replace("-", "−");
+}
+
+function asPower(tick: number): string {
+  if (tick === 0) return "0";
+  const [factor, exponent] = Math.abs(tick).toExponential().split("e");
+  const raised = [...String(Number(exponent))]
+    .map((digit) => "⁰¹²³⁴⁵⁶⁷⁸⁹"[Number(digit)] ?? "⁻")
+    .join("");
+  return `${tick < 0 ? "−" : ""}${factor === "1" ? "" : `${factor}×`}10${raised}`;
 }
 
 /** Powers of ten, with their doubles and halves on a short axis. */

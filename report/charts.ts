@@ -1,15 +1,35 @@
 import { curvesOf } from "./curves.js";
 import { quantityLabel } from "./partners.js";
-import type { Figure } from "./presentation.js";
+import { type Figure, listedPanels } from "./presentation.js";
 import { cactusOf, profileOf } from "./profiles.js";
-import { distinct, levelled, matches, METHOD_COLUMNS, type Results, type Row } from "./results.js";
+import {
+  distinct,
+  levelled,
+  matches,
+  METHOD_COLUMNS,
+  OPTION_COLUMNS,
+  type Results,
+  type Row,
+} from "./results.js";
 import { columnLabel, describe, inSentence } from "./styles.js";
 
-/** One drawing: a figure of the config, or one of those that its `each` stands for. */
-export interface Panel extends Plot {
+/** One picture: a figure of the config, or one of those that its `each` stands for. */
+export interface Chart {
   /** The name of its files, without their ending. */
   readonly name: string;
   readonly title: string;
+  /** Its domain size, what is left out of it, and what its marks mean. */
+  readonly note: string;
+  readonly figure: Figure;
+  /** Those that have points. */
+  readonly panels: readonly Panel[];
+}
+
+/** One pair of axes. */
+export interface Panel extends Plot {
+  /** What tells it from the other panels of its chart, and its one domain size. Both are empty unless the figure has panels. */
+  readonly title: string;
+  readonly size: string;
   /** With a label and a scale for each axis. */
   readonly figure: Figure & Axes;
 }
@@ -17,8 +37,8 @@ export interface Panel extends Plot {
 export type Axes = Required<Pick<Figure, "xLabel" | "yLabel" | "xScale" | "yScale">>;
 
 export interface Plot {
-  /** What is left out of the drawing, and why. */
-  readonly note: string;
+  /** What is left out of the drawing, and what its marks mean. */
+  readonly notes: readonly string[];
   readonly points: readonly Point[];
   /** The certified interval along x, if the figure asks for it. */
   readonly band: readonly Span[];
@@ -43,7 +63,7 @@ export interface Point {
   readonly value: number;
   /** That quantity within the figure's `min` and `max`. */
   readonly drawn: number;
-  /** The least and the greatest over its seeds, if it is their mean. */
+  /** The least and the greatest over its seeds, or over its timed runs. */
   readonly spread?: readonly [number, number];
   readonly method: string;
   /** Its swept options, which give it a line of its own in the legend. */
@@ -81,27 +101,79 @@ export function freeName(words: readonly (string | undefined)[], taken: Set<stri
   return name;
 }
 
-/** The panels of one figure. `taken` holds the names in use, and gains theirs. */
-export function panelsOf(
+/** The charts of one figure. `taken` holds the names in use, and gains theirs. */
+export function chartsOf(
   experiment: string,
-  asked: Figure,
+  figure: Figure,
   results: Results,
   taken: Set<string>,
-): Panel[] {
-  const figure = { ...wordsFor(asked, results), ...asked };
-  const { each, kind, title } = figure;
-  const chosen = results.rows.filter((row) => matches(row, figure.where, results.optionColumns));
-  const rows = each === undefined ? chosen : levelled(chosen, each, results);
-  const plot = kind === "cactus" ? cactusOf : kind === "profile" ? profileOf : curvesOf;
-  return (each === undefined ? [""] : distinct(rows, each)).map((part) => {
-    const own = each === undefined ? rows : rows.filter((row) => (row[each] ?? "") === part);
-    const slug = part.replace(/[^\p{L}\p{N}_.-]+/gu, "_").slice(0, 60);
+): Chart[] {
+  const { each } = figure;
+  const wanted = (row: Row): boolean =>
+    listedPanels(figure).some(({ where }) => matches(row, where, results.optionColumns));
+  const title = figure.title ?? wordsFor(listedPanels(figure)[0], results).title;
+  return splitBy(results.rows.filter(wanted), each, results).map((rows) => {
+    const value = each === undefined ? "" : (rows[0][each] ?? "");
+    const slug = value.replace(/[^\p{L}\p{N}_.-]+/gu, "_").slice(0, 60);
+    const size = figure.panels ? "" : sizeIn(rows, figure);
+    const panels = panelsOf(figure, rows, results);
     return {
-      name: freeName([experiment, figure.name ?? kind, slug], taken),
-      title: each === undefined ? title : `${title}: ${describe(own[0], [each])}`,
+      name: freeName([experiment, figure.name ?? figure.kind, slug], taken),
+      title: each === undefined ? title : `${title}: ${describe(rows[0], [each])}`,
+      note: [...(size ? [`Domain size ${size}`] : []), ...notesOf(panels)].join(". "),
       figure,
-      ...plot(figure, own, results),
+      panels: panels.filter(({ points }) => points.length > 0),
     };
+  });
+}
+
+function panelsOf(asked: Figure, rows: readonly Row[], results: Results): Panel[] {
+  const column = typeof asked.panels === "string" ? asked.panels : undefined;
+  const plot = asked.kind === "cactus" ? cactusOf : asked.kind === "profile" ? profileOf : curvesOf;
+  // A method without an optimiser, say, belongs in the panel of every optimiser.
+  const options = {
+    ...results,
+    optionColumns: [...OPTION_COLUMNS, ...(results.optionColumns ?? [])],
+  };
+  return listedPanels(asked).flatMap((listed) => {
+    const figure = { ...wordsFor(listed, results), ...listed };
+    const chosen = rows.filter((row) => matches(row, figure.where, results.optionColumns));
+    return splitBy(chosen, column, options).map((own) => {
+      const title = column === undefined ? listed.title : describe(own[0], [column]);
+      const heading = asked.panels
+        ? { title: title ?? "", size: sizeIn(own, figure) }
+        : { title: "", size: "" };
+      return { ...heading, figure, ...plot(figure, own, results) };
+    });
+  });
+}
+
+/** The rows for each value of a column. A method that lacks an option is with every value of it. */
+function splitBy(
+  rows: readonly Row[],
+  column: string | undefined,
+  results: Results,
+): (readonly Row[])[] {
+  if (column === undefined) return [rows];
+  const all = levelled(rows, column, results);
+  return distinct(all, column).map((value) => all.filter((row) => (row[column] ?? "") === value));
+}
+
+/** The one domain size of some rows, unless an axis or a title shows it already. */
+function sizeIn(rows: readonly Row[], { x, y, each, panels }: Figure): string {
+  const [size, other] = distinct(rows, "domain");
+  if (!size || other !== undefined || [x, y, each, panels].includes("domain")) return "";
+  return /^\d+$/.test(size) ? Number(size).toLocaleString("en-US") : size;
+}
+
+/** A note that only some panels have names them. */
+function notesOf(panels: readonly Panel[]): string[] {
+  return [...new Set(panels.flatMap(({ notes }) => notes))].map((note) => {
+    const having = panels.filter(({ notes }) => notes.includes(note));
+    const names = having.map(({ title }) => title).filter(Boolean);
+    return having.length === panels.length || names.length === 0
+      ? note
+      : `${note}, in ${names.map((name) => `“${name}”`).join(" and ")}`;
   });
 }
 

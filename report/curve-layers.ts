@@ -1,16 +1,10 @@
-import { axis, type Layers } from "./axes.js";
-import {
-  CROSS,
-  crosses,
-  type Drawing,
-  type Encoding,
-  type FieldsOf,
-  rounded,
-  UNCONVERGED,
-} from "./marks.js";
-import type { Panel, Point, Span } from "./panels.js";
-import { groupBy } from "./results.js";
-import { curveLabel, legendOf, markedLabel, type MethodStyle, styleOf } from "./styles.js";
+import { axis, type Layers, type Position } from "./axes.js";
+import type { Panel, Span } from "./charts.js";
+import { type Layout, legendColumns, USUAL_FONT } from "./layout.js";
+import type { Legend } from "./legend.js";
+import { markerWidths } from "./markers.js";
+import { CONVERGED, type Drawing, type Encoding, fieldsOf, rounded, UNCONVERGED } from "./marks.js";
+import type { MethodStyle } from "./styles.js";
 
 const SHAPES = [
   "circle",
@@ -23,121 +17,52 @@ const SHAPES = [
   "triangle-left",
 ];
 
-/** Up to so many places along x, every point has a marker. Beyond, each curve has `STAGGERED` of them. */
-const FEW_PLACES = 12;
-const STAGGERED = 4;
-/** Markers' widths in pixels, and what each one that covers a marker adds to it. */
-const MARKER = { few: 8.5, many: 6.5, nested: 4, most: 24 };
+const RING = "M-1,0A1,1 0 0 1 1,0A1,1 0 0 1 -1,0ZM-0.7,0A0.7,0.7 0 0 0 0.7,0A0.7,0.7 0 0 0 -0.7,0Z";
 
-/** What the legend of the lines lists: the methods, or the variants of a lone method. */
-interface Legend {
-  readonly styles: readonly MethodStyle[];
-  readonly labelOf: (point: Point) => string;
-  /** The variants that are left for markers to tell apart. */
-  readonly variants: readonly string[];
-  readonly title: object;
-}
+/** In a legend, in font sizes: the length of a line, which shows all of its dashes, and the width of a marker. */
+const [LINE_SAMPLE, MARKER_SAMPLE] = [2.7, 0.75];
 
-export function curveLayers(
-  { figure, points: unordered, band }: Panel,
-  fieldsOf: FieldsOf,
-  daggers: boolean,
-): Drawing {
+/** The band, the lines, the bars and the markers of one panel, from the bottom up. */
+export function curveLayers(panel: Panel, legend: Legend, layout: Layout): Drawing {
+  const { figure, band } = panel;
+  const zoom = layout.font / USUAL_FONT;
   // Later curves lie on top, and the exact one is the thinnest.
-  const points = unordered.toSorted(
+  const points = panel.points.toSorted(
     (a, b) => Number(a.method === "exact") - Number(b.method === "exact"),
   );
-  const { styles, labelOf, variants, title } = legendFor(unordered, daggers);
-  const isByWord = typeof points[0].x === "string";
-  const isFew = isByWord || new Set(points.map(({ x }) => x)).size <= FEW_PLACES;
-  const sizes = markerSizes(points, isFew, isByWord);
+  const widths = markerWidths(points, panel, legend.variants.length > 0);
   const values = points.map((point) => ({
     ...fieldsOf(point),
-    method: labelOf(point),
+    method: legend.labelOf(point),
     ...(point.variant ? { variant: point.variant } : {}),
     ...(point.spread ? { low: rounded(point.spread[0]), high: rounded(point.spread[1]) } : {}),
-    ...(sizes.has(point) ? { size: sizes.get(point) } : {}),
+    ...(widths.has(point) ? { size: rounded((zoom * Number(widths.get(point))) ** 2) } : {}),
   }));
 
-  const x = axis(
-    "x",
-    figure.xLabel,
-    figure.xScale,
-    unordered.map((point) => point.x),
-  );
-  const heights = [
-    ...points.flatMap(({ y, spread = [] }) => [y, ...spread]),
-    ...band.flatMap(({ low, high }) => [low, high]),
-  ];
-  const y = axis(
-    "y",
-    figure.yLabel,
-    figure.yScale,
-    figure.kind === "profile" ? [0, ...heights] : heights,
-  );
+  const { x, y } = axesOf(panel, layout);
+  const isByWord = typeof points[0].x === "string";
   // Along words, the methods stand side by side.
-  const place: Encoding = {
-    x,
-    y,
-    ...(isByWord && figure.x !== "method"
-      ? { xOffset: { field: "method", sort: styles.map(({ label }) => label) } }
-      : {}),
+  const sideBySide = {
+    xOffset: { field: "method", sort: legend.styles.map(({ label }) => label) },
   };
-
-  const byMethod = <T>(
-    range: T[],
-  ): { field: "method"; type: "nominal"; scale: { domain: string[]; range: T[] } } => ({
-    field: "method",
-    type: "nominal",
-    scale: { domain: styles.map(({ label }) => label), range },
-  });
-  // A second scale for the same field would pull these into the legend of the lines.
-  const each = <T>(
-    valueOf: (style: MethodStyle) => T,
-    value: T,
-  ): { condition: { test: { field: string; equal: string }; value: T }[]; value: T } => ({
-    condition: styles.map((style) => ({
-      test: { field: "method", equal: style.label },
-      value: valueOf(style),
-    })),
-    value,
-  });
-  const ink = each(({ color }) => color, "black");
-  const color = byMethod(styles.map((style) => style.color));
-  const legend = {
-    ...title,
-    symbolType: "stroke",
-    symbolSize: 900,
-    symbolStrokeWidth: 2.5,
-    clipHeight: 14,
-  } as const;
-  const isUnfinished = points.some(({ converged }) => !converged);
-  const shape = shapeOf(variants, isUnfinished);
+  const place: Encoding = { x, y, ...(isByWord && figure.x !== "method" ? sideBySide : {}) };
 
   const lines: Layers[number] = {
     mark: { type: "line", ...(figure.kind === "profile" ? { interpolate: "step-after" } : {}) },
-    encoding: {
-      x,
-      y,
-      detail: { field: "variant", type: "nominal" },
-      color: { ...color, legend },
-      strokeDash: { ...byMethod(styles.map(({ dash }) => [...dash])), legend },
-      strokeWidth: each(({ width }) => width, 2),
-    },
+    encoding: { x, y, detail: { field: "variant", type: "nominal" }, ...lineLooks(legend, layout) },
   };
   const bars: Layers[number] = {
     transform: [{ filter: { field: "low", valid: true } }],
-    mark: { type: "rule", strokeWidth: 1.5 },
-    encoding: { ...place, y: { ...y, field: "low" }, y2: { field: "high" }, stroke: ink },
+    mark: { type: "rule", strokeWidth: 1.2 * zoom, opacity: 0.7 },
+    encoding: { ...place, y: { ...y, field: "low" }, y2: { field: "high" }, stroke: inkOf(legend) },
   };
   const markers: Layers[number] = {
     transform: [{ filter: { field: "size", valid: true } }],
-    mark: { type: "point", filled: true, opacity: 1, stroke: "white", strokeWidth: 0.5 },
+    mark: { type: "point", filled: true, opacity: 1, strokeWidth: zoom },
     encoding: {
       ...place,
-      fill: isByWord ? { ...color, legend: { ...title, symbolType: "circle" } } : ink,
       size: { field: "size", type: "quantitative", scale: null },
-      ...(variants.length > 0 ? { shape: { ...shape, field: "variant" } } : {}),
+      ...markerLooks(legend, layout, isByWord),
     },
   };
   const layer = [
@@ -145,106 +70,136 @@ export function curveLayers(
     ...(isByWord ? [] : [lines]),
     ...(points.some(({ spread }) => spread) ? [bars] : []),
     markers,
-    ...(isUnfinished
-      ? [crosses(isFew ? 150 : 40, { ...place, shape: { ...shape, field: "status" } })]
-      : []),
   ];
-  return { values, layer, place };
+  return { data: { values }, layer };
 }
 
-function legendFor(points: readonly Point[], daggers: boolean): Legend {
-  const variants = [...new Set(points.map(({ variant }) => variant))].filter(Boolean);
-  const methods = legendOf(points);
-  if (methods.length === 1 && variants.length > 1) {
-    const styles = variants.map((variant, i) => ({ ...styleOf("", i), label: variant }));
-    return {
-      styles,
-      labelOf: ({ variant }) => variant,
-      variants: [],
-      title: { title: methods[0].label },
-    };
-  }
-  const label = (style: MethodStyle): string => (daggers ? markedLabel(style) : style.label);
-  const footnote = {
-    title: "† not in the paper",
-    titleOrient: "bottom",
-    titleFontSize: 10,
-    titleFontWeight: "normal",
-    titleColor: "#555555",
-  };
+function axesOf(
+  { figure, points, band }: Panel,
+  { plot, font }: Layout,
+): Record<"x" | "y", Position> {
+  const heights = [
+    ...(figure.kind === "profile" ? [0] : []),
+    ...points.flatMap(({ y, spread = [] }) => [y, ...spread]),
+    ...band.flatMap(({ low, high }) => [low, high]),
+  ];
   return {
-    styles: methods.map((style) => ({ ...style, label: label(style) })),
-    labelOf: ({ method, setting }) =>
-      label({ ...styleOf(method), label: curveLabel(method, setting) }),
-    variants,
-    title: daggers && methods.some(({ isOurs }) => isOurs) ? footnote : { title: null },
+    x: axis(
+      "x",
+      figure.xLabel,
+      figure.xScale,
+      points.map(({ x }) => x),
+      plot.width / font,
+    ),
+    y: axis("y", figure.yLabel, figure.yScale, heights, plot.height / font),
   };
 }
 
-function shapeOf(
-  variants: readonly string[],
-  isUnfinished: boolean,
-): NonNullable<Encoding["shape"]> {
-  const range = variants.map((_, i) => SHAPES[i % SHAPES.length]);
-  return {
-    type: "nominal",
-    scale: isUnfinished
-      ? { domain: [...variants, UNCONVERGED], range: [...range, CROSS] }
-      : { domain: [...variants], range },
-    legend: { title: null, symbolFillColor: "#333333", symbolStrokeWidth: 0, symbolOpacity: 1 },
-  };
+/** Vega-Lite makes one legend of the scales that have the same field and the same list of values. */
+function byMethod<T>(
+  { styles }: Legend,
+  lookOf: (style: MethodStyle, index: number) => T,
+  legend: object | null,
+): {
+  field: "method";
+  type: "ordinal";
+  scale: { domain: string[]; range: T[] };
+  legend: object | null;
+} {
+  const scale = { domain: styles.map(({ label }) => label), range: styles.map(lookOf) };
+  return { field: "method", type: "ordinal", scale, legend };
 }
 
 /**
- * The areas of the points that have a marker. Curves that coincide must not hide each other: on dense curves
- * the markers take turns, and on sparse ones each is larger than those that are drawn over it.
+ * A look of each method without a scale, which would pull its marks into the legend of the lines. The symbols of other
+ * legends take the `neutral` one.
  */
-function markerSizes(
-  points: readonly Point[],
-  isFew: boolean,
-  areApart: boolean,
-): Map<Point, number> {
-  const curves = [
-    ...groupBy(points, ({ method, setting, variant }) =>
-      JSON.stringify([method, setting, variant]),
-    ).values(),
-  ];
-  if (!isFew) {
-    const marked = curves.flatMap((curve, turn) => {
-      const along = curve
-        .filter(({ isImplied }) => !isImplied)
-        .sort((a, b) => Number(a.x) - Number(b.x));
-      const at = (i: number): Point[] =>
-        along
-          .slice(Math.floor((along.length * (i + (turn + 0.5) / curves.length)) / STAGGERED))
-          .slice(0, 1);
-      return Array.from({ length: STAGGERED }, (_, i) => at(i)).flat();
-    });
-    return new Map(marked.map((point) => [point, MARKER.many ** 2]));
-  }
-  // A level line with one place is a point.
-  const marked = curves.flatMap((curve) =>
-    curve.filter(({ isImplied }) => !isImplied || curve.length === 1),
+function eachMethod<T>(
+  { styles }: Legend,
+  lookOf: (style: MethodStyle) => T,
+  neutral: T,
+): { condition: { test: { field: string; equal: string }; value: T }[]; value: T } {
+  const condition = styles.map((style) => ({
+    test: { field: "method", equal: style.label },
+    value: lookOf(style),
+  }));
+  return { condition, value: neutral };
+}
+
+const inkOf = (legend: Legend): ReturnType<typeof eachMethod<string>> =>
+  eachMethod(legend, ({ color }) => color, "#333333");
+
+/** A legend of some labels, with the size of its symbols, and its columns if it lies above or below the plots. */
+function guideOf(
+  layout: Layout,
+  labels: readonly string[],
+  symbolWidth: number,
+  more: object,
+): object | null {
+  if (layout.legend === "none") return null;
+  const width = symbolWidth * layout.font;
+  const columns = layout.legend === "right" ? 1 : legendColumns(layout, labels, width);
+  return { title: null, symbolSize: width ** 2, clipHeight: 1.2 * layout.font, columns, ...more };
+}
+
+function lineLooks(legend: Legend, layout: Layout): Encoding {
+  const zoom = layout.font / USUAL_FONT;
+  const labels = legend.styles.map(({ label }) => label);
+  const widths = legend.styles.map(({ width }) => zoom * width);
+  const guide = guideOf(layout, labels, LINE_SAMPLE, {
+    ...legend.title,
+    symbolType: "stroke",
+    // Vega also evaluates this to lay the entries out, before they have an index.
+    symbolStrokeWidth: { expr: `(${JSON.stringify(widths)}[datum.index] || 1)` },
+  });
+  return {
+    color: byMethod(legend, ({ color }) => color, guide),
+    strokeDash: byMethod(legend, ({ dash }) => dash.map((length) => zoom * length), guide),
+    strokeWidth: eachMethod(legend, ({ width }) => zoom * width, zoom),
+  };
+}
+
+/** A marker has the shape of its variant, and is hollow where its method has not converged. */
+function markerLooks(legend: Legend, layout: Layout, isByWord: boolean): Encoding {
+  const { styles, variants, isUnfinished } = legend;
+  const shapeAt = (index: number): string => SHAPES[index % SHAPES.length];
+  const guide = (labels: readonly string[], more: object): object | null =>
+    guideOf(layout, labels, MARKER_SAMPLE, more);
+  const ofVariant: Encoding["shape"] = {
+    field: "variant",
+    type: "nominal",
+    scale: { domain: [...variants], range: variants.map((_, i) => shapeAt(i)) },
+    legend: guide(variants, { symbolStrokeWidth: 0 }),
+  };
+  const hollow: Encoding = {
+    fillOpacity: {
+      condition: { test: { field: "status", equal: UNCONVERGED }, value: 0 },
+      value: 1,
+    },
+    // Vega-Lite has no legend for the opacity of a fill, so this scale, which changes nothing, carries the entry.
+    opacity: {
+      field: "status",
+      type: "ordinal",
+      scale: { domain: [CONVERGED, UNCONVERGED], range: [1, 1] },
+      legend: guide([UNCONVERGED], {
+        values: [UNCONVERGED],
+        symbolType: RING,
+        symbolStrokeWidth: 0,
+      }),
+    },
+  };
+  // Without lines, the markers make the legend of the methods, and their shapes stand in for the dashes.
+  const ofMethods = guide(
+    styles.map(({ label }) => label),
+    legend.title,
   );
-  const heights = marked.map(({ drawn }) => drawn).sort((a, b) => a - b);
-  const range = heights[heights.length - 1] - heights[0];
-  const areClose = (a: Point, b: Point): boolean =>
-    Math.abs(a.drawn - b.drawn) <=
-    0.01 * Math.min(range, Math.max(Math.abs(a.drawn), Math.abs(b.drawn)));
-  const order = new Set(marked);
-  const sizes = new Map<Point, number>();
-  for (const stack of groupBy(
-    points.filter((point) => order.has(point)),
-    ({ x }) => String(x),
-  ).values()) {
-    stack.forEach((point, i) => {
-      const over = areApart
-        ? 0
-        : stack.slice(i + 1).filter((other) => areClose(point, other)).length;
-      sizes.set(point, Math.min(MARKER.most, MARKER.few + MARKER.nested * over) ** 2);
-    });
-  }
-  return sizes;
+  return {
+    fill: isByWord ? byMethod(legend, ({ color }) => color, ofMethods) : inkOf(legend),
+    stroke: inkOf(legend),
+    ...(isByWord ? { shape: byMethod(legend, (_, i) => shapeAt(i), ofMethods) } : {}),
+    ...(variants.length > 0 ? { shape: ofVariant } : {}),
+    ...(isUnfinished ? hollow : {}),
+  };
 }
 
 function shaded(band: readonly Span[], { x, y }: Encoding, isByWord: boolean): Layers[number] {

@@ -1,5 +1,5 @@
 import { TEXT_COLUMNS } from "./columns.js";
-import type { Place, Plot, Point, Span } from "./panels.js";
+import type { Place, Plot, Point, Span } from "./charts.js";
 import {
   baselineFinder,
   inColumn,
@@ -22,7 +22,7 @@ import {
   variantColumnsOf,
 } from "./results.js";
 import { mean, withoutSeed } from "./seeds.js";
-import { describe, formatNumber, isPeer, valueLabel } from "./styles.js";
+import { columnLabel, describe, formatNumber, inSentence, isPeer, valueLabel } from "./styles.js";
 
 /** A row at the time limit may hold the last bound that was printed. */
 const DRAWN_STATUSES = ["ok", "not-converged", "timeout"];
@@ -38,7 +38,8 @@ export function curvesOf(figure: Figure, chosen: readonly Row[], results: Result
   const swept = telling.filter((column) => results.optionColumns?.includes(column));
   const variantColumns = telling.filter((column) => !swept.includes(column));
   const variantOf = (row: Row): string =>
-    describe(row, variantColumns) || variantColumns.map((column) => `no ${column}`).join(", ");
+    describe(row, variantColumns) ||
+    variantColumns.map((column) => `no ${inSentence(columnLabel(column, results))}`).join(", ");
   const omitted = new Map<string, number>();
   const omit = (reason: string): [] => (omitted.set(reason, (omitted.get(reason) ?? 0) + 1), []);
   const cell = identityOf(results).filter((column) => column !== x);
@@ -75,6 +76,7 @@ export function curvesOf(figure: Figure, chosen: readonly Row[], results: Result
         y: up,
         value,
         drawn,
+        ...(y === "ms" && !minus && !color ? spreadOfRuns(row, figure) : {}),
         method: row.method,
         setting: describe(row, swept),
         variant: variantOf(row),
@@ -91,9 +93,11 @@ export function curvesOf(figure: Figure, chosen: readonly Row[], results: Result
     points.some(({ value, drawn }) => drawn === end && value !== end),
   );
   const notes = [
-    ...(points.some(({ spread }) => spread)
+    ...(points.length < single.length
       ? [`Mean over seeds${color ? "" : ", with bars from the least to the greatest"}`]
-      : []),
+      : points.some(({ spread }) => spread)
+        ? ["Median times, with bars from the fastest run to the slowest"]
+        : []),
     ...(band.length > 0
       ? [`Grey: the ${isClaimed ? "interval that the methods claim" : "certified interval"}`]
       : []),
@@ -102,7 +106,12 @@ export function curvesOf(figure: Figure, chosen: readonly Row[], results: Result
       (end) => `Values ${end === min ? "below" : "above"} ${formatNumber(end)} are drawn at it`,
     ),
   ];
-  return { points, band, note: notes.join(". ") };
+  return { points, band, notes };
+}
+
+function spreadOfRuns(row: Row, figure: Figure): Pick<Point, "spread"> {
+  const [low, high] = ["ms_min", "ms_max"].map((column) => clamped(numberIn(row, column), figure));
+  return low > 0 && low < high ? { spread: [low, high] } : {};
 }
 
 export function clamped(value: number, { min = -Infinity, max = Infinity }: Figure): number {

@@ -1,8 +1,13 @@
 import { SWEPT_OPTIONS } from "./columns.js";
 import { type Csv, readResults } from "./csv.js";
-import { freeName, needsRow, type Panel, panelsOf } from "./panels.js";
+import { type Chart, chartsOf, freeName, needsRow } from "./charts.js";
 import { besidePaper } from "./paper.js";
-import { namedColumns, type Presentation, type TableRequest } from "./presentation.js";
+import {
+  listedPanels,
+  namedColumns,
+  type Presentation,
+  type TableRequest,
+} from "./presentation.js";
 import { repeatsNote } from "./repeats.js";
 import { matches, type Results, type Row } from "./results.js";
 import { winsTable } from "./standings.js";
@@ -10,7 +15,7 @@ import { pivot, ratioTable, type TextTable } from "./tables.js";
 
 /** All that a config asks to show of one CSV file. Each has the name of its files. */
 export interface Exhibits {
-  readonly panels: readonly Panel[];
+  readonly charts: readonly Chart[];
   readonly tables: readonly (TextTable & { readonly name: string })[];
   /** What could not be shown, and why. */
   readonly notes: readonly string[];
@@ -41,15 +46,16 @@ export async function exhibitsOf(
     return [];
   }
 
-  const panels: Panel[] = [];
+  const charts: Chart[] = [];
   const names = new Set<string>();
   for (const [i, figure] of presentation.figures.entries()) {
-    const keep = (row: Row): boolean => needsRow(figure, row, options);
-    for (const panel of await show(`Figure ${i + 1}`, keep, (results) =>
-      panelsOf(experiment, figure, results, names),
+    const keep = (row: Row): boolean =>
+      listedPanels(figure).some((panel) => needsRow(panel, row, options));
+    for (const chart of await show(`Figure ${i + 1}`, keep, (results) =>
+      chartsOf(experiment, figure, results, names),
     )) {
-      if (panel.points.length > 0) panels.push(panel);
-      else notes.push(`${panel.name} is left out: it has no points. ${panel.note}`.trim());
+      if (chart.panels.length > 0) charts.push(chart);
+      else notes.push(`${chart.name} is left out: it has no points. ${chart.note}`.trim());
     }
   }
 
@@ -76,7 +82,7 @@ export async function exhibitsOf(
       add(table, "ratios");
     }
   }
-  return { panels, tables, notes };
+  return { charts, tables, notes };
 }
 
 /** A cactus plot or a profile comes with its table of wins, unless the config has such tables of its own. */

@@ -1,14 +1,14 @@
-import { DRAW, libraries, STACK, STYLE } from "./assets.js";
+import { drawingScript, libraries, STACK, STYLE } from "./assets.js";
+import type { Chart } from "./charts.js";
 import { judgeClaims, type Judgement, tallyOf } from "./claims.js";
 import { type Comparison, comparisonTables, summaryOf } from "./comparison.js";
 import { type Csv, holdsResults, readResults } from "./csv.js";
 import { exhibitsOf } from "./exhibits.js";
 import { type Html, jsonMarkup, markup } from "./html.js";
-import type { Panel } from "./panels.js";
 import { PAPER_EXPERIMENTS } from "./paper.js";
 import { namedColumns, type Presentation, presentationSchema } from "./presentation.js";
 import { isContradicted, type Results, varying } from "./results.js";
-import { toSpec } from "./specs.js";
+import { screenSpecs } from "./specs.js";
 import { contradictionTable, type TextTable } from "./tables.js";
 
 const TITLE = "Lifted TRW: results";
@@ -32,6 +32,8 @@ export async function buildPage(
   const notes: string[] = [];
   const parts: Html[] = [];
   const links: Html[] = [];
+  /** The titles of the figures and tables on the page, by name. */
+  const titles = new Map<string, string>();
   for (const [i, section] of sections.entries()) {
     if (!section.presentation && !(await holdsResults(section.csv))) {
       notes.push(`${section.name}.csv: not a file of results, so it is left out`);
@@ -42,12 +44,12 @@ export async function buildPage(
     if (typeof results !== "string") loaded.set(section.name, results);
     const presentation = section.presentation ?? defaultPresentation(loaded.get(section.name));
     const {
-      panels,
+      charts,
       tables,
       notes: own,
     } = await exhibitsOf(section.name, section.csv, presentation);
     const problems =
-      typeof results === "string" && panels.length + tables.length === 0 ? [results] : own;
+      typeof results === "string" && charts.length + tables.length === 0 ? [results] : own;
     notes.push(...problems.map((note) => `${section.name}.csv: ${note}`));
     const refuted =
       typeof results === "string"
@@ -59,6 +61,7 @@ export async function buildPage(
         : refuted.rows.length > 0
           ? markup`<div class="refuted">${tableMarkup(contradictionTable(refuted))}</div>`
           : undefined;
+    for (const { name, title } of [...charts, ...tables]) titles.set(name, title);
     const title = presentation.title ?? section.name;
     links.push(markup`<a href="${`#section-${i}`}">${title}</a> `);
     parts.push(markup`
@@ -66,18 +69,23 @@ export async function buildPage(
 <h2>${title}</h2>
 <p>${presentation.description} ${dataLink(section.name)}</p>
 ${warning}${problems.map((note) => markup`<p><small>${note}</small></p>`)}
-<div class="grid">${tables.map(tableMarkup)}${panels.map((panel) => figureMarkup(panel, section.name))}</div>
+<div class="grid">${tables.map(tableMarkup)}${charts.map((chart) => figureMarkup(chart, section.name))}</div>
 <p><small>${section.provenance}</small></p>
 </section>`);
   }
 
+  const claims = claimsMarkup(
+    judgeClaims((name) => loaded.get(name)),
+    titles,
+  );
   const body = markup`
-${claimsMarkup(judgeClaims((name) => loaded.get(name)))}
+<nav aria-label="Contents">${claims && markup`<a href="#claims">The paper's claims</a> `}${links}</nav>
 ${explorer && markup`<p><a href="${`./${explorer}`}">The explorer</a> solves the paper's models, and your own, in the browser.</p>`}
-<nav>${links}</nav>
+${claims}
 ${parts}
-<noscript>The figures need JavaScript. They also lie beside this page, as SVG and PNG files.</noscript>`;
-  return { page: pageOf(TITLE, body, [...libraries(), DRAW]), notes };
+<noscript>The figures need JavaScript. They also lie beside this page, as SVG and PNG files.</noscript>
+${libraries().map((code) => markup`<script>${code}</script>\n`)}<script type="module">${drawingScript()}</script>`;
+  return { page: pageOf(TITLE, body), notes };
 }
 
 /** Whether a text is a page that `buildPage` of any release made. */
@@ -90,10 +98,10 @@ export function comparisonPage(before: string, after: string, comparison: Compar
 <p><b>${summaryOf(comparison)}.</b> Old: ${before}. New: ${after}.</p>
 ${comparison.notes.map((note) => markup`<p>${note}</p>`)}
 ${comparisonTables(comparison, MOST_DIFFERENCES).map(tableMarkup)}`;
-  return pageOf("Lifted TRW: two runs compared", body, []);
+  return pageOf("Lifted TRW: two runs compared", body);
 }
 
-function pageOf(title: string, body: Html, scripts: readonly Html[]): string {
+function pageOf(title: string, body: Html): string {
   return markup`<!doctype html>
 <html lang="en">
 <head>
@@ -105,7 +113,7 @@ function pageOf(title: string, body: Html, scripts: readonly Html[]): string {
 </head>
 <body>
 <h1>${title}</h1>${body}
-${[STACK, ...scripts].map((code) => markup`<script>${code}</script>\n`)}
+<script>${STACK}</script>
 </body>
 </html>
 `.markup;
@@ -125,35 +133,61 @@ function defaultPresentation(results: Results | undefined): Presentation {
 }
 
 /** A folder without the paper's experiments gets no word of its claims. */
-function claimsMarkup(judgements: readonly Judgement[]): Html | undefined {
+function claimsMarkup(
+  judgements: readonly Judgement[],
+  titles: ReadonlyMap<string, string>,
+): Html | undefined {
   if (judgements.every(({ verdict }) => verdict === "not run")) return undefined;
   return markup`
+<h2 id="claims">The paper's claims</h2>
 <p><b>${tallyOf(judgements)}.</b> These are the claims of <cite>Lifted Tree-Reweighted Variational Inference</cite> (Bui, Huynh and Sontag, UAI 2014), as lifted-trw computes them.</p>
-<h2>The paper's claims</h2>
 <p>Each verdict is computed from the CSV files beside this page, on the paper's methods alone. A claim is reproduced if its test holds in every case, and partly if in at least a quarter of them. It is inconclusive if noise in the times could change that.</p>
-<ul class="claims">${judgements.map(claimMarkup)}</ul>`;
+<ul class="claims">${judgements.map((judgement) => claimMarkup(judgement, titles))}</ul>`;
 }
 
 function dataLink(name: string): Html {
   return markup`Data: <a href="${`./${encodeURIComponent(name)}.csv`}">${name}.csv</a>`;
 }
 
-function claimMarkup({ claim, source, test, verdict, finding }: Judgement): Html {
+/** A claim links to those of its figures and tables that are on the page, and to the file that it was judged by. */
+function claimMarkup(
+  { claim, source, test, verdict, finding, experiment, exhibits }: Judgement,
+  titles: ReadonlyMap<string, string>,
+): Html {
+  const links = exhibits
+    .filter((name) => titles.has(name))
+    .map((name) => markup`<a href="${`#${anchorOf(name)}`}">${titles.get(name)}</a> · `);
+  const evidence =
+    verdict === "not run" ? undefined : markup`<br><small>${links}${dataLink(experiment)}</small>`;
   return markup`
-<li><strong class="verdict" data-verdict="${verdict}">${verdict}</strong><div><b>${claim}</b> ${finding}<br><small>${source}. Test: ${test}</small></div></li>`;
+<li><strong class="verdict" data-verdict="${verdict}">${verdict}</strong><div><b>${claim}</b> ${finding}<br><small>${source}. Test: ${test}</small>${evidence}</div></li>`;
 }
 
-function tableMarkup({ title, cells: [header, ...rows], note }: TextTable): Html {
+function anchorOf(exhibit: string): string {
+  return `exhibit-${exhibit}`;
+}
+
+function tableMarkup({
+  name,
+  title,
+  cells: [header, ...rows],
+  note,
+}: TextTable & { name?: string }): Html {
   const line = ([first, ...rest]: readonly string[]): Html =>
     markup`<tr><th scope="row">${first}</th>${rest.map((cell) => markup`<td>${cell}</td>`)}</tr>\n`;
   return markup`
-<div class="scroll"><table><caption>${title}</caption>
+<div class="scroll"${name && markup` id="${anchorOf(name)}"`}><table><caption>${title}</caption>
 <thead><tr>${header.map((cell) => markup`<th scope="col">${cell}</th>`)}</tr></thead>
 <tbody>${rows.map(line)}</tbody></table><small>${note}</small></div>`;
 }
 
-function figureMarkup(panel: Panel, experiment: string): Html {
+function figureMarkup(chart: Chart, experiment: string): Html {
+  const panels = screenSpecs(chart, PAPER_EXPERIMENTS.includes(experiment)).map(
+    (spec) =>
+      markup`<div class="chart"></div><script type="application/json">${jsonMarkup(spec)}</script>`,
+  );
+  const caption = markup`<figcaption>${chart.figure.caption ?? `${chart.title}.`} ${dataLink(experiment)}</figcaption>`;
   return markup`
-<figure><div role="img" aria-label="${panel.title}"></div><script type="application/json">${jsonMarkup(toSpec(panel, { tooltips: true, daggers: PAPER_EXPERIMENTS.includes(experiment) }))}</script>
-<figcaption>${panel.figure.caption ?? `${panel.title}.`} ${dataLink(experiment)}</figcaption></figure>`;
+<figure><div id="${anchorOf(chart.name)}"${panels.length > 1 ? markup` class="grid"` : undefined}>${panels}</div>
+${caption}</figure>`;
 }

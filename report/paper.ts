@@ -3,8 +3,13 @@ import { distinct, groupRows, matches, numberIn, type Results, type Row } from "
 import { describe, formatNumber } from "./styles.js";
 import type { TextTable } from "./tables.js";
 
-/** The experiments that stand beside the paper, in its order. */
+/** The experiments that stand beside the paper, in its order. The first five are its own figures and table. */
 export const PAPER_EXPERIMENTS = [
+  "figure-4",
+  "figure-5",
+  "table-1",
+  "figure-6",
+  "figure-7",
   "marginals",
   "bounds",
   "attractive",

@@ -1,5 +1,5 @@
 import { clamped } from "./curves.js";
-import type { Plot, Point } from "./panels.js";
+import type { Plot, Point } from "./charts.js";
 import type { Figure } from "./presentation.js";
 import type { Results, Row } from "./results.js";
 import { type Contest, contestOf, type Entrant, isTie } from "./standings.js";
@@ -18,7 +18,7 @@ export function cactusOf(figure: Figure, rows: readonly Row[], results: Results)
   return {
     points,
     band: [],
-    note: noteOn(contest, left > 0 ? `Not shown: at or below zero (${left})` : ""),
+    notes: notesOn(contest, left > 0 ? `Not shown: at or below zero (${left})` : ""),
   };
 }
 
@@ -47,14 +47,14 @@ export function profileOf(figure: Figure, rows: readonly Row[], results: Results
   });
   const left = all.flat().length - finite.flat().length;
   const note = left > 0 ? `Not shown: ${left} with no ratio to a best of 0 or less; set "min"` : "";
-  return { points: best.size > 0 ? points : [], band: [], note: noteOn(contest, note) };
+  return { points: best.size > 0 ? points : [], band: [], notes: notesOn(contest, note) };
 }
 
 function pointOf({ method, setting }: Entrant, x: number, y: number): Point {
   return { x, y, value: y, drawn: y, method, setting, variant: "", converged: true };
 }
 
-function noteOn({ entrants, instances }: Contest, more: string): string {
+function notesOn({ entrants, instances }: Contest, more: string): string[] {
   const failed = entrants
     .filter(({ values }) => values.size === 0)
     .map(({ method, setting }) => curveLabel(method, setting));
@@ -62,7 +62,5 @@ function noteOn({ entrants, instances }: Contest, more: string): string {
     `${instances} ${instances === 1 ? "instance" : "instances"}`,
     failed.length > 0 ? `None solved by ${failed.join("; ")}` : "",
     more,
-  ]
-    .filter(Boolean)
-    .join(". ");
+  ].filter(Boolean);
 }

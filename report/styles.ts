@@ -11,44 +11,47 @@ export interface MethodStyle {
 }
 
 /**
- * One look per method, in legend order. The colours follow Okabe and Ito, so that colour-blind
- * readers can tell them apart, and the dashes differ as well, for print in grey.
+ * One look per method, in legend order. The paper's methods have the colours of Okabe and Ito, which colour-blind
+ * readers can tell apart. Dashes and widths differ as well, for print in grey and for curves that coincide.
  */
 const STYLES = new Map<string, MethodStyle>([
-  ["trw-l", { label: "TRW-L", color: "#666666", dash: [12, 6], width: 2 }],
+  ["trw-l", { label: "TRW-L", color: "#666666", dash: [14, 6], width: 3 }],
   ["trw-c", { label: "TRW-C", color: "#999999", dash: [12, 3, 4, 3], width: 2 }],
-  ["ltrw-l", { label: "LTRW-L", color: "#E69F00", dash: [8, 4], width: 2 }],
-  ["ltrw-c", { label: "LTRW-C", color: "#56B4E9", dash: [8, 3, 2, 3], width: 2 }],
-  ["ltrw-le", { label: "LTRW-LE", color: "#009E73", dash: [2, 3], width: 3.5 }],
-  ["ltrw-ce", { label: "LTRW-CE", color: "#0072B2", dash: [18, 2], width: 2 }],
-  ["lbp", { label: "LBP", color: "#D55E00", dash: [4, 2], width: 1.5 }],
+  ["ltrw-l", { label: "LTRW-L", color: "#E69F00", dash: [7, 4], width: 2 }],
+  ["ltrw-c", { label: "LTRW-C", color: "#56B4E9", dash: [8, 2, 2, 2], width: 2 }],
+  ["ltrw-le", { label: "LTRW-LE", color: "#009E73", dash: [2, 4], width: 4.5 }],
+  ["ltrw-ce", { label: "LTRW-CE", color: "#0072B2", dash: [13, 3], width: 2.2 }],
+  ["lbp", { label: "LBP", color: "#D55E00", dash: [3, 2], width: 1.3 }],
   ["exact", { label: "Exact", color: "#000000", dash: [1, 0], width: 0.8 }],
-  // Ours are the only purples.
+  ["pair", { label: "Pair", color: "#CC79A7", dash: [8, 2, 2, 2, 2, 2], width: 2.5, isOurs: true }],
+  ["motif", { label: "Motif", color: "#5E2B97", dash: [5, 3], width: 3, isOurs: true }],
   [
-    "pair",
-    { label: "Pair", color: "#CC79A7", dash: [10, 2, 2, 2, 2, 2], width: 2.5, isOurs: true },
+    "wmb",
+    { label: "Mini-buckets", color: "#999933", dash: [10, 2, 5, 2], width: 2.5, isOurs: true },
   ],
-  ["mean-field", { label: "Mean field", color: "#6A1B6D", dash: [2, 6], width: 2.5, isOurs: true }],
-  ["motif", { label: "Motif", color: "#8C6BFF", dash: [14, 3], width: 2.5, isOurs: true }],
-  ["wmb", { label: "Mini-buckets", color: "#9467BD", dash: [6, 2], width: 2.5, isOurs: true }],
-  ["sampling", { label: "Sampling", color: "#B0306A", dash: [1, 3], width: 2, isOurs: true }],
+  ["mean-field", { label: "Mean field", color: "#8C510A", dash: [2, 6], width: 2.5, isOurs: true }],
+  ["sampling", { label: "Sampling", color: "#00352C", dash: [1.5, 1.5], width: 1.5, isOurs: true }],
 ]);
 
-const PEER_COLORS = [
-  "#253494",
-  "#C1272D",
-  "#01665E",
-  "#A6A600",
-  "#8C6BFF",
-  "#444444",
-  "#41B6C4",
-  "#F781BF",
+/** For curves without a look of their own. No method has any of these colours or dashes. */
+const SPARE_LOOKS: readonly Omit<MethodStyle, "label">[] = [
+  { color: "#14146E", dash: [1, 0], width: 2 },
+  { color: "#FF1F8F", dash: [4, 4], width: 2 },
+  { color: "#5FD000", dash: [10, 6], width: 3 },
+  { color: "#A50F15", dash: [1, 3], width: 2.5 },
+  { color: "#00D5D5", dash: [6, 3, 1, 3], width: 3 },
+  { color: "#FFAE94", dash: [20, 4], width: 3.5 },
+  { color: "#3355FF", dash: [4, 2, 4, 8], width: 2 },
+  { color: "#E3D800", dash: [1, 2, 1, 8], width: 3.5 },
 ];
 
-/** `peer` counts the curves before this one in a figure that have no look of their own. */
-export function styleOf(method: string, peer = 0): MethodStyle {
-  const color = PEER_COLORS[peer % PEER_COLORS.length];
-  return STYLES.get(method) ?? { label: method, color, dash: [4 + 3 * peer, 4], width: 2 };
+/** `spare` counts the curves before this one in a figure that have no look of their own. */
+export function styleOf(method: string, spare = 0): MethodStyle {
+  const { color, width } = SPARE_LOOKS[spare % SPARE_LOOKS.length];
+  // Once the colours are used up, each comes again with another dash.
+  const { dash } =
+    SPARE_LOOKS[(spare + Math.floor(spare / SPARE_LOOKS.length)) % SPARE_LOOKS.length];
+  return STYLES.get(method) ?? { label: method, color, dash, width };
 }
 
 /** Beside the paper's methods, ours have a dagger. */

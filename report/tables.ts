@@ -105,34 +105,44 @@ function geometricMean(values: readonly number[]): number {
   return Math.exp(mean(values.map(Math.log)));
 }
 
-/** The ratio of each chosen row to its partner, where both have a value. */
-export function ratiosOf(
-  { value, of, to }: Omit<RatioRequest, "title">,
+/** The ratio of each chosen row to its partner, where both have a value, and whether both converged. */
+function ratiosOf(
+  { value, of, to }: RatioRequest,
   results: Results,
-): number[] {
+): { ratio: number; converged: boolean }[] {
   const partnerOf = partnerFinder(results, to);
-  const ratios = results.rows
+  const pairs = results.rows
     // A method that lacks an option is not compared with itself across it.
     .filter(
       (row) =>
         matches(row, of, results.optionColumns) && (partnerOf(row) !== row || matches(row, to)),
     )
-    .map((row) => numberIn(row, value) / numberIn(partnerOf(row), value));
-  return ratios.filter((ratio) => ratio > 0 && ratio < Infinity);
+    .map((row) => ({
+      ratio: numberIn(row, value) / numberIn(partnerOf(row), value),
+      converged: [row, partnerOf(row)].every((side) => side?.status !== "not-converged"),
+    }));
+  return pairs.filter(({ ratio }) => ratio > 0 && ratio < Infinity);
 }
 
 export function ratioTable(requests: readonly RatioRequest[], results: Results): TextTable {
-  const lines = requests.map((request) => {
-    const ratios = ratiosOf(request, results).sort((a, b) => a - b);
+  const all = requests.map((request) => ratiosOf(request, results));
+  const isUnfinished = all.flat().some(({ converged }) => !converged);
+  const lines = all.map((pairs, i) => {
+    const ratios = pairs.map(({ ratio }) => ratio).sort((a, b) => a - b);
     const figures = [geometricMean(ratios), ratios[0], ratios[ratios.length - 1]];
     return [
-      request.title,
+      requests[i].title,
       ...figures.map((figure) => (ratios.length > 0 ? formatNumber(figure) : "–")),
       String(ratios.length),
+      ...(isUnfinished ? [String(pairs.filter(({ converged }) => !converged).length)] : []),
     ];
   });
+  const header = ["Ratio", "Geometric mean", "Least", "Greatest", "Pairs"];
   return {
     title: "Ratios within this run",
-    cells: [["Ratio", "Geometric mean", "Least", "Greatest", "Pairs"], ...lines],
+    cells: [[...header, ...(isUnfinished ? ["Not converged"] : [])], ...lines],
+    note: isUnfinished
+      ? "The last column counts the pairs in which a run stopped before it converged."
+      : undefined,
   };
 }

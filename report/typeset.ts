@@ -1,4 +1,5 @@
-// Tables for a paper. Whatever a user wrote stays text.
+// Tables and captions for a paper. Whatever a user wrote stays text.
+import type { Chart } from "./charts.js";
 import type { TextTable } from "./tables.js";
 
 const GREEK =
@@ -52,21 +53,63 @@ const LATEX = new Map<string, string>([
     .map(([sign, name]): [string, string] => [sign, `$\\${name}$`]),
 ]);
 
+/** LaTeX has these only in its T1 font encoding, and stops at them in the default one. */
+const NEEDS_T1 = /[«»‹›‚„ÐðÞþĄąĐđĘęĮįŊŋŲų]/gu;
+
+/** pdfLaTeX has none of these, in either encoding. */
+const FOREIGN = /[^\0-\u017f‘’“”‹›‚„…€]|[ĦħĸĿŀŉŦŧſ]/gu;
+
+/** In points. A wider figure spans both columns of a page. */
+const WIDEST_COLUMN = 260;
+
+/** `foreign` lists the characters that pdfLaTeX lacks. */
+export interface Latex {
+  readonly text: string;
+  readonly foreign: readonly string[];
+}
+
 const oneLine = (text: string): string => text.replace(/[\s\p{Cc}]+/gu, " ");
 
 function latexText(text: string): string {
   const signed = /^-\d[\d,.]*(e[-+]\d+)?( ±.*|\*)?$/.test(text) ? `−${text.slice(1)}` : text;
   // Two hyphens would become a dash.
-  return oneLine(signed).replace(/-(?=-)|[^-]/gu, (sign) =>
+  const escaped = oneLine(signed).replace(/-(?=-)|[^-]/gu, (sign) =>
     sign === "-" ? "-{}" : (LATEX.get(sign) ?? sign),
   );
+  return escaped.search(NEEDS_T1) < 0 ? escaped : `{\\fontencoding{T1}\\selectfont ${escaped}}`;
 }
 
-/** A booktabs table, or if `bare` its tabular alone. `foreign` lists the characters that pdfLaTeX may lack. */
+function latexFile(neededPackage: string, lines: readonly string[]): Latex {
+  const body = `${lines.join("\n")}\n`;
+  const letters = [...new Set(body.match(NEEDS_T1))].join(" ");
+  const encoding =
+    letters && `% For ${letters}, \\usepackage[T1]{fontenc} keeps the text in one font\n`;
+  return {
+    text: `% Needs \\usepackage{${neededPackage}}\n${encoding}${body}`,
+    foreign: [...new Set(body.match(FOREIGN))].slice(0, 20),
+  };
+}
+
+/** A float with the chart's PDF file, which keeps its own size unless the column is narrower. */
+export function figureToLatex({ name, title, note, figure }: Chart): Latex {
+  const float = (figure.width ?? Infinity) > WIDEST_COLUMN ? "figure*" : "figure";
+  const sentences = [figure.caption ?? title, note].filter(Boolean);
+  const caption = sentences.map((text) => (text.endsWith(".") ? text : `${text}.`)).join(" ");
+  return latexFile("graphicx", [
+    `\\begin{${float}}`,
+    "\\centering",
+    `\\resizebox{\\ifdim\\width>\\linewidth\\linewidth\\else\\width\\fi}{!}{\\includegraphics{${name}.pdf}}`,
+    `\\caption{${latexText(caption)}}`,
+    `\\label{fig:${name}}`,
+    `\\end{${float}}`,
+  ]);
+}
+
+/** A booktabs table, or if `bare` its tabular alone. */
 export function toLatex(
   { title, cells: [header, ...rows], note }: TextTable,
   bare: boolean,
-): { text: string; foreign: string[] } {
+): Latex {
   const line = (cells: readonly string[]): string => `${cells.map(latexText).join(" & ")} \\\\`;
   const tabular = [
     `\\begin{tabular}{l${"r".repeat(header.length - 1)}}`,
@@ -85,8 +128,7 @@ export function toLatex(
     ...(note ? [`\\par\\smallskip{\\footnotesize ${latexText(note)}}`] : []),
     "\\end{table}",
   ];
-  const text = `% Needs \\usepackage{booktabs}\n${(bare ? tabular : float).join("\n")}\n`;
-  return { text, foreign: [...new Set(text.match(/[^\0-\u017f‘’“”…]/gu))].slice(0, 20) };
+  return latexFile("booktabs", bare ? tabular : float);
 }
 
 function markdownText(text: string): string {

@@ -1,5 +1,5 @@
 import { isTextColumn } from "../../report/columns.js";
-import { namedColumns, type Presentation } from "../../report/presentation.js";
+import { listedPanels, namedColumns, type Presentation } from "../../report/presentation.js";
 import { InputError } from "../../solver/index.js";
 import type { Plan } from "./cells.js";
 import { columnsOf, domainLabel } from "./columns.js";
@@ -26,9 +26,11 @@ export function checkPresentation(file: string, presentation: Presentation, plan
     }
     if (isQuantity && hasText(column)) fail(place, `${column} holds words, and this needs numbers`);
   }
-  presentation.figures.forEach(({ x, xScale = "linear" }, i) => {
-    if (x !== undefined && xScale !== "linear" && isTextColumn(x, plan.task)) {
-      fail(`figures[${i}]`, `${x} holds words, which have no ${xScale} scale`);
+  presentation.figures.forEach((figure, i) => {
+    for (const { x, xScale = "linear" } of listedPanels(figure)) {
+      if (x !== undefined && xScale !== "linear" && isTextColumn(x, plan.task)) {
+        fail(`figures[${i}]`, `${x} holds words, which have no ${xScale} scale`);
+      }
     }
   });
 }

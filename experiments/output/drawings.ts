@@ -3,16 +3,13 @@ import { join } from "node:path";
 import type { Csv } from "../../report/csv.js";
 import { exhibitsOf } from "../../report/exhibits.js";
 import { PAPER_EXPERIMENTS } from "../../report/paper.js";
-import type { Presentation } from "../../report/presentation.js";
+import { type Format, FORMATS, type Presentation } from "../../report/presentation.js";
 import type { TextTable } from "../../report/tables.js";
-import { toLatex, toMarkdown } from "../../report/typeset.js";
+import { figureToLatex, type Latex, toLatex, toMarkdown } from "../../report/typeset.js";
 import { checkNotInput } from "../files/files.js";
 import type { Staging } from "../files/staging.js";
 
-export const FORMATS = ["svg", "png", "pdf", "tex", "md"] as const;
-export type Format = (typeof FORMATS)[number];
-
-/** How figures and tables are written. */
+/** How figures and tables are written. What it leaves open, the config may say. */
 export interface Look {
   /** By default SVG and PNG, and whatever else the folder has of this experiment. */
   readonly formats?: readonly Format[];
@@ -42,7 +39,7 @@ export interface Subject {
 export async function stageDrawings(
   staging: Staging,
   { name, csv, presentation, earlier }: Subject,
-  { formats: asked, bare = false }: Look,
+  { formats: asked = presentation.formats, bare = presentation.bare ?? false }: Look,
 ): Promise<Drawings> {
   const formats =
     asked ??
@@ -50,36 +47,41 @@ export async function stageDrawings(
       (format) =>
         ["svg", "png"].includes(format) || earlier.some((file) => file.endsWith(`.${format}`)),
     );
-  const { panels, tables, notes: omissions } = await exhibitsOf(name, csv, presentation);
+  const { charts, tables, notes: omissions } = await exhibitsOf(name, csv, presentation);
   const [notes, files]: string[][] = [[...omissions], []];
   const write = (file: string, content: string | Uint8Array): void => {
     staging.write(file, content);
     files.push(file);
   };
 
+  const writeLatex = (name: string, { text, foreign }: Latex): void => {
+    write(`${name}.tex`, text);
+    if (foreign.length === 0) return;
+    notes.push(
+      `${name}.tex has ${foreign.join(" ")}, which need XeLaTeX or LuaLaTeX and a font with them`,
+    );
+  };
+
   const pictures = formats.filter((format) => format !== "tex" && format !== "md");
-  for (const panel of pictures.length > 0 ? panels : []) {
+  for (const chart of pictures.length > 0 ? charts : []) {
     const { render } = await import("../../report/render.js");
-    const rendered = await render(panel, pictures, {
+    const rendered = await render(chart, pictures, {
       bare,
       daggers: PAPER_EXPERIMENTS.includes(name),
     });
     for (const [ending, content] of Object.entries(rendered.files)) {
-      write(`${panel.name}.${ending}`, content);
+      write(`${chart.name}.${ending}`, content);
     }
-    if (rendered.warning) notes.push(rendered.warning);
-    if (bare && panel.note) notes.push(`For the caption of ${panel.name}: ${panel.note}`);
+    notes.push(...rendered.warnings);
+    const isForPage =
+      chart.figure.width !== undefined && formats.includes("pdf") && formats.includes("tex");
+    // A figure that is not bare shows its notes itself.
+    if (isForPage) writeLatex(chart.name, figureToLatex(bare ? chart : { ...chart, note: "" }));
+    if (bare && chart.note) notes.push(`For the caption of ${chart.name}: ${chart.note}`);
   }
   for (const table of tables) {
     if (formats.includes("md")) write(`${table.name}.md`, toMarkdown(table, bare));
-    if (!formats.includes("tex")) continue;
-    const { text, foreign } = toLatex(table, bare);
-    write(`${table.name}.tex`, text);
-    if (foreign.length > 0) {
-      notes.push(
-        `${table.name}.tex has ${foreign.join(" ")}, which need XeLaTeX or LuaLaTeX and a font with them`,
-      );
-    }
+    if (formats.includes("tex")) writeLatex(table.name, toLatex(table, bare));
   }
 
   const count = (items: readonly unknown[], noun: string): string =>
@@ -87,10 +89,10 @@ export async function stageDrawings(
   const typeset = formats.length > pictures.length ? ` and ${count(tables, "table")}` : "";
   return {
     files,
-    names: [...panels, ...tables].map((exhibit) => exhibit.name),
+    names: [...charts, ...tables].map((exhibit) => exhibit.name),
     tables,
     notes,
-    summary: `${count(pictures.length > 0 ? panels : [], "figure")}${typeset}`,
+    summary: `${count(pictures.length > 0 ? charts : [], "figure")}${typeset}`,
   };
 }
 

@@ -20,6 +20,7 @@ export const ACCURACY_CLAIMS: readonly Claim[] = [
     source: "Section 7.3, Figure 5",
     test: "At every point, CE is no higher than L, C and LE, within 1e-7 of log Z.",
     experiment: "bounds",
+    exhibits: ["figure-5", "bounds-distance-lovers-smokers", "bounds-distance-clique-cycle"],
     check(results) {
       const points = fourBounds(results);
       const cases = points.map(
@@ -38,6 +39,7 @@ export const ACCURACY_CLAIMS: readonly Claim[] = [
     source: "Section 7.3, Figure 5",
     test: "On each model, LE is within 0.05 nats per individual of exact at every W.",
     experiment: "bounds",
+    exhibits: ["figure-5", "bounds-distance-complete-graph", "bounds-distance-friends-smokers"],
     check: (results) =>
       errorsOfLe(
         results,
@@ -51,6 +53,7 @@ export const ACCURACY_CLAIMS: readonly Claim[] = [
     source: "Section 7.2, Figure 4",
     test: "On each model, LE is within 0.01 of the exact P(V) or P(Cancer) at every W.",
     experiment: "marginals",
+    exhibits: ["figure-4", "marginals-complete-graph-error", "marginals-friends-smokers-error"],
     check: (results) =>
       errorsOfLe(
         results,
@@ -64,6 +67,7 @@ export const ACCURACY_CLAIMS: readonly Claim[] = [
     source: "Section 7.2, Figure 4",
     test: "It does not converge at any W below 2.",
     experiment: "marginals",
+    exhibits: ["figure-4", "marginals-friends-smokers"],
     check(results) {
       const rows = solved(results, { model: "friends-smokers", method: "lbp" });
       const failures = (keep: (W: number) => boolean): boolean[] =>
@@ -80,6 +84,7 @@ export const ACCURACY_CLAIMS: readonly Claim[] = [
     source: "Section 7.4",
     test: "It fails at 35% to 65% of them; partly, if at 15% to 85%.",
     experiment: "bounds",
+    exhibits: ["bounds-lovers-smokers"],
     check(results) {
       const failures = solved(results, { model: "lovers-smokers", method: "lbp" }).map(failed);
       if (failures.length === 0) return NO_DATA;
@@ -95,6 +100,7 @@ export const ACCURACY_CLAIMS: readonly Claim[] = [
     source: "Section 7.2, Figure 4",
     test: "Each is more than 0.05 off the exact P(V) at most values with 0 < |W| ≤ 10.",
     experiment: "marginals",
+    exhibits: ["figure-4", "marginals-complete-graph-error"],
     check(results) {
       const methods = ["ltrw-l", "lbp"].map((method) => {
         const where = { model: "complete-graph", method, W: { min: -10, max: 10 } };
@@ -117,6 +123,7 @@ export const ACCURACY_CLAIMS: readonly Claim[] = [
     source: "Section 7.1",
     test: "At every W, the five values of log Z lie within 0.05 nats per individual of each other.",
     experiment: "attractive",
+    exhibits: ["attractive-complete-graph-attractive", "attractive-friends-smokers-attractive"],
     check(results) {
       const rows = solved(results, { method: ["ltrw-l", "ltrw-c", "ltrw-le", "ltrw-ce", "lbp"] });
       const points = [...groupRows(rows, results.pointColumns).values()]

@@ -16,6 +16,8 @@ export interface Claim {
   readonly test: string;
   /** The experiment whose rows judge it. */
   readonly experiment: string;
+  /** The names of the figures and tables that show it. */
+  readonly exhibits: readonly string[];
   /** Returns no cases if its data is missing. */
   readonly check: (results: Results) => Finding;
 }

@@ -19,6 +19,7 @@ export const PPI_CLAIMS: readonly Claim[] = [
     source: "Section 7.5, Figure 6",
     test: "At least two points of the grid beat their eight neighbours under LBP, and only one does under CE. Points where LBP does not converge count, as a learner would meet them.",
     experiment: "ppi-likelihood",
+    exhibits: ["ppi-likelihood-lbp"],
     check(results) {
       const [lbp, ce] = landscapes(results);
       if (lbp.length < 9 || ce.length < 9) return NO_DATA;
@@ -35,6 +36,7 @@ export const PPI_CLAIMS: readonly Claim[] = [
     source: "Section 7.5, Figure 6",
     test: "Over the grid, LBP's highest value less its lowest is at least 1.5 times CE's.",
     experiment: "ppi-likelihood",
+    exhibits: ["figure-6", "ppi-likelihood", "ppi-likelihood-lbp"],
     check(results) {
       const [lbp, ce] = landscapes(results).map((rows) => rows.map(likelihood));
       if (lbp.length < 9 || ce.length < 9) return NO_DATA;
@@ -50,6 +52,7 @@ export const PPI_CLAIMS: readonly Claim[] = [
     source: "Section 7.5, Figure 6",
     test: "For each method, the steepest fall between neighbouring positive values of Chain is at least 10 times the steepest slope at negative ones.",
     experiment: "ppi-chain",
+    exhibits: ["ppi-chain"],
     check(results) {
       const methods = [...groupRows(solved(results, {}), ["method"]).values()].flatMap((rows) => {
         const slopes = slopesAlongChain(rows);
@@ -73,6 +76,7 @@ export const PPI_CLAIMS: readonly Claim[] = [
     source: "Supplement, Figure 7",
     test: "The better of C and LE alone leaves at least a tenth of CE's gain over L.",
     experiment: "ppi-bounds",
+    exhibits: ["figure-7", "ppi-bounds-negative"],
     check: (results) =>
       leftOver(
         results,
@@ -87,6 +91,7 @@ export const PPI_CLAIMS: readonly Claim[] = [
     source: "Supplement, Figure 7",
     test: "LE leaves less than a tenth of CE's gain over L.",
     experiment: "ppi-bounds",
+    exhibits: ["figure-7", "ppi-bounds-positive"],
     check: (results) =>
       leftOver(
         results,

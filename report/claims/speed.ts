@@ -19,6 +19,7 @@ export const SPEED_CLAIMS: readonly Claim[] = [
     source: "Section 7.4, Table 1",
     test: "Under the paper's Frank-Wolfe, or else under Newton, LTRW-L is at least 10 times faster than TRW-L at every size, and 100 times at some.",
     experiment: "runtime",
+    exhibits: ["table-1", "runtime-table", "runtime", "runtime-lifting"],
     check(results) {
       const [paper, newton] = OPTIMIZERS.map((optimizer) =>
         timeRatios(results, { method: "trw-l", optimizer }, { method: "ltrw-l" }),
@@ -38,6 +39,7 @@ export const SPEED_CLAIMS: readonly Claim[] = [
     source: "Section 7.4, Table 1",
     test: "It needs fewer at every size of the runtime table.",
     experiment: "runtime",
+    exhibits: ["runtime"],
     check(results) {
       const pairs = paired(
         results,
@@ -59,6 +61,7 @@ export const SPEED_CLAIMS: readonly Claim[] = [
     source: "Section 7.4",
     test: "Under the paper's Frank-Wolfe, LTRW-L and LTRW-LE take at least 3 times as long as LBP at every size where LBP converges.",
     experiment: "runtime",
+    exhibits: ["runtime-table", "runtime"],
     check(results) {
       const converged = {
         ...results,
@@ -80,6 +83,7 @@ export const SPEED_CLAIMS: readonly Claim[] = [
     source: "Section 7.4, Table 1",
     test: "Under Frank-Wolfe, it takes at most 0.8 times as many iterations at the largest size as at the smallest. If they hardly differ, the times decide.",
     experiment: "runtime",
+    exhibits: ["table-1", "runtime-table", "runtime"],
     check: (results) => growth(results, "ltrw-l", (work) => work <= 0.8, ""),
   },
   {
@@ -87,6 +91,7 @@ export const SPEED_CLAIMS: readonly Claim[] = [
     source: "Section 7.4, Table 1",
     test: "Under Frank-Wolfe, it takes at least 1.25 times as many iterations at the largest size as at the smallest, and grows less than the domain. If they hardly differ, the times decide.",
     experiment: "runtime",
+    exhibits: ["table-1", "runtime-table", "runtime"],
     check: (results) =>
       growth(
         results,

@@ -139,4 +139,73 @@ test("a slow solve is replaced by the next", async () => {
   assert.equal(trouble, []);
 });
 
+const showsNothing = async (page) => {
+  await page.waitForSelector("#log-z svg", { state: "detached" });
+  assert.is(await page.locator("#values tr, #graph svg, #outputs button:enabled").count(), 0);
+};
+
+test("a value that cannot be solved for is named, and never called solved", async () => {
+  const { page, trouble } = await open({ model: "complete-graph", param: "W,0,-10,10" });
+  for (const [label, typed, reason] of [
+    ["Value of the domain size", "2000000", /whole number from 1 to 1,000,000/],
+    ["Value of the domain size", "2.5", /whole number/],
+    ["Least W", "", /Least W must be a number/],
+  ]) {
+    await page.getByLabel("Value of the domain size").fill("10");
+    await page.getByLabel(label).fill(typed);
+    assert.is(await page.innerText("#status"), "The input has an error");
+    assert.match(await page.innerText("#error"), reason);
+    await showsNothing(page);
+  }
+  await page.getByRole("slider", { name: "W" }).press("End");
+  const { logZ } = await solve(COMPLETE, { domain: 10, params: { W: 10 } });
+  close((await shown(page, "LTRW-CE"))[0], logZ, 1e-6);
+  assert.is(await page.getByLabel("Least W").inputValue(), "-10");
+  assert.equal(trouble, []);
+});
+
+test("a new model has its own size, and a slip in it takes the old curves away", async () => {
+  const { page } = await open({ model: "complete-graph", domain: "7", methods: "exact" });
+  await page.fill("#model", "coin = 3\nHeads(coin)\n0 Heads(x)");
+  close((await shown(page, "Exact"))[0], 3 * Math.LN2, 1e-9);
+  await page.fill("#model", "coin = 3\nHeads(coin)\nTails(con)");
+  await page.waitForSelector("#model-error pre");
+  assert.match(await page.innerText("#error"), /^model:3:1: .*did you mean coin/);
+  assert.not.match(await page.innerText("#error"), "--");
+  await showsNothing(page);
+});
+
+test("a slow method leaves the interval in place, and Stop keeps only what this state has", async () => {
+  const { page } = await open({ model: "complete-graph", domain: "150", methods: "ltrw-l" });
+  const interval = await page.innerText("#interval");
+  await page.getByLabel("TRW-C", { exact: true }).check();
+  await page.waitForSelector("#results:not(.outdated)");
+  assert.match(await page.innerText("#interval"), interval.slice(0, interval.indexOf("≤")));
+  await page.waitForSelector("#log-z .mark-area path", { state: "attached" });
+  await page.evaluate(() => {
+    const model = document.getElementById("model");
+    model.value = "coin = 3\nHeads(coin)\nW Heads(x)";
+    model.dispatchEvent(new Event("input"));
+    document.getElementById("stop").click();
+  });
+  assert.is(await page.innerText("#status"), "Stopped");
+  await showsNothing(page);
+});
+
+test("with evidence, the labels of the lifted graph have their full size and stand clear", async () => {
+  const { page } = await open({
+    model: "friends-smokers",
+    evidence: "Smokes(Anna)\n!Smokes(Bob)\nFriends(Anna, Cy)",
+  });
+  const boxes = await page
+    .locator("#graph text")
+    .evaluateAll((all) => all.map((text) => text.getBoundingClientRect().toJSON()));
+  assert.ok(boxes.length > 6);
+  boxes.forEach((a, i) => {
+    assert.ok(a.height >= 12);
+    for (const b of boxes.slice(i + 1))
+      assert.ok(a.right <= b.left || b.right <= a.left || a.bottom <= b.top || b.bottom <= a.top);
+  });
+});
+
 test.run();

@@ -13,22 +13,16 @@ const visit = withBrowser(test);
 async function open(dir, width) {
   const { page, trouble } = await visit(join(dir, "index.html"), width);
   await page.waitForFunction(() =>
-    [...document.querySelectorAll("figure")].every((figure) =>
-      figure.querySelector("svg .role-mark path"),
+    [...document.querySelectorAll(".chart")].every((chart) =>
+      chart.querySelector("svg .role-mark path"),
     ),
   );
   return { page, trouble };
 }
 
-async function tooltipOf(page, figure) {
-  await page.mouse.move(0, 0);
-  await figure
-    .locator(".role-mark.mark-symbol, .role-mark.mark-rect")
-    .last()
-    .locator("path")
-    .last()
-    .hover({ force: true });
-  return page.locator("#vg-tooltip-element.visible").innerText({ timeout: 5000 });
+async function tooltipOf(chart) {
+  await chart.hover();
+  return chart.getByRole("tooltip").innerText({ timeout: 5000 });
 }
 
 for (const width of [1280, 375]) {
@@ -41,14 +35,11 @@ for (const width of [1280, 375]) {
     assert.ok(figures.length >= 20);
     for (const figure of figures) {
       assert.ok(existsSync(join(dir, await figure.locator("figcaption a").getAttribute("href"))));
-      const count = await figure.locator(".role-mark.mark-rect").count();
-      if (count === 0) assert.match(await tooltipOf(page, figure), /: -?\d/);
+      for (const chart of await figure.locator(".chart").all()) {
+        assert.match(await tooltipOf(chart), /: -?\d[^]*: -?\d/);
+        assert.not.match(await chart.getAttribute("aria-label"), "Vega");
+      }
     }
-    await page.locator(".role-mark.mark-rect path").first().hover({ force: true });
-    assert.match(
-      await page.locator("#vg-tooltip-element.visible").innerText(),
-      /log-likelihood: -\d/,
-    );
     assert.ok(await fitsWindow(page));
     const cutOff = await page
       .locator(".scroll")
@@ -67,8 +58,41 @@ test("users' text shows as typed", async () => {
   assert.ok(
     (await page.locator("figure .role-legend-label").allTextContents()).includes(`=${AWKWARD}`),
   );
-  assert.match(await tooltipOf(page, page.locator("figure")), AWKWARD);
+  assert.match(await tooltipOf(page.locator(".chart")), AWKWARD);
   assert.equal(trouble, []);
+});
+
+test("the menu comes first, each claim links to its evidence, and keys and fingers read a chart", async () => {
+  const dir = folder();
+  cpSync(join(ROOT, "results"), dir, { recursive: true });
+  succeeds(["report", dir]);
+  const { page } = await open(dir, 1280);
+  const top = async (selector) => (await page.locator(selector).first().boundingBox()).y;
+  assert.ok((await top("nav")) < (await top(".claims")));
+  for (const claim of await page.locator(".claims li").all()) {
+    const links = await claim
+      .locator("a")
+      .evaluateAll((all) => all.map((link) => link.getAttribute("href")));
+    assert.ok(existsSync(join(dir, links.pop())) && links.length > 0);
+    for (const link of links) assert.is(await page.locator(link).count(), 1, link);
+  }
+
+  const chart = page.locator("#exhibit-figure-4 .chart").first();
+  await chart.focus();
+  await page.keyboard.press("ArrowRight");
+  assert.match(
+    await chart.getByRole("tooltip").innerText(),
+    /^W: -24\n[^]*\nLTRW-LE: .*\nLTRW-CE: /,
+  );
+  await page.keyboard.press("Escape");
+  const { x, y, width } = await chart.boundingBox();
+  await chart.dispatchEvent("pointerdown", {
+    pointerType: "touch",
+    clientX: x + width,
+    clientY: y + 100,
+  });
+  await chart.dispatchEvent("pointerleave", { pointerType: "touch" });
+  assert.match(await chart.getByRole("tooltip").innerText(), /^W: 25\n/);
 });
 
 test.run();

@@ -1,6 +1,6 @@
 import { transformSync } from "esbuild";
 import { execFileSync, spawnSync } from "node:child_process";
-import { existsSync, mkdirSync, readdirSync, symlinkSync } from "node:fs";
+import { chmodSync, existsSync, mkdirSync, readdirSync, symlinkSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { test } from "uvu";
 import * as assert from "uvu/assert";
@@ -15,7 +15,7 @@ import {
   succeeds,
   withMethods,
 } from "../support/helpers.js";
-import { slowTest } from "../support/thorough.js";
+import { slowTest, some } from "../support/thorough.js";
 
 const blocks = (page, language) =>
   [...readFile(ROOT, page).matchAll(new RegExp(`^\`\`\`${language}\\n([^]*?)^\`\`\``, "gm"))].map(
@@ -131,7 +131,7 @@ test("the examples of a peer and of a sweep over time run", () => {
   const cwd = folder({
     "peer.json": blocks("docs/peers.md", "json")[0],
     "mine.mjs": blocks("docs/peers.md", "js")[0],
-    "times.json": blocks("docs/experiments.md", "json")[1],
+    "times.json": blocks("docs/experiments.md", "json").find((config) => config.includes("uai/")),
     "uai/a.uai": "MARKOV 1 2 1 1 0 2 1 3",
   });
   succeeds("run peer.json --allow-code --method mine", cwd);
@@ -156,6 +156,30 @@ test("every link in the manual leads somewhere", () => {
     for (const [, target] of readFile(ROOT, page).matchAll(/\]\(([^)#]+)/g)) {
       assert.ok(existsSync(join(ROOT, dirname(page), target)), `${page}: ${target}`);
     }
+  }
+});
+
+test("the Python example runs", () => {
+  const cwd = folder({ ltrw: `#!/bin/sh\nexec "${process.execPath}" "${CLI}" "$@"\n` });
+  chmodSync(join(cwd, "ltrw"), 0o755);
+  const env = { ...process.env, PATH: `${cwd}:${process.env.PATH}` };
+  const run = spawnSync("python3", ["-c", blocks("docs/python.md", "python")[0]], {
+    env,
+    encoding: "utf8",
+  });
+  assert.is(run.status, 0, run.stderr ?? "install python3");
+  assert.match(run.stdout, /^-1 -1\.524351\d* 0\.\d+\n0 .*\n1 .*\n$/);
+});
+
+test("every config in the manual of experiments runs, and draws what it asks for", () => {
+  const [, ...configs] = blocks("docs/experiments.md", "json");
+  const cwd = folder({
+    "uai/a.uai": "MARKOV 1 2 1 1 0 2 1 3",
+    "known.csv": blocks("docs/experiments.md", "csv")[0],
+  });
+  for (const config of some(configs)) {
+    writeFileSync(join(cwd, "c.json"), config);
+    assert.not.match(succeeds("run c.json", cwd).stderr, /left out|does not fit|matches/);
   }
 });
 

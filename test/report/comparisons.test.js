@@ -2,11 +2,10 @@
 import { test } from "uvu";
 import * as assert from "uvu/assert";
 import { render } from "../../dist/report/render.js";
-import { toSpec } from "../../dist/report/specs.js";
 import { winsTable } from "../../dist/report/standings.js";
 import { pivot } from "../../dist/report/tables.js";
 import { toLatex, toMarkdown } from "../../dist/report/typeset.js";
-import { panelOf, results } from "../support/results.js";
+import { chartOf, panelOf, results, specOf } from "../support/results.js";
 
 const placesOf = ({ points }, method) =>
   points.filter((point) => point.method === method).map(({ x, y }) => [x, y]);
@@ -110,7 +109,7 @@ test("curves that coincide show markers that do not hide each other, and exact l
     const rows = ["exact", "ltrw-le", "ltrw-ce"].flatMap((method) =>
       Array.from({ length }, (_, W) => ({ method, W, log_z: W })),
     );
-    return toSpec(panelOf({}, rows)).data.values.filter(({ size }) => size);
+    return specOf(chartOf({}, rows)).data.values.filter(({ size }) => size);
   };
   const nested = marked(3).filter(({ x }) => x === 1);
   assert.equal(
@@ -118,13 +117,13 @@ test("curves that coincide show markers that do not hide each other, and exact l
     ["LTRW-LE", "LTRW-CE", "Exact"],
   );
   assert.ok(nested[0].size > nested[1].size && nested[1].size > nested[2].size);
-  assert.equal([marked(40).length, new Set(marked(40).map(({ x }) => x)).size], [12, 12]);
+  assert.equal(marked(40), [], "a dense curve has no dots that could pass for data");
 });
 
 test("an axis has one style of numbers", async () => {
   const labels = async (top) => {
     const rows = [1000, top].map((log_z, W) => ({ W, method: "pair", log_z }));
-    const { svg } = (await render(panelOf({ yScale: "log" }, rows), ["svg"])).files;
+    const { svg } = (await render(chartOf({ yScale: "log" }, rows), ["svg"])).files;
     return [...svg.matchAll(/>(1[0,][^<]+)</g)].map(([, label]) => label);
   };
   assert.equal(await labels(1e6), ["1,000", "10,000", "100,000", "1,000,000"]);
@@ -148,6 +147,21 @@ test("users' text stays text in LaTeX and in Markdown", () => {
     toMarkdown(table, true),
     "| \\\\input{a} | a\\|b |\n| --- | --: |\n| \\[x\\] \\<i\\> ρ 友 | -1.5 |\n",
   );
+});
+
+test("letters that LaTeX has only in T1 switch to it, and those that it lacks are named", () => {
+  const { text, foreign } = toLatex(
+    {
+      title: "t",
+      cells: [
+        ["«ą»", "é"],
+        ["ŧ", "1"],
+      ],
+    },
+    true,
+  );
+  assert.match(text, "{\\fontencoding{T1}\\selectfont «ą»} & é \\\\");
+  assert.equal(foreign, ["ŧ"]);
 });
 
 test.run();

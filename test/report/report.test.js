@@ -1,12 +1,10 @@
 import { test } from "uvu";
 import * as assert from "uvu/assert";
 import { judgeClaims } from "../../dist/report/claims.js";
-import { panelsOf } from "../../dist/report/panels.js";
 import { render } from "../../dist/report/render.js";
-import { toSpec } from "../../dist/report/specs.js";
 import { ratioTable } from "../../dist/report/tables.js";
 import { close, folder, readCsv, readFile, succeeds } from "../support/helpers.js";
-import { panelOf, results } from "../support/results.js";
+import { chartOf, panelOf, results, specOf } from "../support/results.js";
 import { slowTest } from "../support/thorough.js";
 
 const fourBounds = (point, values) =>
@@ -75,12 +73,10 @@ test("a distance is to exact, or else to the best bound, and unconverged points 
     { W: 1, method: "ltrw-ce", log_z: 8 },
     { W: 1, method: "exact", status: "unsupported", kind: "", optimizer: "", log_z: "" },
   ];
-  const [{ points, note }] = panelsOf(
-    "e",
-    { x: "W", y: "log_z", minus: "best" },
-    results(rows),
-    new Set(),
-  );
+  const {
+    panels: [{ points }],
+    note,
+  } = chartOf({ minus: "best" }, rows);
   assert.equal(
     points.map(({ x, y, converged }) => [x, y, converged]),
     [
@@ -89,7 +85,7 @@ test("a distance is to exact, or else to the best bound, and unconverged points 
       [1, 0, true],
     ],
   );
-  assert.is(note, "Not shown: Exact unsupported (1)");
+  assert.is(note, "Domain size 100. Not shown: Exact unsupported (1)");
 });
 
 test("the claims on speed are judged under Frank-Wolfe, and only where LBP converges", () => {
@@ -203,6 +199,15 @@ test("a ratio is the geometric mean over the cells that have a partner", () => {
     ["all", "8", "2", "32", "2"],
     ["none", "–", "–", "–", "0"],
   ]);
+  rows[3].status = "not-converged";
+  const [header, all] = ratioTable(requests, results(rows)).cells;
+  assert.equal(
+    [header.slice(-2), all.slice(-2)],
+    [
+      ["Pairs", "Not converged"],
+      ["2", "1"],
+    ],
+  );
 });
 
 test("the band runs from the best lower to the best upper bound, drawn or not, and never to an estimate", () => {
@@ -214,7 +219,10 @@ test("the band runs from the best lower to the best upper bound, drawn or not, a
     { W: 1, method: "ltrw-l", log_z: 9 },
   ].map((row) => ({ ...row, model: "lovers-smokers" }));
   const figure = { band: true, each: "model", where: { method: "ltrw-l" } };
-  const { band, title } = panelOf(figure, rows);
+  const {
+    panels: [{ band }],
+    title,
+  } = chartOf(figure, rows);
   assert.equal(band, [{ x: 0, low: 4, high: 7, group: "" }]);
   assert.match(title, /: Lovers-Smokers$/);
   assert.equal(panelOf({ ...figure, minus: "best" }, rows).band, [
@@ -226,7 +234,7 @@ test("a symlog axis reaches as far as its data", () => {
   for (let exponent = 0; exponent < 30; exponent++) {
     const top = 2.55 * 10 ** exponent;
     const rows = [top, -top / 1000].map((log_z, W) => ({ W, method: "ltrw-l", log_z }));
-    const [low, high] = toSpec(panelOf({ yScale: "symlog" }, rows)).layer[0].encoding.y.scale
+    const [low, high] = specOf(chartOf({ yScale: "symlog" }, rows)).layer[0].encoding.y.scale
       .domain;
     assert.ok(low <= -top / 1000 && high >= top, `${low} to ${high} for ${top}`);
   }
@@ -234,7 +242,7 @@ test("a symlog axis reaches as far as its data", () => {
 
 test("characters that the PNG's font lacks are named", async () => {
   const warningFor = async (title) =>
-    (await render(panelOf({ title }, [{ W: 0, method: "pair", log_z: 1 }]))).warning;
+    (await render(chartOf({ title }, [{ W: 0, method: "pair", log_z: 1 }]))).warnings[0];
   assert.match(await warningFor("ρ 友達"), /e.png shows empty boxes for 友 達, /);
   assert.is(await warningFor("Größe − ρ, Жук"), undefined);
 });

@@ -1,4 +1,6 @@
-import { panelsOf } from "../../dist/report/panels.js";
+import { chartsOf } from "../../dist/report/charts.js";
+import { layoutOf } from "../../dist/report/layout.js";
+import { chartSpec } from "../../dist/report/specs.js";
 
 /** Rows as a CSV file gives them. */
 export const results = (rows, parameter = "W", optionColumns = []) => ({
@@ -18,10 +20,14 @@ export const results = (rows, parameter = "W", optionColumns = []) => ({
   ),
 });
 
-export const panelOf = (figure, rows, optionColumns) =>
-  panelsOf(
+export const chartOf = (figure, rows, optionColumns) =>
+  chartsOf(
     "e",
     figure.kind ? figure : { x: "W", y: "log_z", ...figure },
     results(rows, "W", optionColumns),
     new Set(),
   )[0];
+
+export const panelOf = (...question) => chartOf(...question).panels[0];
+
+export const specOf = (chart) => chartSpec(chart, layoutOf(chart));
