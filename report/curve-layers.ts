@@ -69,7 +69,7 @@ export function curveLayers(panel: Panel, legend: Legend, layout: Layout): Drawi
     ...(band.length > 0 ? [shaded(band, { x, y }, isByWord)] : []),
     ...(isByWord ? [] : [lines]),
     ...(points.some(({ spread }) => spread) ? [bars] : []),
-    markers,
+    ...(widths.size > 0 ? [markers] : []),
   ];
   return { data: { values }, layer };
 }

@@ -103,7 +103,8 @@ export function curvesOf(figure: Figure, chosen: readonly Row[], results: Result
       : []),
     ...(reasons.length > 0 ? [`Not shown: ${reasons.join(", ")}`] : []),
     ...ends.map(
-      (end) => `Values ${end === min ? "below" : "above"} ${formatNumber(end)} are drawn at it`,
+      (end) =>
+        `Values ${end === min ? "below" : "above"} ${formatNumber(end).replace(/^-/, "−")} are drawn at it`,
     ),
   ];
   return { points, band, notes };

@@ -124,6 +124,7 @@ export function toLatex(
     "\\begin{table}",
     "\\centering",
     `\\caption{${latexText(title)}}`,
+    "\\smallskip\\small\\setlength{\\tabcolsep}{4pt}",
     ...tabular,
     ...(note ? [`\\par\\smallskip{\\footnotesize ${latexText(note)}}`] : []),
     "\\end{table}",
