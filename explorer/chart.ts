@@ -32,7 +32,7 @@ export class Chart {
   async #save(file: string, format: string): Promise<void> {
     await this.#drawing;
     if (this.#drawn)
-      download(file, await this.#drawn.view.toImageURL(format, format === "png" ? 2 : 1));
+      {download(file, await this.#drawn.view.toImageURL(format, format === "png" ? 2 : 1));}
   }
 
   async #draw(): Promise<void> {

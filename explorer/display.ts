@@ -42,14 +42,14 @@ export class Display {
   disown(): void {
     byId("section", "results").classList.add("outdated");
     for (const button of document.querySelectorAll<HTMLButtonElement>("#outputs button"))
-      button.disabled = true;
+      {button.disabled = true;}
   }
 
   clear(): void {
     this.#curves = [];
     for (const chart of this.#charts) chart.show(undefined);
     for (const id of ["values", "interval", "refusals"])
-      document.getElementById(id)?.replaceChildren();
+      {document.getElementById(id)?.replaceChildren();}
     this.#showGraph("");
   }
 

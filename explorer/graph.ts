@@ -36,7 +36,7 @@ export function orbitTable({ nodes, edges }: OrbitGraph): string[][] {
 export function drawGraph(graph: OrbitGraph): SVGElement | undefined {
   const { nodes, edges } = graph;
   if (nodes.length === 0 || nodes.length > MOST_NODES || edges.length > MOST_EDGES)
-    return undefined;
+    {return undefined;}
   const circle = onCircle(graph);
   const overlap = (a: Box, b: Box): boolean =>
     a[0] < b[2] && b[0] < a[2] && a[1] < b[3] && b[1] < a[3];

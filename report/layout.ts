@@ -100,7 +100,7 @@ export function wrapped(
   for (const word of text.split(" ")) {
     const longer = `${lines.at(-1)} ${word}`;
     if (lines.length > 0 && widthOf(longer, font, isBold) <= width)
-      lines[lines.length - 1] = longer;
+      {lines[lines.length - 1] = longer;}
     else lines.push(word);
   }
   return lines.length === 1 ? text : lines;

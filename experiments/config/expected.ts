@@ -126,7 +126,7 @@ export function readExpected(
     tables.set(columns.join(), table);
   }
   if (strangers.size > 0)
-    notes.push(`${file}: no model of the experiment matches ${listed("row", [...strangers])}`);
+    {notes.push(`${file}: no model of the experiment matches ${listed("row", [...strangers])}`);}
   if (tables.size > 0) {
     return [...tables.values()].sort((a, b) => b.columns.length - a.columns.length);
   }
@@ -147,7 +147,7 @@ export function unusedRows(
   for (const cell of cells) {
     if (unused.size === 0) break;
     for (const { columns, byValues } of expectations)
-      unused.delete(byValues.get(keyOf(cell, columns))?.line ?? 0);
+      {unused.delete(byValues.get(keyOf(cell, columns))?.line ?? 0);}
   }
   const lines = [...unused].sort((a, b) => a - b).map(String);
   return lines.length > 0

@@ -172,7 +172,7 @@ export function makePlan(
 
 function* identitiesOf(plan: Plan): Generator<ReturnType<typeof identify>> {
   for (let index = 0, count = cellCount(plan); index < count; index++)
-    yield identify(plan, cellAt(plan, index));
+    {yield identify(plan, cellAt(plan, index));}
 }
 
 /**

@@ -204,7 +204,7 @@ test("with evidence, the labels of the lifted graph have their full size and sta
   boxes.forEach((a, i) => {
     assert.ok(a.height >= 12);
     for (const b of boxes.slice(i + 1))
-      assert.ok(a.right <= b.left || b.right <= a.left || a.bottom <= b.top || b.bottom <= a.top);
+      {assert.ok(a.right <= b.left || b.right <= a.left || a.bottom <= b.top || b.bottom <= a.top);}
   });
 });
 

@@ -90,10 +90,10 @@ export function orNameForeign<T>(tokens: Tokens, read: () => T): T {
       for (const [look, message] of FOREIGN) {
         const found = look.exec(line);
         if (found)
-          throw new UnsupportedError(message, {
+          {throw new UnsupportedError(message, {
             source,
             offset: offset + (found.indices?.groups?.at[0] ?? 0),
-          });
+          });}
       }
     }
     throw error;

@@ -46,7 +46,7 @@ const CONNECTIVES: readonly { text: string; kind: Connective }[] = [
 function usesAgain(tokens: Tokens, variables: readonly Term[]): boolean {
   for (let i = 1; !tokens.peek(i).startsLine && !quantifierOf(tokens.peek(i)); i++) {
     if (tokens.is("?", i) && variables.some(({ name }) => name === `?${tokens.peek(i + 1).text}`))
-      return true;
+      {return true;}
   }
   return false;
 }
@@ -183,7 +183,7 @@ export function parseFormula(tokens: Tokens, vocabulary: Vocabulary, commas = fa
     readAhead = undefined;
     if (known) return known;
     if (tokens.accept("!") || (conditions > 0 && acceptTuffys("NOT")))
-      return { kind: "not", body: nested(unary) };
+      {return { kind: "not", body: nested(unary) };}
     if (tokens.accept("*")) return atom(true);
     const first = tokens.peek();
     const quantifier = quantifierOf(first);

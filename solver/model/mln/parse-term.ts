@@ -132,7 +132,7 @@ export function parseTerm(tokens: Tokens, vocabulary: Vocabulary): Term {
       const { text } = at;
       if (text === "/") vocabulary.ambiguities?.push({ kind: "division", at });
       if (/[-+].*%$|%[*/]$/.test(before.join("") + text))
-        vocabulary.ambiguities?.push({ kind: "remainder", at });
+        {vocabulary.ambiguities?.push({ kind: "remainder", at });}
       before.push(text);
       if (/^\d/.test(tokens.peek().text)) tokens.splitAtHyphen();
       left = arithmetic(text, [left, operation(level + 1, before)]);
