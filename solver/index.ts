@@ -9,17 +9,17 @@ export { type DataOptions, parseData, parseEdgeList } from "./learning/edge-list
 export type { LearningMethod } from "./learning/fit.js";
 export type { Kind } from "./methods/method.js";
 export { METHOD_NAMES, type MethodName, usesOption } from "./methods/table.js";
-export { decodeText } from "./model/mln/decode.js";
-export { joinEvidence, parseEvidence } from "./model/mln/parse-evidence.js";
-export { parseModel, type ParseOptions } from "./model/mln/parse-model.js";
-export { printModel } from "./model/mln/print.js";
-export type { Evidence, Model } from "./model/mln/syntax.js";
-export { parameterNames, type Params } from "./model/mln/weights.js";
-export type { DomainOption } from "./model/theory/domains.js";
-export { randomEvidence, type RandomEvidenceOptions } from "./model/theory/random-evidence.js";
-export type { ModelOptions } from "./model/theory/theory.js";
-export { findWarnings } from "./model/theory/warnings.js";
-export { looksLikeUai, parseUai, parseUaiEvidence } from "./model/uai/parse-uai.js";
+export { decodeText } from "./formats/decode.js";
+export { joinEvidence, parseEvidence } from "./formats/mln/parse-evidence.js";
+export { parseModel, type ParseOptions } from "./formats/mln/parse-model.js";
+export { printModel } from "./formats/mln/print.js";
+export type { Evidence, Model } from "./formats/syntax.js";
+export { parameterNames, type Params } from "./logic/weights.js";
+export type { DomainOption } from "./logic/theory/domains.js";
+export { randomEvidence, type RandomEvidenceOptions } from "./logic/theory/random-evidence.js";
+export type { ModelOptions } from "./logic/theory/theory.js";
+export { findWarnings } from "./logic/theory/warnings.js";
+export { looksLikeUai, parseUai, parseUaiEvidence } from "./formats/uai/parse-uai.js";
 export type { PlanOptions, Step } from "./planner/steps.js";
 export type { Progress, RunOptions } from "./support/budget.js";
 export {

@@ -1,13 +1,13 @@
-import type { Evidence, Model } from "../model/mln/syntax.js";
-import type { Params } from "../model/mln/weights.js";
+import type { Evidence, Model } from "../formats/syntax.js";
+import type { Params } from "../logic/weights.js";
 import {
   askedSizes,
   type DomainOption,
   mentionedMembers,
   withMembers,
-} from "../model/theory/domains.js";
-import { type Feature, featuresOf } from "../model/theory/features.js";
-import { instantiate, type ModelOptions, type Theory } from "../model/theory/theory.js";
+} from "../logic/theory/domains.js";
+import { type Feature, featuresOf } from "../logic/theory/features.js";
+import { instantiate, type ModelOptions, type Theory } from "../logic/theory/theory.js";
 import { memoize } from "../support/collections.js";
 import { InputError } from "../support/errors.js";
 import { roundingAllowance, sum } from "../support/numeric.js";

@@ -1,7 +1,7 @@
 // A model is degenerate if worlds like the data are not where its mass is. Chains that start at the data need never notice.
-import { findModes, weighModes } from "../relational/modes.js";
-import { Scoring } from "../relational/scoring.js";
-import { startsOf } from "../relational/starts.js";
+import { findModes, weighModes } from "../engines/bitset/modes.js";
+import { Scoring } from "../engines/bitset/scoring.js";
+import { startsOf } from "../engines/bitset/starts.js";
 import type { Budget } from "../support/budget.js";
 import { unlessUnsupported } from "../support/errors.js";
 import { dot, logSumExp } from "../support/numeric.js";

@@ -1,9 +1,9 @@
-import { Chain } from "../relational/chain.js";
-import { stateOf } from "../relational/data.js";
-import { round } from "../relational/mode.js";
-import { Scoring } from "../relational/scoring.js";
-import { evenStart, expectationsOf } from "../relational/starts.js";
-import type { State } from "../relational/state.js";
+import { Chain } from "../engines/bitset/chain.js";
+import { stateOf } from "../engines/bitset/data.js";
+import { round } from "../engines/bitset/mode.js";
+import { Scoring } from "../engines/bitset/scoring.js";
+import { evenStart, expectationsOf } from "../engines/bitset/starts.js";
+import type { State } from "../engines/bitset/state.js";
 import type { Budget } from "../support/budget.js";
 import { range, sum } from "../support/numeric.js";
 import type { Sample } from "./likelihood.js";

@@ -1,6 +1,6 @@
-import { toSource } from "../model/mln/decode.js";
-import { readEdgeTable } from "../model/mln/edge-table.js";
-import { joinEvidence, parseEvidence, readWorld } from "../model/mln/parse-evidence.js";
+import { toSource } from "../formats/decode.js";
+import { readEdgeTable } from "../formats/edge-lists/edge-table.js";
+import { joinEvidence, parseEvidence, readWorld } from "../formats/mln/parse-evidence.js";
 import {
   type Expression,
   type Fact,
@@ -8,12 +8,12 @@ import {
   type Model,
   type Predicate,
   subexpressions,
-} from "../model/mln/syntax.js";
-import { Tokens } from "../model/mln/tokens.js";
-import { instantiate } from "../model/theory/theory.js";
-import { caseTwins } from "../model/theory/warnings.js";
-import { withBlocks } from "../orbits/lifting/blocks.js";
-import { liftFormulas } from "../orbits/lifting/factors.js";
+} from "../formats/syntax.js";
+import { Tokens } from "../formats/mln/tokens.js";
+import { instantiate } from "../logic/theory/theory.js";
+import { caseTwins } from "../logic/theory/warnings.js";
+import { withBlocks } from "../engines/variational/lifting/blocks.js";
+import { liftFormulas } from "../engines/variational/lifting/factors.js";
 import { cite, counted, InputError, type Position, UnsatisfiableError } from "../support/errors.js";
 import { LIMITS } from "../support/limits.js";
 import type { Data } from "./data.js";

@@ -1,8 +1,8 @@
 import type { Settings } from "../methods/method.js";
 import { type MethodName, METHODS } from "../methods/table.js";
-import type { Predicate } from "../model/mln/syntax.js";
-import type { Params } from "../model/mln/weights.js";
-import type { Feature } from "../model/theory/features.js";
+import type { Predicate } from "../formats/syntax.js";
+import type { Params } from "../logic/weights.js";
+import type { Feature } from "../logic/theory/features.js";
 import { bfgs, type Evaluation } from "../optimize/bfgs.js";
 import { memoize } from "../support/collections.js";
 import { LIMITS } from "../support/limits.js";

@@ -1,6 +1,6 @@
-import type { Model, TypeDeclaration } from "../model/mln/syntax.js";
-import { type Params, weightOf } from "../model/mln/weights.js";
-import type { Theory } from "../model/theory/theory.js";
+import type { Model, TypeDeclaration } from "../formats/syntax.js";
+import { type Params, weightOf } from "../logic/weights.js";
+import type { Theory } from "../logic/theory/theory.js";
 import { maximum } from "../support/numeric.js";
 
 /**

@@ -1,8 +1,8 @@
-import type { Model, Predicate } from "../model/mln/syntax.js";
-import type { Params } from "../model/mln/weights.js";
-import { numberTypes } from "../model/theory/domains.js";
-import type { Feature } from "../model/theory/features.js";
-import { instantiate, type Theory } from "../model/theory/theory.js";
+import type { Model, Predicate } from "../formats/syntax.js";
+import type { Params } from "../logic/weights.js";
+import { numberTypes } from "../logic/theory/domains.js";
+import type { Feature } from "../logic/theory/features.js";
+import { instantiate, type Theory } from "../logic/theory/theory.js";
 import { Part } from "../planner/part.js";
 import type { Budget } from "../support/budget.js";
 import { getOrCreate } from "../support/collections.js";

@@ -1,7 +1,7 @@
-import { predicatesOf } from "../model/theory/subtheories.js";
-import { stateOf } from "../relational/data.js";
-import { sweepCost } from "../relational/mode.js";
-import { evenStart } from "../relational/starts.js";
+import { predicatesOf } from "../logic/theory/subtheories.js";
+import { stateOf } from "../engines/bitset/data.js";
+import { sweepCost } from "../engines/bitset/mode.js";
+import { evenStart } from "../engines/bitset/starts.js";
 import { dot, range, sum } from "../support/numeric.js";
 import { seededRandom } from "../support/random.js";
 import { SAMPLING } from "../support/thresholds.js";

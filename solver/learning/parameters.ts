@@ -1,21 +1,21 @@
-import { printExpression } from "../model/mln/print.js";
+import { printExpression } from "../formats/mln/print.js";
 import {
   type Expression,
   type Formula,
   marksVariables,
   type Model,
   type Term,
-} from "../model/mln/syntax.js";
+} from "../formats/syntax.js";
 import {
   expandConstants,
   expandEach,
   expandSigns,
   perConstantVariables,
-} from "../model/mln/templates.js";
-import { type Params, weightOf } from "../model/mln/weights.js";
-import { argumentTypes } from "../model/theory/domains.js";
-import type { Feature } from "../model/theory/features.js";
-import { letter } from "../model/theory/keys.js";
+} from "../logic/templates.js";
+import { type Params, weightOf } from "../logic/weights.js";
+import { argumentTypes } from "../logic/theory/domains.js";
+import type { Feature } from "../logic/theory/features.js";
+import { letter } from "../logic/theory/keys.js";
 import { InputError } from "../support/errors.js";
 
 /**

@@ -1,8 +1,8 @@
-import { planCount, type PlannedCount } from "../counting/count.js";
-import type { Sentence } from "../counting/sentence.js";
-import { BestWorld } from "../ground/best-world.js";
-import { eliminate, eliminationPrice } from "../ground/elimination/eliminate.js";
-import { type Depth, exactMaximum } from "../ground/elimination/exact-sum.js";
+import { planCount, type PlannedCount } from "../engines/counting/count.js";
+import type { Sentence } from "../engines/counting/sentence.js";
+import { BestWorld } from "../engines/network/best-world.js";
+import { eliminate, eliminationPrice } from "../engines/network/elimination/eliminate.js";
+import { type Depth, exactMaximum } from "../engines/network/elimination/exact-sum.js";
 import {
   FINISHED,
   type Method,

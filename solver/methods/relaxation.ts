@@ -1,14 +1,14 @@
 import { satisfyCuts } from "../optimize/interior.js";
 import type { Objective, Polytope, Separator, Solution, Watch } from "../optimize/program.js";
-import { expectedCountsUnder } from "../orbits/lifting/beliefs.js";
-import type { Orbits } from "../orbits/lifting/lift.js";
-import { orbitsOfNetwork } from "../orbits/lifting/network-orbits.js";
+import { expectedCountsUnder } from "../engines/variational/lifting/beliefs.js";
+import type { Orbits } from "../engines/variational/lifting/lift.js";
+import { orbitsOfNetwork } from "../engines/variational/lifting/network-orbits.js";
 import {
   constantScore,
   type RegionGraph,
   type RegionModel,
   shiftedScores,
-} from "../orbits/polytope/regions.js";
+} from "../engines/variational/polytope/regions.js";
 import {
   type Extension,
   localPolytope,
@@ -16,7 +16,7 @@ import {
   type Scope,
   type Table,
   type Tables,
-} from "../orbits/polytope/tables.js";
+} from "../engines/variational/polytope/tables.js";
 import type { Budget } from "../support/budget.js";
 import { sum } from "../support/numeric.js";
 import type { Finding, NetworkRoute, OrbitRoute, Settings } from "./method.js";

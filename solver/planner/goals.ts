@@ -1,5 +1,5 @@
 // What each task wants of the planner.
-import { PROOF } from "../ground/best-world.js";
+import { PROOF } from "../engines/network/best-world.js";
 import type { Want } from "../methods/method.js";
 import { type MethodName, METHODS } from "../methods/table.js";
 import { roundingAllowance } from "../support/numeric.js";

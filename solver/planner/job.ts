@@ -1,9 +1,9 @@
-import type { Component } from "../ground/component.js";
-import type { Grounded } from "../ground/grounded.js";
+import type { Component } from "../engines/network/component.js";
+import type { Grounded } from "../engines/network/grounded.js";
 import type { Finding } from "../methods/method.js";
-import { hasCore } from "../orbits/lifting/connected.js";
-import { expansionSize } from "../orbits/lifting/expansion.js";
-import type { LiftedModel } from "../orbits/lifting/lift.js";
+import { hasCore } from "../engines/variational/lifting/connected.js";
+import { expansionSize } from "../engines/variational/lifting/expansion.js";
+import type { LiftedModel } from "../engines/variational/lifting/lift.js";
 import { UnsupportedError } from "../support/errors.js";
 import { GROUNDING, SAMPLING, SCHEDULE, SPLITTING } from "../support/thresholds.js";
 import { type Ends, NO_ENDS, sumOfEnds, tighter } from "./ends.js";

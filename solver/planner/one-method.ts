@@ -1,6 +1,6 @@
 import type { Context, Finding, Kind, Outcome, Settings, Solve } from "../methods/method.js";
 import { type MethodName, METHODS } from "../methods/table.js";
-import type { MemberAtom } from "../model/theory/domains.js";
+import type { MemberAtom } from "../logic/theory/domains.js";
 import { Budget } from "../support/budget.js";
 import { once } from "../support/collections.js";
 import { unlessUnsupported, UnsupportedError } from "../support/errors.js";

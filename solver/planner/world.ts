@@ -1,6 +1,6 @@
-import { factsOf } from "../ground/grounding/facts.js";
-import { valueStarts } from "../ground/network/network.js";
-import type { MemberAtom } from "../model/theory/domains.js";
+import { factsOf } from "../logic/facts.js";
+import { valueStarts } from "../engines/network/graph/network.js";
+import type { MemberAtom } from "../logic/theory/domains.js";
 import { sum } from "../support/numeric.js";
 import { PartJob, type PieceJob } from "./job.js";
 

@@ -1,7 +1,7 @@
-import type { Model } from "../model/mln/syntax.js";
-import { type DomainOption, sizeDomains } from "../model/theory/domains.js";
-import { atomOfKey } from "../model/theory/keys.js";
-import { instantiate, type ModelOptions } from "../model/theory/theory.js";
+import type { Model } from "../formats/syntax.js";
+import { type DomainOption, sizeDomains } from "../logic/theory/domains.js";
+import { atomOfKey } from "../logic/theory/keys.js";
+import { instantiate, type ModelOptions } from "../logic/theory/theory.js";
 import { once } from "../support/collections.js";
 import { InputError } from "../support/errors.js";
 

@@ -1,8 +1,8 @@
 import { byParameter, type Statistics } from "../learning/data.js";
 import { normalizerOf } from "../learning/normalizers.js";
-import type { Model } from "../model/mln/syntax.js";
-import { parameterNames } from "../model/mln/weights.js";
-import { featureWeights, instantiate, type ModelOptions } from "../model/theory/theory.js";
+import type { Model } from "../formats/syntax.js";
+import { parameterNames } from "../logic/weights.js";
+import { featureWeights, instantiate, type ModelOptions } from "../logic/theory/theory.js";
 import { Part } from "../planner/part.js";
 import { InputError } from "../support/errors.js";
 import { newtonSettings, toBudget } from "./options.js";

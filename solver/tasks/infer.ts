@@ -1,16 +1,16 @@
 import type { Kind } from "../methods/method.js";
 import { type MethodName, METHODS, usesOption } from "../methods/table.js";
-import type { Model } from "../model/mln/syntax.js";
-import { checkParams, parameterNames, type Params, requireWeights } from "../model/mln/weights.js";
-import { atomOfKey, listByName, type Listing } from "../model/theory/keys.js";
+import type { Model } from "../formats/syntax.js";
+import { checkParams, parameterNames, type Params, requireWeights } from "../logic/weights.js";
+import { atomOfKey, listByName, type Listing } from "../logic/theory/keys.js";
 import {
   evidenceFor,
   featureWeights,
   instantiate,
   type ModelOptions,
-} from "../model/theory/theory.js";
-import { findWarnings, warningsIfAny } from "../model/theory/warnings.js";
-import { listByOrbit } from "../orbits/lifting/listing.js";
+} from "../logic/theory/theory.js";
+import { findWarnings, warningsIfAny } from "../logic/theory/warnings.js";
+import { listByOrbit } from "../engines/variational/lifting/listing.js";
 import type { Entry } from "../planner/entries.js";
 import { isExactWithin } from "../planner/exact.js";
 import { MARGINALS } from "../planner/goals.js";

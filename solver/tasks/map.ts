@@ -1,6 +1,6 @@
-import { noWorldFound } from "../ground/worlds.js";
-import type { Model } from "../model/mln/syntax.js";
-import { findWarnings, warningsIfAny } from "../model/theory/warnings.js";
+import { noWorldFound } from "../engines/network/worlds.js";
+import type { Model } from "../formats/syntax.js";
+import { findWarnings, warningsIfAny } from "../logic/theory/warnings.js";
 import { BEST_WORLD } from "../planner/goals.js";
 import { pursue } from "../planner/planner.js";
 import { bestWorldOf } from "../planner/world.js";

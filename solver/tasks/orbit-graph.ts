@@ -1,7 +1,7 @@
-import type { Model } from "../model/mln/syntax.js";
-import { instantiate, type ModelOptions } from "../model/theory/theory.js";
-import { orbitKeys } from "../orbits/lifting/listing.js";
-import { edgeAppearance } from "../orbits/trees/edge-appearance.js";
+import type { Model } from "../formats/syntax.js";
+import { instantiate, type ModelOptions } from "../logic/theory/theory.js";
+import { orbitKeys } from "../engines/variational/lifting/listing.js";
+import { edgeAppearance } from "../engines/variational/trees/edge-appearance.js";
 import { Part } from "../planner/part.js";
 import { checkCall, MODEL_OPTIONS, toBudget } from "./options.js";
 

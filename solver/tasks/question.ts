@@ -1,12 +1,12 @@
-import type { Model } from "../model/mln/syntax.js";
+import type { Model } from "../formats/syntax.js";
 import {
   checkParams,
   parameterNames,
   type Params,
   requireWeights,
   weightOf,
-} from "../model/mln/weights.js";
-import { featureWeights, instantiate, type ModelOptions } from "../model/theory/theory.js";
+} from "../logic/weights.js";
+import { featureWeights, instantiate, type ModelOptions } from "../logic/theory/theory.js";
 import { Part } from "../planner/part.js";
 import type { Question } from "../planner/planner.js";
 import type { PlanOptions } from "../planner/steps.js";

@@ -1,4 +1,4 @@
-import type { Relation } from "../orbits/lifting/relations.js";
+import type { Relation } from "../engines/variational/lifting/relations.js";
 
 export interface Conjunct {
   readonly relation: Relation;

@@ -2,19 +2,19 @@
 import { bounds, infer, learn, parseModel, parseUai, query, UnsatisfiableError } from "lifted-trw";
 import { test } from "uvu";
 import * as assert from "uvu/assert";
-import { coloured } from "../../dist/solver/ground/coloured.js";
-import { refine } from "../../dist/solver/ground/network/refinement.js";
-import { scoresOf } from "../../dist/solver/ground/network/scores.js";
-import { edgesOf, TreeMessages } from "../../dist/solver/ground/network/tree-messages.js";
+import { coloured } from "../../dist/solver/engines/network/coloured.js";
+import { refine } from "../../dist/solver/engines/network/graph/refinement.js";
+import { scoresOf } from "../../dist/solver/engines/network/graph/scores.js";
+import { edgesOf, TreeMessages } from "../../dist/solver/engines/network/graph/tree-messages.js";
 import { solverFor, trwProblem } from "../../dist/solver/methods/trw/trw.js";
-import { instantiate } from "../../dist/solver/model/theory/theory.js";
-import { orbitsOfNetwork } from "../../dist/solver/orbits/lifting/network-orbits.js";
+import { instantiate } from "../../dist/solver/logic/theory/theory.js";
+import { orbitsOfNetwork } from "../../dist/solver/engines/variational/lifting/network-orbits.js";
 import {
   parallelEdges,
   regionsOfColours,
-} from "../../dist/solver/orbits/polytope/colour-regions.js";
-import { cellForests } from "../../dist/solver/orbits/trees/cell-forests.js";
-import { packForests } from "../../dist/solver/orbits/trees/packing.js";
+} from "../../dist/solver/engines/variational/polytope/colour-regions.js";
+import { cellForests } from "../../dist/solver/engines/variational/trees/cell-forests.js";
+import { packForests } from "../../dist/solver/engines/variational/trees/packing.js";
 import { Part } from "../../dist/solver/planner/part.js";
 import { Budget } from "../../dist/solver/support/budget.js";
 import { listsOf } from "../../dist/solver/support/collections.js";

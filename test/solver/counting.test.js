@@ -13,12 +13,12 @@ import {
 } from "lifted-trw";
 import { test } from "uvu";
 import * as assert from "uvu/assert";
-import { planCount } from "../../dist/solver/counting/count.js";
-import { sentenceOf } from "../../dist/solver/counting/sentence.js";
-import { atomOfKey } from "../../dist/solver/model/theory/keys.js";
-import { featureWeights, instantiate } from "../../dist/solver/model/theory/theory.js";
-import { blockAtom, withBlocks } from "../../dist/solver/orbits/lifting/blocks.js";
-import { constantAtom } from "../../dist/solver/orbits/lifting/lift.js";
+import { planCount } from "../../dist/solver/engines/counting/count.js";
+import { sentenceOf } from "../../dist/solver/engines/counting/sentence.js";
+import { atomOfKey } from "../../dist/solver/logic/theory/keys.js";
+import { featureWeights, instantiate } from "../../dist/solver/logic/theory/theory.js";
+import { blockAtom, withBlocks } from "../../dist/solver/engines/variational/lifting/blocks.js";
+import { constantAtom } from "../../dist/solver/engines/variational/lifting/lift.js";
 import { atMost, close, refuses, solve } from "../support/helpers.js";
 import { bruteForce, worldScores } from "../support/random-models.js";
 import { randomSentence } from "../support/random-sentences.js";

@@ -2,7 +2,7 @@ import { mostProbable, parseData, parseModel, parseUai, summarize } from "lifted
 import { test } from "uvu";
 import * as assert from "uvu/assert";
 import { bestScore } from "../../dist/solver/methods/wmb/best-score.js";
-import { instantiate } from "../../dist/solver/model/theory/theory.js";
+import { instantiate } from "../../dist/solver/logic/theory/theory.js";
 import { Part } from "../../dist/solver/planner/part.js";
 import { Budget } from "../../dist/solver/support/budget.js";
 import { atMost, close, folder, readFile, refuses, succeeds } from "../support/helpers.js";

@@ -2,7 +2,7 @@
 import { bounds, infer, mostProbable, parseModel, parseUai, query } from "lifted-trw";
 import { test } from "uvu";
 import * as assert from "uvu/assert";
-import { atomOfKey } from "../../dist/solver/model/theory/keys.js";
+import { atomOfKey } from "../../dist/solver/logic/theory/keys.js";
 import { JUDGE } from "../../dist/solver/planner/doubts.js";
 import { plannedEntries } from "../../dist/solver/planner/entries.js";
 import { BEST_WORLD, INTERVAL, MARGINALS } from "../../dist/solver/planner/goals.js";

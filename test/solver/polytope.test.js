@@ -2,7 +2,7 @@ import { infer, UnsatisfiableError } from "lifted-trw";
 import { test } from "uvu";
 import * as assert from "uvu/assert";
 import { LinearProgram, loadGlpk } from "../../dist/solver/optimize/glpk.js";
-import { exchangeableFacet } from "../../dist/solver/orbits/polytope/exchangeable-cuts.js";
+import { exchangeableFacet } from "../../dist/solver/engines/variational/polytope/exchangeable-cuts.js";
 import { atMost, close, refuses, solve } from "../support/helpers.js";
 import { bruteForce, randomModel, seeded } from "../support/random-models.js";
 import { bundled } from "../support/reference.js";

@@ -2,10 +2,10 @@
 import { infer, parseModel, query } from "lifted-trw";
 import { test } from "uvu";
 import * as assert from "uvu/assert";
-import { atomOfKey } from "../../dist/solver/model/theory/keys.js";
-import { chainFrom, round } from "../../dist/solver/relational/mode.js";
-import { Scoring } from "../../dist/solver/relational/scoring.js";
-import { evenStart } from "../../dist/solver/relational/starts.js";
+import { atomOfKey } from "../../dist/solver/logic/theory/keys.js";
+import { chainFrom, round } from "../../dist/solver/engines/bitset/mode.js";
+import { Scoring } from "../../dist/solver/engines/bitset/scoring.js";
+import { evenStart } from "../../dist/solver/engines/bitset/starts.js";
 import { Budget } from "../../dist/solver/support/budget.js";
 import { questionOf } from "../../dist/solver/tasks/question.js";
 import { atMost, close, solve } from "../support/helpers.js";

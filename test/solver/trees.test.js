@@ -1,12 +1,12 @@
 import { parseModel } from "lifted-trw";
 import { test } from "uvu";
 import * as assert from "uvu/assert";
-import { canonicalForm } from "../../dist/solver/orbits/lifting/canonical.js";
-import { lift } from "../../dist/solver/orbits/lifting/lift.js";
-import { shatter } from "../../dist/solver/orbits/lifting/blocks.js";
-import { instantiate } from "../../dist/solver/model/theory/theory.js";
-import { edgeAppearance, entropyWeights } from "../../dist/solver/orbits/trees/edge-appearance.js";
-import { liftedKruskal } from "../../dist/solver/orbits/trees/lifted-kruskal.js";
+import { canonicalForm } from "../../dist/solver/engines/variational/lifting/canonical.js";
+import { lift } from "../../dist/solver/engines/variational/lifting/lift.js";
+import { shatter } from "../../dist/solver/engines/variational/lifting/blocks.js";
+import { instantiate } from "../../dist/solver/logic/theory/theory.js";
+import { edgeAppearance, entropyWeights } from "../../dist/solver/engines/variational/trees/edge-appearance.js";
+import { liftedKruskal } from "../../dist/solver/engines/variational/trees/lifted-kruskal.js";
 import { close } from "../support/helpers.js";
 import { randomModel, seeded } from "../support/random-models.js";
 import { bundled } from "../support/reference.js";

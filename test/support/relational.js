@@ -1,7 +1,7 @@
 import { parseModel } from "lifted-trw";
 import { onRelations } from "../../dist/solver/methods/sampling/relational.js";
-import { atomOfKey } from "../../dist/solver/model/theory/keys.js";
-import { placeIn } from "../../dist/solver/relational/population.js";
+import { atomOfKey } from "../../dist/solver/logic/theory/keys.js";
+import { placeIn } from "../../dist/solver/engines/bitset/population.js";
 import { questionOf } from "../../dist/solver/tasks/question.js";
 
 /** Samples on relations, which the planner would not do for so small a model. `at` gives an atom's probability and error. */

@@ -1,10 +1,10 @@
-import type { Ordered } from "../../ground/component.js";
-import { hasHardEntries, type World } from "../../ground/network/network.js";
-import { scoresOf } from "../../ground/network/scores.js";
-import { Gibbs } from "../../ground/patches/gibbs.js";
-import { growPatches, strengthsOf } from "../../ground/patches/grow.js";
-import { Patch } from "../../ground/patches/patch.js";
-import { firstWorld, noWorldFound } from "../../ground/worlds.js";
+import type { Ordered } from "../../engines/network/component.js";
+import { hasHardEntries, type World } from "../../engines/network/graph/network.js";
+import { scoresOf } from "../../engines/network/graph/scores.js";
+import { Gibbs } from "../../engines/network/patches/gibbs.js";
+import { growPatches, strengthsOf } from "../../engines/network/patches/grow.js";
+import { Patch } from "../../engines/network/patches/patch.js";
+import { firstWorld, noWorldFound } from "../../engines/network/worlds.js";
 import type { Budget } from "../../support/budget.js";
 import { roundingAllowance } from "../../support/numeric.js";
 import { seededRandom } from "../../support/random.js";

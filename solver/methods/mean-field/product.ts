@@ -6,8 +6,8 @@ import {
   valueCount,
   valueStarts,
   type World,
-} from "../../ground/network/network.js";
-import type { Patch } from "../../ground/patches/patch.js";
+} from "../../engines/network/graph/network.js";
+import type { Patch } from "../../engines/network/patches/patch.js";
 import type { Budget } from "../../support/budget.js";
 import { Total } from "../../support/numeric.js";
 

@@ -1,8 +1,8 @@
-import { BestWorld, PROOF } from "../../ground/best-world.js";
-import type { Network, World } from "../../ground/network/network.js";
-import { scoreOfWorld, scoresOf } from "../../ground/network/scores.js";
-import { Gibbs } from "../../ground/patches/gibbs.js";
-import { firstWorld, noWorldFound } from "../../ground/worlds.js";
+import { BestWorld, PROOF } from "../../engines/network/best-world.js";
+import type { Network, World } from "../../engines/network/graph/network.js";
+import { scoreOfWorld, scoresOf } from "../../engines/network/graph/scores.js";
+import { Gibbs } from "../../engines/network/patches/gibbs.js";
+import { firstWorld, noWorldFound } from "../../engines/network/worlds.js";
 import type { Budget } from "../../support/budget.js";
 import { seededRandom } from "../../support/random.js";
 import { WITHIN } from "../../support/thresholds.js";

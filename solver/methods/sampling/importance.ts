@@ -1,7 +1,7 @@
-import type { Proposal } from "../../ground/elimination/proposal.js";
-import type { Chained } from "../../ground/network/chains.js";
-import { factorCount, type World } from "../../ground/network/network.js";
-import { scoreOfWorld } from "../../ground/network/scores.js";
+import type { Proposal } from "../../engines/network/elimination/proposal.js";
+import type { Chained } from "../../engines/network/graph/chains.js";
+import { factorCount, type World } from "../../engines/network/graph/network.js";
+import { scoreOfWorld } from "../../engines/network/graph/scores.js";
 import type { Budget } from "../../support/budget.js";
 
 /** Worlds drawn from a proposal, each with the weight exp(score) / P(world), whose mean is Z. */

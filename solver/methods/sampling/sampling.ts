@@ -1,4 +1,4 @@
-import type { Ordered } from "../../ground/component.js";
+import type { Ordered } from "../../engines/network/component.js";
 import type { Budget } from "../../support/budget.js";
 import { seededRandom } from "../../support/random.js";
 import { WITHIN } from "../../support/thresholds.js";

@@ -4,7 +4,7 @@ import {
   scopeOf,
   type Structure,
   type World,
-} from "../../ground/network/network.js";
+} from "../../engines/network/graph/network.js";
 import type { Budget } from "../../support/budget.js";
 import { range } from "../../support/numeric.js";
 

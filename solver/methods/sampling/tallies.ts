@@ -1,4 +1,4 @@
-import { valueCount, valueStarts } from "../../ground/network/network.js";
+import { valueCount, valueStarts } from "../../engines/network/graph/network.js";
 import { range, sum } from "../../support/numeric.js";
 import type { Spread } from "../method.js";
 

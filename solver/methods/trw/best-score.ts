@@ -1,9 +1,9 @@
-import type { MemberAtom } from "../../model/theory/domains.js";
-import { blockOf, memberOf } from "../../orbits/lifting/atoms.js";
-import { blockAtom } from "../../orbits/lifting/blocks.js";
-import { constantAtom, type LiftedModel } from "../../orbits/lifting/lift.js";
-import { cycleCuts } from "../../orbits/polytope/cycle-cuts.js";
-import { exchangeableCuts } from "../../orbits/polytope/exchangeable-cuts.js";
+import type { MemberAtom } from "../../logic/theory/domains.js";
+import { blockOf, memberOf } from "../../engines/variational/lifting/atoms.js";
+import { blockAtom } from "../../engines/variational/lifting/blocks.js";
+import { constantAtom, type LiftedModel } from "../../engines/variational/lifting/lift.js";
+import { cycleCuts } from "../../engines/variational/polytope/cycle-cuts.js";
+import { exchangeableCuts } from "../../engines/variational/polytope/exchangeable-cuts.js";
 import { roundingAllowance } from "../../support/numeric.js";
 import { NamedWorld, unobservedAtoms } from "../../world/named-world.js";
 import type { OrbitRoute } from "../method.js";

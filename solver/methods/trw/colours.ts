@@ -1,10 +1,10 @@
-import { coloured, priceOnColours } from "../../ground/coloured.js";
-import { withChains } from "../../ground/network/chains.js";
-import { groundMarginals } from "../../ground/network/colours.js";
-import { entryCount } from "../../ground/network/network.js";
-import { checkBoolean } from "../../orbits/lifting/network-orbits.js";
-import { parallelEdges, regionsOfColours } from "../../orbits/polytope/colour-regions.js";
-import { cellForests } from "../../orbits/trees/cell-forests.js";
+import { coloured, priceOnColours } from "../../engines/network/coloured.js";
+import { withChains } from "../../engines/network/graph/chains.js";
+import { groundMarginals } from "../../engines/network/graph/colours.js";
+import { entryCount } from "../../engines/network/graph/network.js";
+import { checkBoolean } from "../../engines/variational/lifting/network-orbits.js";
+import { parallelEdges, regionsOfColours } from "../../engines/variational/polytope/colour-regions.js";
+import { cellForests } from "../../engines/variational/trees/cell-forests.js";
 import { roundingAllowance } from "../../support/numeric.js";
 import type { NetworkRoute } from "../method.js";
 import { bothValues, newtonPrice } from "../relaxation.js";

@@ -1,8 +1,8 @@
-import { entryCount, hasHardEntries, isBoolean } from "../../ground/network/network.js";
-import type { LiftedGraph } from "../../orbits/lifting/graph.js";
-import { cycleCuts } from "../../orbits/polytope/cycle-cuts.js";
-import { exchangeableCuts } from "../../orbits/polytope/exchangeable-cuts.js";
-import { mostSolves } from "../../orbits/trees/optimize-edge-appearance.js";
+import { entryCount, hasHardEntries, isBoolean } from "../../engines/network/graph/network.js";
+import type { LiftedGraph } from "../../engines/variational/lifting/graph.js";
+import { cycleCuts } from "../../engines/variational/polytope/cycle-cuts.js";
+import { exchangeableCuts } from "../../engines/variational/polytope/exchangeable-cuts.js";
+import { mostSolves } from "../../engines/variational/trees/optimize-edge-appearance.js";
 import { UnsupportedError } from "../../support/errors.js";
 import type { Method, NetworkRoute, OrbitRoute, Route } from "../method.js";
 import { type CutFamily, onBooleanNetwork, RELAXATION, relaxationPrice } from "../relaxation.js";

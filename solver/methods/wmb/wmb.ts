@@ -1,10 +1,10 @@
-import { largestPlan } from "../../ground/elimination/caps.js";
-import { eliminate, eliminationPrice } from "../../ground/elimination/eliminate.js";
-import { MiniBuckets, PASSES_PER_ROUND } from "../../ground/elimination/mini-buckets.js";
-import { tighten } from "../../ground/elimination/tighten.js";
-import { withChains } from "../../ground/network/chains.js";
-import { entryCount } from "../../ground/network/network.js";
-import { expectedCountsOf, scoresOf } from "../../ground/network/scores.js";
+import { largestPlan } from "../../engines/network/elimination/caps.js";
+import { eliminate, eliminationPrice } from "../../engines/network/elimination/eliminate.js";
+import { MiniBuckets, PASSES_PER_ROUND } from "../../engines/network/elimination/mini-buckets.js";
+import { tighten } from "../../engines/network/elimination/tighten.js";
+import { withChains } from "../../engines/network/graph/chains.js";
+import { entryCount } from "../../engines/network/graph/network.js";
+import { expectedCountsOf, scoresOf } from "../../engines/network/graph/scores.js";
 import { Budget } from "../../support/budget.js";
 import { UnsupportedError } from "../../support/errors.js";
 import { roundingAllowance } from "../../support/numeric.js";

@@ -1,0 +1,196 @@
+// A cell is some atoms about the same individuals that are drawn together, such as Male(x) and Female(x).
+import { getOrCreate, groupBy, permutations } from "../../support/collections.js";
+import { counted, UnsupportedError } from "../../support/errors.js";
+import { project, range } from "../../support/numeric.js";
+import type { Relation } from "./bits.js";
+import { Matcher, NOBODY, Row } from "./matcher.js";
+import { canonical, type Literal, literalKey, type Monomial, type Term } from "./monomials.js";
+
+/** A formula whose atoms are all about all its individuals. A hard one tells which of their configurations it allows. */
+export interface Rule extends Monomial {
+  /** The size of its weight, as far as the text tells it. */
+  readonly strength: number;
+  readonly allows?: (config: number) => boolean;
+}
+
+/** One matcher's part in the counts of a cell: by feature, its coefficient in each configuration. */
+export interface Influence {
+  readonly monomial: Monomial;
+  readonly matcher: Matcher;
+  readonly gains: Map<number, Float64Array>;
+}
+
+/** An atom over the variables 0 and 1, which are its `first` and `second` arguments in some order. */
+export interface CellAtom {
+  readonly relation: Relation;
+  readonly first: number;
+  readonly second: number;
+  /** Where its bit is. In a pair's cell, this is a row of variable 0. */
+  readonly row: Row;
+}
+
+/** What all cells have in common that hold the same relations. */
+export interface CellKind {
+  readonly types: readonly number[];
+  /** Bit i of a configuration is atom i. */
+  readonly atoms: readonly CellAtom[];
+  /** Those that the hard rules allow, in ascending order. */
+  readonly configs: readonly number[];
+  /** For each configuration, its place in `configs`. */
+  readonly indexOf: Int16Array;
+  /** The cell of (x, y) is also that of (y, x). */
+  readonly isUnordered: boolean;
+  readonly influences: readonly Influence[];
+}
+
+/** Hard rules may join so many atoms; soft ones so many about no individual, one and two. */
+const MOST_ATOMS = { hard: 14, soft: [6, 5, 3] };
+
+export function cellKindsOf(
+  open: readonly Relation[],
+  rules: readonly Rule[],
+  terms: readonly Term[],
+  sizes: readonly number[],
+): CellKind[] {
+  const byTypes = groupBy(open, ({ types }) => types.toSorted((a, b) => a - b).join());
+  return [...byTypes.values()].flatMap((relations) => {
+    const types = relations[0].types.toSorted((a, b) => a - b);
+    const placed = <T extends Monomial>(one: T): T[] =>
+      one.types.length === types.length
+        ? placements(one.types, types).map((anchors) => anchored(one, anchors))
+        : [];
+    const all = relations.flatMap((relation) =>
+      placed({ types: relation.types, literals: [{ relation, args: range(types.length) }] }),
+    );
+    const atoms = [
+      ...new Map(all.map(({ literals: [atom] }) => [literalKey(atom), atom])).values(),
+    ];
+    const own = rules.toSorted((a, b) => b.strength - a.strength || 0).map(placed);
+
+    const seen = new Set<string>();
+    return joinedAtoms(atoms, own).flatMap((cell): CellKind[] => {
+      const keys = cell.map(literalKey);
+      const mirror = cell.map(({ relation, args }) =>
+        literalKey({ relation, args: args.map((variable) => 1 - variable) }),
+      );
+      if (seen.has(keys[0])) return [];
+      if (types[0] === types[1]) for (const key of mirror) seen.add(key);
+      const configs = allowedConfigs(keys, own.flat());
+      const indexOf = new Int16Array(2 ** keys.length).fill(-1);
+      configs.forEach((config, i) => (indexOf[config] = i));
+      const isUnordered = types.length === 2 && types[0] === types[1] && keys.includes(mirror[0]);
+      return [
+        {
+          types,
+          atoms: cell.map(toCellAtom),
+          configs,
+          indexOf,
+          isUnordered,
+          influences: influencesOn(types, keys, configs, terms, sizes),
+        },
+      ];
+    });
+  });
+}
+
+function toCellAtom(atom: Literal): CellAtom {
+  const { relation, args } = atom;
+  return {
+    relation,
+    first: args.at(0) ?? NOBODY,
+    second: args.at(1) ?? NOBODY,
+    row: new Row(atom, args.length === 2 ? 1 : args.at(0)),
+  };
+}
+
+/** The ways to choose distinct variables of the wanted types, in order. */
+function placements(types: readonly number[], wanted: readonly number[]): number[][] {
+  return permutations(range(types.length), wanted.length).filter((chosen) =>
+    chosen.every((variable, i) => types[variable] === wanted[i]),
+  );
+}
+
+/** With the `anchors` renamed 0 and 1. Other variables become −1. */
+function anchored<T extends Monomial>(monomial: T, anchors: readonly number[]): T {
+  return {
+    ...monomial,
+    literals: monomial.literals.map(({ relation, args }) => ({
+      relation,
+      args: args.map((variable) => anchors.indexOf(variable)),
+    })),
+  };
+}
+
+/** Atoms that a rule holds together could hardly change alone. Each rule, the strongest first, joins them in all its placements or in none. */
+function joinedAtoms(atoms: readonly Literal[], rules: readonly (readonly Rule[])[]): Literal[][] {
+  let cells = atoms.map((atom) => [atom]);
+  for (const placed of rules) {
+    const joined = placed.reduce((all, { literals }) => {
+      const isMet = (cell: Literal[]): boolean =>
+        cell.some((atom) => literals.some((own) => literalKey(own) === literalKey(atom)));
+      return [...all.filter((cell) => !isMet(cell)), all.filter(isMet).flat()];
+    }, cells);
+    const isSmall = (cell: Literal[]): boolean =>
+      cells.includes(cell) || cell.length <= MOST_ATOMS.soft[cell[0].args.length];
+    if (placed.some(({ allows }) => allows) || joined.every(isSmall)) cells = joined;
+  }
+  return cells;
+}
+
+function allowedConfigs(keys: readonly string[], rules: readonly Rule[]): number[] {
+  if (keys.length > MOST_ATOMS.hard) {
+    throw new UnsupportedError(
+      `hard formulas tie more than ${counted(MOST_ATOMS.hard, "atom")} about the same individuals`,
+    );
+  }
+  let configs = range(2 ** keys.length);
+  for (const { literals, allows } of rules) {
+    const bits = literals.map((literal) => keys.indexOf(literalKey(literal)));
+    if (allows && bits[0] >= 0) configs = configs.filter((config) => allows(project(config, bits)));
+  }
+  return configs;
+}
+
+/** A term that holds some atoms of the cell counts where those are true, once for each match of its other literals. */
+function influencesOn(
+  types: readonly number[],
+  keys: readonly string[],
+  configs: readonly number[],
+  terms: readonly Term[],
+  sizes: readonly number[],
+): Influence[] {
+  const influences = new Map<string, Influence>();
+  for (const term of terms) {
+    for (const anchors of placements(term.types, types)) {
+      const bits = anchored(term, anchors).literals.map((literal) =>
+        keys.indexOf(literalKey(literal)),
+      );
+      const needed = bits.reduce((set, bit) => (bit < 0 ? set : set | (1 << bit)), 0);
+      if (needed === 0) continue;
+      const rest = { types: term.types, literals: term.literals.filter((_, i) => bits[i] < 0) };
+      const monomial = canonical(
+        rest,
+        anchors,
+        range(term.types.length).filter((variable) => !anchors.includes(variable)),
+      );
+      const { gains } = getOrCreate(influences, monomial.key, () => ({
+        monomial,
+        matcher: new Matcher(monomial, types.length, sizes),
+        gains: new Map<number, Float64Array>(),
+      }));
+      for (const [feature, coefficient] of term.coefficients) {
+        const own = getOrCreate(gains, feature, () => new Float64Array(configs.length));
+        configs.forEach((config, i) => (own[i] += (config & needed) === needed ? coefficient : 0));
+      }
+    }
+  }
+  return [...influences.values()];
+}
+
+export function cellCount({ types, isUnordered }: CellKind, sizes: readonly number[]): number {
+  const [first = 1, second = 1] = types.map((type) => sizes[type]);
+  return (
+    (first * (types.length === 2 && types[0] === types[1] ? second - 1 : second)) /
+    (isUnordered ? 2 : 1)
+  );
+}

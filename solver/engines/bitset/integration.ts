@@ -1,0 +1,128 @@
+import type { Budget } from "../../support/budget.js";
+import { maximum, range, sum } from "../../support/numeric.js";
+import type { Chain } from "./chain.js";
+import type { Reference } from "./reference.js";
+import { regrowSome } from "./regrow.js";
+
+/** The path is cut into so many stretches, whose two passes tell the error. */
+const STRETCHES = 12;
+/** This share of a grid follows no measurement, in case the last pass missed something. */
+const EVEN_SHARE = 0.25;
+
+export interface Integral {
+  readonly logZ: number;
+  readonly error: number;
+  /** Of the pass towards the mode alone, which can hardly be too high, and its error without the lag. */
+  readonly cautious: { readonly logZ: number; readonly error: number };
+  /** How far the two passes are apart. It falls as 1 / sweeps, unless the path meets a transition. */
+  readonly lag: number;
+  readonly sweeps: number;
+  /** The part of the error that no further sweeps would remove. */
+  readonly floor: number;
+}
+
+/**
+ * Thermodynamic integration: with f = score − ln q, log Z = log Z(q) + ∫ E_β[f] dβ from 0 to 1. The chain goes down
+ * to the reference and up again. It lags behind both ways, so the two integrals enclose the truth.
+ */
+export class Integration {
+  readonly #base: number;
+  /** The last pass: its grid, and the mean of f both ways. */
+  #path: { betas: number[]; means: number[] } | undefined;
+
+  constructor(
+    readonly chain: Chain,
+    private readonly reference: Reference,
+    /** Regrowing would mix up hidden labels. */
+    private readonly hasLabels: boolean,
+  ) {
+    chain.score = chain.scoring.scoreOf(chain.state);
+    this.#base = reference.logTotal() + reference.copies.log;
+  }
+
+  /** Without any sweep: the mode's entropy is at least 0, and at most its cross-entropy with the reference. */
+  get enclosure(): { readonly lower: number; readonly upper: number } {
+    const { chain, reference } = this;
+    return { lower: chain.score, upper: this.#base + chain.score - reference.logWeight() };
+  }
+
+  /** About so many sweeps each way. Undefined if the time is up first. */
+  run(sweeps: number, budget: Budget): Integral | undefined {
+    const { chain, reference } = this;
+    const betas = this.#grid(2 * Math.max(2, Math.round(sweeps / 2)));
+    [chain.reference, chain.logReference] = [reference, reference.logWeight()];
+    const regrows = !this.hasLabels && chain.scoring.model.hasPenalties;
+    const [down, up] = [betas.map(() => 0), betas.map(() => 0)];
+    const measure = (values: number[], i: number): boolean => {
+      chain.beta = betas[i];
+      if (regrows) regrowSome(chain, budget);
+      const isDone = chain.sweep(budget);
+      values[i] = chain.score - chain.logReference;
+      return isDone;
+    };
+    const order = range(betas.length);
+    const isDone =
+      order.toReversed().every((i) => measure(down, i)) && order.every((i) => measure(up, i));
+    [chain.reference, chain.beta] = [undefined, 1];
+    if (!isDone) return undefined;
+
+    const means = up.map((value, i) => (value + down[i]) / 2);
+    this.#path = { betas, means };
+    const areas = (values: readonly number[], step = 1): number[] =>
+      order
+        .filter((i) => i % step === 0 && i > 0)
+        .map((i) => ((betas[i] - betas[i - step]) * (values[i] + values[i - step])) / 2);
+    const gaps = areas(down.map((value, i) => value - up[i]));
+    const stretches = range(STRETCHES).map((s) =>
+      sum(gaps.filter((_, i) => Math.floor((STRETCHES * i) / gaps.length) === s)),
+    );
+    const [lag, area] = [sum(gaps), sum(areas(means))];
+    const noise = Math.hypot(...stretches) / 2;
+    const coarseness = (sum(areas(means, 2)) - area) / 3;
+    const others = Math.hypot(coarseness, reference.copies.error);
+    const logZ = this.#base + area;
+    return {
+      logZ,
+      error: Math.hypot(Math.max(noise, Math.abs(lag) / 2), others),
+      cautious: { logZ: logZ - lag / 2, error: others },
+      lag,
+      floor: reference.copies.error,
+      sweeps: betas.length - 1,
+    };
+  }
+
+  /** Steps of equal thermodynamic length, √(Δβ Δf), by the last pass. Large weights take hold at a tiny β. */
+  #grid(steps: number): number[] {
+    const { weights, penalty, model } = this.chain.scoring;
+    const hasHard = model.hasPenalties;
+    const stiffness = Math.max(
+      1,
+      hasHard ? 10 * penalty : 0,
+      maximum(weights.map(Math.abs)) ** 1.5,
+    );
+    const even = (t: number): number => Math.expm1(t * Math.log1p(stiffness)) / stiffness;
+    if (!this.#path) return range(steps + 1).map((i) => (i === steps ? 1 : even(i / steps)));
+
+    const { betas, means } = this.#path;
+    const stride = Math.ceil(betas.length / (2 * STRETCHES));
+    const knots = range(betas.length).filter((i) => i % stride === 0 || i === betas.length - 1);
+    const place = (beta: number): number => Math.log1p(stiffness * beta) / Math.log1p(stiffness);
+    const lengths = knots
+      .slice(1)
+      .map((i, j) =>
+        Math.sqrt((betas[i] - betas[knots[j]]) * Math.abs(means[i] - means[knots[j]])),
+      );
+    const spans = knots.slice(1).map((i, j) => place(betas[i]) - place(betas[knots[j]]));
+    const total = sum(lengths);
+    const shares = spans.map((span, j) =>
+      total > 0 ? EVEN_SHARE * span + ((1 - EVEN_SHARE) * lengths[j]) / total : span,
+    );
+    let [j, before] = [0, 0];
+    return range(steps + 1).map((i) => {
+      for (; j < shares.length - 1 && before + shares[j] < i / steps; j++) before += shares[j];
+      return i === steps
+        ? 1
+        : even(place(betas[knots[j]]) + (spans[j] * (i / steps - before)) / shares[j]);
+    });
+  }
+}

@@ -1,0 +1,227 @@
+import { range } from "../../support/numeric.js";
+import { type Bits, lowestBit, popcount, type Relation } from "./bits.js";
+import type { Literal, Monomial } from "./monomials.js";
+
+/** The place in `at` that always holds 0, for the row or column that a relation lacks. */
+export const NOBODY = 7;
+
+/** The individuals of the variables. */
+export const newAssignment = (): Int32Array => new Int32Array(NOBODY + 1);
+
+/** The steps of looking at one word, and of starting on one variable. */
+const STEPS = { word: 3, level: 12 };
+
+type Density = (relation: Relation) => number;
+
+/** The row of a matrix that one variable picks, in which another picks the column. */
+export class Row {
+  readonly offset: number;
+  readonly words: number;
+  readonly stride: number;
+  readonly firstCount: number;
+  readonly variable: number;
+  readonly relation: Relation;
+
+  constructor(
+    { relation, args }: Literal,
+    readonly column = args.at(-1) ?? NOBODY,
+  ) {
+    const { rows, columns } = (this.relation = relation);
+    const matrix = args.length < 2 || args[1] === column ? rows : columns;
+    [this.offset, this.words, this.stride, this.firstCount] = [
+      matrix.offset,
+      matrix.words,
+      matrix.stride,
+      matrix.firstCount,
+    ];
+    this.variable = args.find((other) => other !== column) ?? NOBODY;
+  }
+
+  start(at: Int32Array): number {
+    return this.offset + at[this.variable] * this.stride;
+  }
+
+  bit(words: Int32Array, at: Int32Array): number {
+    const column = at[this.column];
+    return (words[this.start(at) + (column >> 5)] >>> column) & 1;
+  }
+}
+
+/** One variable, whose candidates are the common bits of some rows. */
+class Level {
+  readonly #ownCost: number;
+
+  constructor(
+    readonly variable: number,
+    readonly size: number,
+    readonly rows: readonly Row[],
+    /** The earlier variables of its type that no row rules out. */
+    readonly distinct: Int32Array,
+    readonly next: Level | undefined,
+  ) {
+    this.#ownCost = next ? STEPS.level : this.cost(() => 0);
+  }
+
+  /** The matches of it and of all later variables. */
+  count(bits: Bits, at: Int32Array): number {
+    if (this.next) return this.#loop(bits, at, this.next);
+    const { rows, distinct } = this;
+    let total = this.size;
+    if (rows.length === 1) total = bits.counts[rows[0].firstCount + at[rows[0].variable]];
+    else if (rows.length > 1) total = this.#common(bits, at);
+    for (let i = 0; total > 0 && i < distinct.length; i++) {
+      const taken = at[distinct[i]];
+      total -= (this.#word(bits.words, at, taken >> 5) >>> taken) & 1;
+    }
+    return total;
+  }
+
+  /** The steps of a count, given the share of each relation's bits that are set. */
+  cost(density: Density): number {
+    const { size, rows, next } = this;
+    const occupied = rows.reduce(
+      (share, { relation }) => share * Math.min(1, 32 * density(relation)),
+      1,
+    );
+    const scan = !next && rows.length < 2 ? 0 : (size / 32) * (STEPS.word * occupied + 1 / 32);
+    return (
+      STEPS.level +
+      scan +
+      (next
+        ? Math.max(
+            1,
+            rows.reduce((count, { relation }) => count * density(relation), size),
+          ) * next.cost(density)
+        : 0)
+    );
+  }
+
+  /** Of two rows or more. */
+  #common(bits: Bits, at: Int32Array): number {
+    const { words } = bits;
+    const { rows } = this;
+    const first = rows[0].start(at);
+    const second = rows[1].start(at);
+    const length = rows[0].words;
+    let total = 0;
+    for (let s = length; s < rows[0].stride; s++) {
+      for (
+        let occupied = words[first + s] & words[second + s];
+        occupied !== 0;
+        occupied &= occupied - 1
+      ) {
+        const w = 32 * (s - length) + lowestBit(occupied);
+        total += popcount(
+          rows.length === 2 ? words[first + w] & words[second + w] : this.#word(words, at, w),
+        );
+        bits.work += STEPS.word;
+      }
+    }
+    return total;
+  }
+
+  #word(words: Int32Array, at: Int32Array, w: number): number {
+    const { rows } = this;
+    let word = -1;
+    for (let i = 0; i < rows.length; i++) word &= words[rows[i].start(at) + w];
+    return word;
+  }
+
+  #loop(bits: Bits, at: Int32Array, next: Level): number {
+    const { size, distinct, variable } = this;
+    const each = next.#ownCost;
+    let total = 0;
+    const length = (size + 31) >> 5;
+    for (let s = 0; 32 * s < length; s++) {
+      for (
+        let occupied = this.#word(bits.words, at, length + s);
+        occupied !== 0;
+        occupied &= occupied - 1
+      ) {
+        const w = 32 * s + lowestBit(occupied);
+        if (w >= length) break;
+        let candidates = this.#word(bits.words, at, w);
+        if (size - 32 * w < 32) candidates &= (1 << size) - 1;
+        for (let i = 0; i < distinct.length; i++) {
+          if (at[distinct[i]] >> 5 === w) candidates &= ~(1 << at[distinct[i]]);
+        }
+        for (; candidates !== 0; candidates &= candidates - 1) {
+          at[variable] = 32 * w + lowestBit(candidates);
+          total += next.count(bits, at);
+          bits.work += each;
+        }
+      }
+    }
+    return total;
+  }
+}
+
+/** Evaluates a monomial whose first variables have individuals: by loops over set bits, and a popcount for the last variable. */
+export class Matcher {
+  /** Its greatest value. */
+  readonly most: number;
+  readonly relations: readonly Relation[];
+  readonly #tests: readonly Row[];
+  readonly #first: Level | undefined;
+
+  constructor({ types, literals }: Monomial, anchors: number, sizes: readonly number[]) {
+    function levelAfter(bound: readonly number[]): Level | undefined {
+      const rowsFor = (variable: number): Row[] =>
+        literals
+          .filter(
+            ({ args }) =>
+              args.includes(variable) &&
+              args.every((other) => other === variable || bound.includes(other)),
+          )
+          .map((literal) => new Row(literal, variable));
+      // The variable with the most rows has the fewest candidates.
+      const variable = range(types.length)
+        .filter((one) => !bound.includes(one))
+        .sort((a, b) => rowsFor(b).length - rowsFor(a).length || sizes[types[a]] - sizes[types[b]])
+        .at(0);
+      if (variable === undefined) return undefined;
+      const rows = rowsFor(variable);
+      const distinct = bound.filter(
+        (other) => types[other] === types[variable] && !rows.some((row) => row.variable === other),
+      );
+      return new Level(
+        variable,
+        sizes[types[variable]],
+        rows,
+        Int32Array.from(distinct),
+        levelAfter([...bound, variable]),
+      );
+    }
+    this.#tests = literals
+      .filter(({ args }) => args.every((variable) => variable < anchors))
+      .map((literal) => new Row(literal));
+    this.#first = levelAfter(range(anchors));
+    this.relations = literals.map(({ relation }) => relation);
+    this.most = types.slice(anchors).reduce((product, type) => product * sizes[type], 1);
+  }
+
+  /** Whether its value is 1 in every world. */
+  get isConstant(): boolean {
+    return this.#tests.length === 0 && !this.#first;
+  }
+
+  get hasLoop(): boolean {
+    return this.#first?.next !== undefined;
+  }
+
+  /** Its steps, given the share of each relation's bits that are set. */
+  cost(density: Density): number {
+    return 2 * this.#tests.length + (this.#first?.cost(density) ?? 0);
+  }
+
+  /** The part of that which `count` does not add to the world's work. */
+  get fixedCost(): number {
+    return this.hasLoop ? STEPS.level : this.cost(() => 0);
+  }
+
+  count(bits: Bits, at: Int32Array): number {
+    const tests = this.#tests;
+    for (let i = 0; i < tests.length; i++) if (tests[i].bit(bits.words, at) === 0) return 0;
+    return this.#first ? this.#first.count(bits, at) : 1;
+  }
+}

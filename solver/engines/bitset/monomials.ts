@@ -1,0 +1,106 @@
+// The count of a formula is a polynomial in the atoms. Its terms ask only for true atoms, of which a sparse world has few.
+import { getOrCreate, permutations } from "../../support/collections.js";
+import { range } from "../../support/numeric.js";
+import { isSymmetric, type Relation } from "./bits.js";
+
+export interface Literal {
+  readonly relation: Relation;
+  /** Variables. */
+  readonly args: readonly number[];
+}
+
+/** Its value is the number of ways to give its variables distinct individuals so that all its literals are true. */
+export interface Monomial {
+  readonly types: readonly number[];
+  readonly literals: readonly Literal[];
+}
+
+/** A monomial with its coefficient in the count of each feature. For a hard one, that counts violations. */
+export interface Term extends Monomial {
+  readonly coefficients: Map<number, number>;
+}
+
+export class Polynomial {
+  readonly #terms = new Map<string, Term>();
+
+  constructor(private readonly sizes: readonly number[]) {}
+
+  get terms(): Term[] {
+    return [...this.#terms.values()].filter(({ coefficients }) =>
+      [...coefficients.values()].some((value) => value !== 0),
+    );
+  }
+
+  /** Adds a function of some literals, given by its table, where the `guards` are true. A hard one keeps the variables that a term has no literal of, so that it can be limited to some individuals. */
+  add(
+    feature: number,
+    { types, literals }: Monomial,
+    guards: readonly Literal[],
+    table: readonly number[],
+    isHard: boolean,
+  ): void {
+    // Möbius inversion: the coefficient of a set of atoms is the alternating sum of the table over its subsets.
+    const coefficients = [...table];
+    literals.forEach((_, bit) =>
+      coefficients.forEach((_, set) =>
+        (set >> bit) & 1 ? (coefficients[set] -= coefficients[set ^ (1 << bit)]) : 0,
+      ),
+    );
+    coefficients.forEach((coefficient, set) => {
+      if (coefficient === 0) return;
+      const own = [...guards, ...literals.filter((_, bit) => (set >> bit) & 1)];
+      const used = range(types.length).filter(
+        (variable) => isHard || own.some(({ args }) => args.includes(variable)),
+      );
+      const { key, ...monomial } = canonical({ types, literals: own }, [], used);
+      const term = getOrCreate(this.#terms, key, () => ({
+        ...monomial,
+        coefficients: new Map<number, number>(),
+      }));
+      term.coefficients.set(
+        feature,
+        (term.coefficients.get(feature) ?? 0) + coefficient * this.#idleChoices(types, used),
+      );
+    });
+  }
+
+  /** The ways to give the variables in no literal individuals of their own. */
+  #idleChoices(types: readonly number[], used: readonly number[]): number {
+    const taken = used.map((variable) => types[variable]);
+    let ways = 1;
+    types.forEach((type, variable) => {
+      if (used.includes(variable)) return;
+      ways *= this.sizes[type] - taken.filter((other) => other === type).length;
+      taken.push(type);
+    });
+    return ways;
+  }
+}
+
+export function literalKey({ relation, args }: Literal): string {
+  return [relation.id, ...(isSymmetric(relation) ? args.toSorted() : args)].join();
+}
+
+/** The monomial on the variables `first` and then `others`, the latter in the order that gives the least key. */
+export function canonical(
+  { types, literals }: Monomial,
+  first: readonly number[],
+  others: readonly number[],
+): Monomial & { key: string } {
+  return permutations(others)
+    .map((rest) => {
+      const order = [...first, ...rest];
+      const renamed = literals.map(({ relation, args }) => ({
+        relation,
+        args: args.map((variable) => order.indexOf(variable)),
+      }));
+      const byKey = new Map(renamed.map((literal) => [literalKey(literal), literal]));
+      const own = order.map((variable) => types[variable]);
+      return {
+        key: `${own.join()}: ${[...byKey.keys()].sort().join(" ")}`,
+        types: own,
+        literals: [...byKey.values()],
+      };
+    })
+    .reduce((a, b) => (b.key < a.key ? b : a));
+}

@@ -1,0 +1,234 @@
+import { getOrCreate, groupBy } from "../../support/collections.js";
+import { logFactorial, logSumExp, range, sum } from "../../support/numeric.js";
+import type { Chain } from "./chain.js";
+import type { State } from "./state.js";
+
+/** An individual's own cells are frozen if a sweep changes fewer than this share of them. */
+const FROZEN = 0.02;
+/** With more blocks in a type, they share their tables; and with more classes, only labels tell tables apart. */
+const [MOST_BLOCKS, MOST_CLASSES] = [8, 64];
+
+/** By type and member. */
+export type Labels = readonly (Uint8Array | undefined)[];
+
+/**
+ * A distribution of independent cells that resembles one mode, so that annealing between the two meets no transition.
+ * Individuals are of one class if they have the same block, hidden label and frozen cells, and cells of the same classes
+ * share a table. Frozen cells keep their values, so the mode stands for all its copies under renaming.
+ */
+export class Reference {
+  /** By kind. */
+  readonly isFrozen: readonly boolean[];
+  readonly logChances: readonly Float64Array[];
+  /** ln of the number of copies, with its error. */
+  readonly copies: { readonly log: number; readonly error: number };
+  readonly #classes: readonly Int32Array[];
+  readonly #classSizes: readonly number[][];
+  readonly #state: State;
+
+  constructor({ state, unrest }: Chain, labels: Labels) {
+    const { kinds, sizes, places } = state.model;
+    this.#state = state;
+    this.isFrozen = kinds.map(
+      ({ types }, k) => types.length === 1 && unrest[k] < FROZEN * sizes[types[0]],
+    );
+    const traits = places.blockAt.map((blocks, type) => {
+      const frozen = kinds.filter(({ types }, k) => this.isFrozen[k] && types[0] === type);
+      return [...blocks].map((block, x) => {
+        state.at[0] = x;
+        return {
+          block,
+          label: labels[type]?.[x] ?? 0,
+          cells: frozen.map((kind) => state.read(kind)).join(),
+        };
+      });
+    });
+    this.#classes = traits.map((own, type) => {
+      const byBlock = places.blockSizes[type].length <= MOST_BLOCKS;
+      const fine = numbered(
+        own.map(({ block, label, cells }) => `${byBlock ? block : ""} ${label} ${cells}`),
+      );
+      return fine.includes(MOST_CLASSES) ? numbered(own.map(({ label }) => String(label))) : fine;
+    });
+    this.#classSizes = this.#classes.map((own) =>
+      [...groupBy(own, (index) => index).values()].map(({ length }) => length),
+    );
+    this.logChances = kinds.map((_, k) => {
+      const { length } = kinds[k].configs;
+      const counts = this.#census(k).map((count) => count + 0.5);
+      return counts.map((count, i) =>
+        Math.log(count / sum(counts.subarray(i - (i % length), i - (i % length) + length))),
+      );
+    });
+    const stray = sum(unrest.filter((_, k) => this.isFrozen[k]));
+    const all = traits.map((own, type) => this.#copiesOf(own, type));
+    this.copies = {
+      log: sum(all.map(({ log }) => log)),
+      error: Math.hypot(stray, ...all.map(({ error }) => error)),
+    };
+  }
+
+  /** Where the table of a cell begins. */
+  rowOf(k: number, x: number, y: number): number {
+    const { types, configs } = this.#state.model.kinds[k];
+    if (types.length < 2) {
+      return types.length === 0 ? 0 : configs.length * this.#classes[types[0]][x];
+    }
+    return (
+      configs.length *
+      (this.#classes[types[0]][x] * this.#classSizes[types[1]].length + this.#classes[types[1]][y])
+    );
+  }
+
+  /** Of a cell with two configurations. */
+  logOdds(k: number, x: number, y: number): number {
+    const row = this.rowOf(k, x, y);
+    return this.logChances[k][row + 1] - this.logChances[k][row];
+  }
+
+  /** ln of the state's weight, before evidence is divided out. */
+  logWeight(): number {
+    return sum(
+      this.logChances.map((logs, k) =>
+        this.isFrozen[k] ? 0 : sum(this.#census(k).map((count, i) => count * logs[i])),
+      ),
+    );
+  }
+
+  /** ln of the weight of all states. Evidence leaves a cell only some of its table. */
+  logTotal(): number {
+    const state = this.#state;
+    const { kinds, ground } = state.model;
+    let total =
+      ground.free + sum(ground.own.map((variable) => Math.log(ground.network.sizes[variable])));
+    kinds.forEach((kind, k) => {
+      if (this.isFrozen[k] || !state.model.hasPins(kind)) return;
+      state.forEachCell(kind, (x, y) => {
+        const pinned = state.pinned(kind);
+        if (pinned === 0) return;
+        const [old, row] = [state.read(kind), this.rowOf(k, x, y)];
+        total += logSumExp(
+          kind.configs.map((config, i) =>
+            (config ^ old) & pinned ? -Infinity : this.logChances[k][row + i],
+          ),
+        );
+      });
+    });
+    return total;
+  }
+
+  /** How many cells have each entry of a kind's tables. */
+  #census(k: number): Float64Array {
+    const state = this.#state;
+    const kind = state.model.kinds[k];
+    const { types, configs, indexOf, isUnordered } = kind;
+    const [first = [1], second = [1]] = types.map((type) => this.#classSizes[type]);
+    const counts = new Float64Array(first.length * second.length * configs.length);
+    if (isUnordered) {
+      const later = [...first];
+      for (const a of this.#classes[types[0]]) {
+        later[a]--;
+        later.forEach((count, b) => (counts[configs.length * (a * second.length + b)] += count));
+      }
+    } else {
+      const isSquare = types.length === 2 && types[0] === types[1];
+      first.forEach((rows, a) =>
+        second.forEach(
+          (columns, b) =>
+            (counts[configs.length * (a * second.length + b)] =
+              rows * (columns - Number(isSquare && a === b))),
+        ),
+      );
+    }
+    state.forEachOccupied(kind, (x, y) => {
+      counts[this.rowOf(k, x, y)]--;
+      counts[this.rowOf(k, x, y) + indexOf[state.read(kind)]]++;
+    });
+    return counts;
+  }
+
+  /**
+   * A multinomial for each block, less what a world leaves open about its labels. The sizes of the classes may vary by
+   * anything from nothing to the spread of a binomial, and half of that is taken.
+   */
+  #copiesOf(
+    traits: readonly { block: number; label: number; cells: string }[],
+    type: number,
+  ): { log: number; error: number } {
+    let [visible, hidden, widths, hiddenWidths] = [0, 0, 0, 0];
+    const sizesBy = <T>(items: readonly T[], key: (item: T) => unknown): number[] =>
+      [...groupBy(items, key).values()].map(({ length }) => length);
+    const multinomial = (sizes: readonly number[]): number =>
+      logFactorial(sum(sizes)) - sum(sizes.map(logFactorial));
+    const width = (sizes: readonly number[]): number =>
+      sum(
+        sizes
+          .toSorted((a, b) => b - a)
+          .slice(1)
+          .map((size) => Math.log1p(Math.PI * size) / 4),
+      );
+    for (const members of groupBy(traits, ({ block }) => block).values()) {
+      const byCells = sizesBy(members, ({ cells }) => cells);
+      [visible, widths] = [visible + multinomial(byCells), widths + width(byCells)];
+      for (const alike of groupBy(members, ({ cells }) => cells).values()) {
+        const byLabel = sizesBy(alike, ({ label }) => label);
+        // Labels of one size are taken to be interchangeable.
+        hidden += multinomial(byLabel) - sum(sizesBy(byLabel, (size) => size).map(logFactorial));
+        hiddenWidths += width(byLabel);
+      }
+    }
+    const unread = hidden > 0 ? this.#unreadability(traits, type) : 0;
+    const read = Math.max(0, hidden - unread);
+    if (read > 0) widths += hiddenWidths;
+    return { log: visible + read + widths, error: widths + Math.min(read, unread) };
+  }
+
+  /** Σ −ln P(an individual's label | the world and the other labels). */
+  #unreadability(traits: readonly { block: number; cells: string }[], type: number): number {
+    const state = this.#state;
+    const classes = this.#classes[type];
+    const peers = groupBy(range(traits.length), (x) => `${traits[x].block} ${traits[x].cells}`);
+    let total = 0;
+    for (const members of peers.values()) {
+      const choices = [...groupBy(members, (x) => classes[x])];
+      for (const x of choices.length > 1 ? members : []) {
+        const own = classes[x];
+        const logs = choices.map(
+          ([choice, { length }]) => (
+            (classes[x] = choice),
+            Math.log(length) + this.#logWeightAround(type, x)
+          ),
+        );
+        classes[x] = own;
+        total += logSumExp(logs) - logs[choices.findIndex(([choice]) => choice === own)];
+      }
+    }
+    state.at.fill(0);
+    return total;
+  }
+
+  #logWeightAround(type: number, member: number): number {
+    const state = this.#state;
+    const { kinds, sizes } = state.model;
+    let total = 0;
+    kinds.forEach((kind, k) => {
+      const { types, isUnordered, indexOf } = kind;
+      for (const side of types.length === 2 ? [0, 1].filter((side) => types[side] === type) : []) {
+        for (let other = 0; other < sizes[types[1 - side]]; other++) {
+          const x = (state.at[0] = side === 0 ? member : other);
+          const y = (state.at[1] = side === 0 ? other : member);
+          if (isUnordered ? x < y : x !== y || types[0] !== types[1]) {
+            total += this.logChances[k][this.rowOf(k, x, y) + indexOf[state.read(kind)]];
+          }
+        }
+      }
+    });
+    return total;
+  }
+}
+
+/** Equal keys get one number, in order of appearance. */
+function numbered(keys: readonly string[]): Int32Array {
+  const numbers = new Map<string, number>();
+  return Int32Array.from(keys, (key) => getOrCreate(numbers, key, () => numbers.size));
+}

@@ -1,0 +1,113 @@
+import {
+  argumentTypes,
+  type MemberAtom,
+  numberTypes,
+  quantifiedTypes,
+} from "../../logic/theory/domains.js";
+import { openPredicates, predicatesOf } from "../../logic/theory/subtheories.js";
+import type { Theory } from "../../logic/theory/theory.js";
+import { cartesian, getOrCreate } from "../../support/collections.js";
+import { maximum, range } from "../../support/numeric.js";
+
+/** A type of up to so many members may be folded into the predicates. */
+const SMALL_TYPE = 12;
+
+/**
+ * Some atoms of a predicate that form one relation. Col(x, Red) is a sheet of one individual, if colours are
+ * folded. So is R(x, x), which leaves R(x, y) to distinct individuals.
+ */
+export interface Sheet {
+  readonly index: number;
+  readonly predicate: number;
+  /** By argument: its member if its type is folded, and else −1. */
+  readonly fixed: readonly number[];
+  readonly types: readonly number[];
+  readonly isOpen: boolean;
+}
+
+/** An atom of a sheet. Its arguments are members, or the variables of a pattern. */
+export interface SheetAtom {
+  readonly sheet: Sheet;
+  readonly args: readonly number[];
+}
+
+/** The predicates that are kept as bits: those in some formula that are about at most two individuals. */
+export class Sheets {
+  readonly all: Sheet[] = [];
+  /** Small types under a quantifier, a `!` or arithmetic, or in a predicate of three arguments. */
+  readonly folded: ReadonlySet<number>;
+  readonly #byKey = new Map<string, Sheet>();
+  readonly #has: readonly boolean[];
+
+  constructor(private readonly theory: Theory) {
+    const { model, domains, features } = theory;
+    const signatures = argumentTypes(model);
+    const largest = maximum(domains.map(({ size }) => size));
+    const awkward = [
+      ...quantifiedTypes(features),
+      ...numberTypes(features),
+      ...signatures.filter(({ length }) => length > 2).flat(),
+    ];
+    this.folded = new Set(
+      awkward.filter((type) => domains[type].size <= SMALL_TYPE && domains[type].size < largest),
+    );
+    const used = new Set(
+      features.filter(({ isExactlyOne }) => !isExactlyOne).flatMap(predicatesOf),
+    );
+    this.#has = signatures.map(
+      (types, p) =>
+        used.has(p) &&
+        this.#unfolded(p, types).length <= 2 &&
+        model.predicates[p].exactlyOne.every((i) => this.folded.has(types[i])),
+    );
+
+    const open = openPredicates(theory);
+    signatures.forEach((signature, predicate) => {
+      if (!this.#has[predicate]) return;
+      const types = this.#unfolded(predicate, signature);
+      for (const fixed of cartesian(
+        signature.map((type) => (this.folded.has(type) ? range(domains[type].size) : [-1])),
+      )) {
+        for (const own of types.length === 2 && types[0] === types[1]
+          ? [types, [types[0]]]
+          : [types]) {
+          const sheet = {
+            index: this.all.length,
+            predicate,
+            fixed,
+            types: own,
+            isOpen: open[predicate],
+          };
+          this.all.push(
+            getOrCreate(this.#byKey, [predicate, own.length, ...fixed].join(), () => sheet),
+          );
+        }
+      }
+    });
+  }
+
+  has(predicate: number): boolean {
+    return this.#has[predicate];
+  }
+
+  locate({ predicate, args: given }: MemberAtom): SheetAtom {
+    const signature = argumentTypes(this.theory.model)[predicate];
+    const [types, free] = [this.#unfolded(predicate, signature), this.#unfolded(predicate, given)];
+    const args = types[0] === types[1] && free[0] === free[1] ? free.slice(0, 1) : free;
+    const fixed = given.map((member, i) => (this.folded.has(signature[i]) ? member : -1));
+    return { sheet: this.#byKey.get([predicate, args.length, ...fixed].join()) as Sheet, args };
+  }
+
+  /** The inverse of `locate`. */
+  atomOf({ predicate, fixed }: Sheet, args: readonly number[]): MemberAtom {
+    let next = 0;
+    return {
+      predicate,
+      args: fixed.map((member) => (member >= 0 ? member : args[Math.min(next++, args.length - 1)])),
+    };
+  }
+
+  #unfolded<T>(predicate: number, args: readonly T[]): T[] {
+    return args.filter((_, i) => !this.folded.has(argumentTypes(this.theory.model)[predicate][i]));
+  }
+}

@@ -1,0 +1,130 @@
+import type { World } from "../network/graph/network.js";
+import { dot } from "../../support/numeric.js";
+import { type Bits, lowestBit } from "./bits.js";
+import type { CellKind } from "./cells.js";
+import { newAssignment } from "./matcher.js";
+import type { RelationalModel } from "./model.js";
+
+const STEPS_PER_TERM = 100;
+
+/** One world of a relational model. The cell in hand is that of the individuals at[0] and at[1]. */
+export class State {
+  readonly bits: Bits;
+  /** Of the ground factors' variables. */
+  readonly values: World;
+  readonly at = newAssignment();
+
+  /** Every open atom starts false, whatever the rules say. */
+  constructor(
+    readonly model: RelationalModel,
+    bits = model.blank,
+  ) {
+    this.bits = bits.copy();
+    this.values = new Int32Array(model.ground.network.sizes.length);
+  }
+
+  copy(): State {
+    const copy = new State(this.model, this.bits);
+    copy.values.set(this.values);
+    return copy;
+  }
+
+  read({ atoms }: CellKind): number {
+    const { bits, at } = this;
+    let config = 0;
+    for (let i = 0; i < atoms.length; i++) config |= atoms[i].row.bit(bits.words, at) << i;
+    return config;
+  }
+
+  /** The atoms of the cell that evidence fixes. */
+  pinned({ atoms }: CellKind): number {
+    let mask = 0;
+    for (let i = 0; i < atoms.length; i++) {
+      const { relation, first, second } = atoms[i];
+      if (this.model.isPinned(relation, this.at[first], this.at[second])) mask |= 1 << i;
+    }
+    return mask;
+  }
+
+  write(kind: CellKind, old: number, config: number): void {
+    const { bits, at } = this;
+    for (let changed = old ^ config; changed !== 0; changed &= changed - 1) {
+      const { relation, first, second } = kind.atoms[lowestBit(changed)];
+      bits.flip(relation, at[first], at[second]);
+    }
+    if (this.values.length > 0) this.writeValues(kind, config);
+  }
+
+  /** Tells the ground factors of a configuration, and gathers those that it bears on. */
+  writeValues({ atoms }: CellKind, config: number, factors?: Set<number>): void {
+    const { at, values, model } = this;
+    for (let i = 0; i < atoms.length; i++) {
+      const { relation, first, second } = atoms[i];
+      model.ground.write(values, relation, at[first], at[second], (config >> i) & 1, factors);
+    }
+  }
+
+  /** Takes each cell in hand. */
+  forEachCell(kind: CellKind, visit: (x: number, y: number) => void): void {
+    const { types, isUnordered } = kind;
+    const [rows = 1, columns = 1] = types.map((type) => this.model.sizes[type]);
+    const hasDiagonal = types.length < 2 || types[0] !== types[1];
+    for (let x = 0; x < rows; x++) {
+      for (let y = isUnordered ? x + 1 : 0; y < columns; y++) {
+        if (hasDiagonal || x !== y) visit((this.at[0] = x), (this.at[1] = y));
+      }
+    }
+  }
+
+  /** The same for those with a true atom, in a time that grows with their number. */
+  forEachOccupied(kind: CellKind, visit: (x: number, y: number) => void): void {
+    if (kind.types.length < 2) {
+      return this.forEachCell(kind, (x, y) => this.read(kind) !== 0 && visit(x, y));
+    }
+    const [rows, columns] = kind.types.map((type) => this.model.sizes[type]);
+    for (let x = 0; x < rows; x++) {
+      for (let w = 0; 32 * w < columns; w++) {
+        for (let word = this.occupied(kind, x, w); word !== 0; word &= word - 1) {
+          const y = 32 * w + lowestBit(word);
+          if (!kind.isUnordered || y > x) visit((this.at[0] = x), (this.at[1] = y));
+        }
+      }
+    }
+  }
+
+  /** Which of 32 cells of a row have a true atom. Past the row's words, which of 32 words have such a cell. */
+  occupied({ atoms }: CellKind, x: number, w: number): number {
+    let word = 0;
+    for (let i = 0; i < atoms.length; i++) {
+      const { offset, stride } = atoms[i].row;
+      word |= this.bits.words[offset + x * stride + w];
+    }
+    return word;
+  }
+
+  /** The share of true atoms in each atom's relation. */
+  densities({ atoms }: CellKind): number[] {
+    return atoms.map(({ relation }) => this.bits.density(relation, this.model.sizes));
+  }
+
+  get isFeasible(): boolean {
+    return !this.model.hasPenalties || this.counts().violations === 0;
+  }
+
+  /** Each soft feature's true groundings, and the broken groundings of the hard ones. */
+  counts(): { counts: Float64Array; violations: number } {
+    const { terms, ground, theory } = this.model;
+    const counts = new Float64Array(theory.features.length);
+    for (const { matcher, coefficients } of terms) {
+      const matches = matcher.count(this.bits, this.at);
+      this.bits.work += STEPS_PER_TERM;
+      for (const [feature, coefficient] of coefficients) counts[feature] += coefficient * matches;
+    }
+    const broken = dot(
+      counts,
+      theory.features.map(({ hard }) => Number(hard)),
+    );
+    theory.features.forEach(({ hard }, f) => hard && (counts[f] = 0));
+    return { violations: broken + ground.addCounts(this.values, counts), counts };
+  }
+}

@@ -1,0 +1,311 @@
+// The sums and products that the rules of counting plan. Each is priced when it is made, and does nothing until it is asked.
+import { isWithin } from "../../logic/counts.js";
+import { logAddExp, logFactorial, sum } from "../../support/numeric.js";
+import { type Block, copiesOf, instances, type Problem } from "./problem.js";
+import {
+  DEAD,
+  emptySeries,
+  multiply,
+  NEGLIGIBLE,
+  power,
+  powerWork,
+  scaleOf,
+  type Series,
+  shareProduct,
+  type States,
+} from "./series.js";
+
+export interface Circuit {
+  /** The steps of one `sum`, at the typical sizes of its blocks. */
+  readonly cost: number;
+  /** At most so many terms of its series are not zero. 0 marks one that counts for no tracked counter, and has a single term. */
+  readonly nonzero: number;
+  /** At the present sizes of its blocks. The series is good until the next call. */
+  sum(): Series;
+  /** Follows a `sum`. Hands down to the sources how often each of its terms is expected to be used. */
+  credit(uses: Series): void;
+  /** For a power: its base, and what sets the base's sizes and returns the exponent. */
+  readonly asPower?: readonly [base: Circuit, enter: () => number];
+}
+
+/** The steps of any circuit by itself, of an exp with its log, and of one pair of terms in a product of series. */
+const [CALL, LOG, PAIR] = [8, 20, 8];
+
+/** Tables and counters without atoms. */
+export function constant({ tables, counters }: Problem, states: States): Circuit {
+  const scored = tables.filter(({ source, fixed }) => source.scores[fixed] !== 0);
+  const scores = scored.map(({ source, fixed }) => source.scores[fixed]);
+  const adding = tables.filter(({ source, fixed }) => source.adds?.entry === fixed);
+  const single = [0];
+  return {
+    cost:
+      CALL * (1 + scored.length) +
+      10 * CALL * counters.length +
+      (adding.length > 0 ? LOG + states.size : 0),
+    nonzero: Number(adding.length > 0),
+    sum() {
+      let log = 0;
+      for (let i = 0; i < scored.length; i++) {
+        const copies = instances(scored[i].variables);
+        if (copies > 0) log += copies * scores[i];
+      }
+      for (const counter of counters) {
+        const count = sum(counter.terms.map((term) => term.amount * copiesOf(counter, term)));
+        if (isWithin(count, counter) !== counter.head && instances(counter.variables) > 0) {
+          log = -Infinity;
+        }
+      }
+      single[0] = log;
+      if (adding.length === 0) return single;
+      let state = 0;
+      for (const {
+        source: { adds },
+        variables,
+      } of adding) {
+        if (adds) {
+          state = states.add(state, states.of(adds.counter, adds.amount * instances(variables)));
+        }
+      }
+      return state === DEAD ? [-Infinity] : [...emptySeries(state), log];
+    },
+    credit(uses) {
+      const all = sum(uses);
+      for (const { source, fixed, variables } of tables) {
+        source.uses[fixed] += all * instances(variables);
+      }
+    },
+  };
+}
+
+/** Independent parts. */
+export function product(factors: readonly Circuit[], states: States): Circuit {
+  const plain = factors.filter(({ nonzero }) => nonzero === 0);
+  const counting = factors.filter(({ nonzero }) => nonzero > 0);
+  const all = [
+    ...counting,
+    ...(plain.length > 0 || counting.length === 0 ? [plainProduct(plain)] : []),
+  ];
+  return all.reduce((a, b) => seriesProduct(a, b, states));
+}
+
+function plainProduct(factors: readonly Circuit[]): Circuit {
+  if (factors.length === 1) return factors[0];
+  const single = [0];
+  return {
+    cost: CALL + sum(factors.map(({ cost }) => cost)),
+    nonzero: 0,
+    sum() {
+      let log = 0;
+      for (let i = 0; i < factors.length && log > -Infinity; i++) log += factors[i].sum()[0];
+      single[0] = log;
+      return single;
+    },
+    credit: (uses) => factors.forEach((factor) => factor.credit(uses)),
+  };
+}
+
+function seriesProduct(a: Circuit, b: Circuit, states: States): Circuit {
+  const pairs = a.nonzero * Math.max(1, b.nonzero);
+  let last: Series[] = [];
+  return {
+    cost: a.cost + b.cost + 10 * LOG + LOG * states.size + PAIR * pairs,
+    nonzero: Math.min(states.size, pairs),
+    sum() {
+      const [left, right] = [a.sum(), b.sum()];
+      last = [left, right, multiply(states, left, right)];
+      return last[2];
+    },
+    credit(uses) {
+      const [ofA, ofB] = shareProduct(states, last, uses);
+      creditIfUsed(a, ofA);
+      creditIfUsed(b, ofB);
+    },
+  };
+}
+
+/** Independent copies. `enter` sets the sizes of one, and returns their number. */
+export function copies(one: Circuit, enter: () => number, states: States): Circuit {
+  if (one.asPower) {
+    const [base, inner] = one.asPower;
+    return copies(
+      base,
+      () => {
+        const outer = enter();
+        return outer && outer * inner();
+      },
+      states,
+    );
+  }
+  const single = [0];
+  let exponent = enter();
+  const asPower = [one, enter] as const;
+  if (one.nonzero === 0) {
+    return {
+      cost: CALL + one.cost,
+      nonzero: 0,
+      asPower,
+      sum() {
+        exponent = enter();
+        single[0] = exponent > 0 ? exponent * one.sum()[0] : 0;
+        return single;
+      },
+      credit: (uses) => creditIfUsed(one, [exponent * uses[0]]),
+    };
+  }
+  const { binomial, squaring } = powerWork(states, one.nonzero, exponent);
+  let last: Series[] = [];
+  return {
+    cost: one.cost + 20 * LOG + PAIR * (Math.min(binomial, squaring) + one.nonzero * states.size),
+    nonzero: Math.min(states.size, 1 + exponent ** Math.max(0, one.nonzero - 1)),
+    asPower,
+    sum() {
+      exponent = enter();
+      if (exponent === 0) return [0];
+      const given = one.sum();
+      const scale = scaleOf(states, given);
+      if (scale === -Infinity) return [scale];
+      const base = given.map((log) => log - scale);
+      const others = power(states, base, exponent - 1);
+      last = [base, others, multiply(states, base, others)];
+      return last[2].map((log) => log + exponent * scale);
+    },
+    // The copies are exchangeable, so the first stands for all.
+    credit(uses) {
+      if (exponent > 0) {
+        creditIfUsed(
+          one,
+          shareProduct(states, last, uses)[0].map((own) => exponent * own),
+        );
+      }
+    },
+  };
+}
+
+/** The two values of one atom. */
+export function either(a: Circuit, b: Circuit, states: States): Circuit {
+  const isPlain = a.nonzero + b.nonzero === 0;
+  let [left, right, both]: [Series, Series, number[]] = [[], [], [0]];
+  return {
+    cost: a.cost + b.cost + LOG * (isPlain ? 1 : 4 + states.size),
+    nonzero: isPlain ? 0 : Math.min(states.size, Math.max(1, a.nonzero) + Math.max(1, b.nonzero)),
+    sum() {
+      left = a.sum();
+      right = b.sum();
+      if (isPlain) both[0] = logAddExp(left[0], right[0]);
+      else {
+        both = accumulate(
+          accumulate(emptySeries(Math.max(left.length, right.length)), left, 0),
+          right,
+          0,
+        );
+      }
+      return both;
+    },
+    credit(uses) {
+      // Each share is taken from the two alone, so that it keeps its digits however large the logs are.
+      const shareOf = (own: Series, other: Series): Series =>
+        own.map((log, state) =>
+          uses[state] > 0 ? uses[state] / (1 + Math.exp((other[state] ?? -Infinity) - log)) : 0,
+        );
+      creditIfUsed(a, shareOf(left, right));
+      creditIfUsed(b, shareOf(right, left));
+    },
+  };
+}
+
+/** Σ_k C(n, k) × the rest, where k of a block's n members are in `yes`, and the others in `no`. */
+export function overSizes(
+  { block, yes, no }: Readonly<Record<"block" | "yes" | "no", Block>>,
+  rest: Circuit,
+  states: States,
+): Circuit {
+  const factorials: number[] = [];
+  /** By k: the largest log of its series. */
+  const tops: number[] = [];
+  let total: number[] = [0];
+  function logWays(k: number): number {
+    const n = block.size;
+    while (factorials.length <= n) factorials.push(logFactorial(factorials.length));
+    yes.size = k;
+    no.size = n - k;
+    return factorials[n] - factorials[k] - factorials[n - k];
+  }
+  return {
+    cost:
+      (block.size + 1) *
+      (rest.cost + CALL + (rest.nonzero > 0 ? states.size + LOG * rest.nonzero : 0)),
+    nonzero: Math.min(states.size, (block.size + 1) * rest.nonzero),
+    sum() {
+      const n = block.size;
+      if (rest.nonzero > 0) {
+        total = emptySeries(states.size);
+        for (let k = 0; k <= n; k++) {
+          const ways = logWays(k);
+          accumulate(total, rest.sum(), ways);
+        }
+        return total;
+      }
+      let [top, scaled] = [-Infinity, 0];
+      for (let k = 0; k <= n; k++) top = Math.max(top, (tops[k] = logWays(k) + rest.sum()[0]));
+      for (let k = 0; k <= n; k++) {
+        if (tops[k] > top - NEGLIGIBLE) scaled += Math.exp(tops[k] - top);
+      }
+      total[0] = top + Math.log(scaled);
+      return total;
+    },
+    credit(uses) {
+      for (let k = 0; k <= block.size; k++) {
+        if (rest.nonzero === 0 && !(tops[k] > total[0] - NEGLIGIBLE)) continue;
+        const ways = logWays(k);
+        creditIfUsed(
+          rest,
+          shares(
+            rest.sum().map((log) => log + ways),
+            total,
+            uses,
+          ),
+        );
+      }
+    },
+  };
+}
+
+/** Keeps the terms whose counts the counters of `inner` accept. Its first counters are those of `outer`, which stay tracked. */
+export function accepted(rest: Circuit, outer: States, inner: States): Circuit {
+  const from = outer.counters.length;
+  let [kept, total]: Series[] = [[], []];
+  return {
+    cost: rest.cost + 2 * LOG * inner.size,
+    nonzero: from === 0 ? 0 : Math.min(outer.size, rest.nonzero),
+    sum() {
+      kept = rest
+        .sum()
+        .map((log, state) => (log > -Infinity && inner.accepts(state, from) ? log : -Infinity));
+      const sums = emptySeries(outer.size);
+      kept.forEach(
+        (log, state) => (sums[state % outer.size] = logAddExp(sums[state % outer.size], log)),
+      );
+      return (total = sums);
+    },
+    credit(uses) {
+      const spread = (series: Series): Series => kept.map((_, state) => series[state % outer.size]);
+      creditIfUsed(rest, shares(kept, spread(total), spread(uses)));
+    },
+  };
+}
+
+function accumulate(total: number[], series: Series, logFactor: number): number[] {
+  series.forEach((log, state) => (total[state] = logAddExp(total[state], log + logFactor)));
+  return total;
+}
+
+/** What one summand takes of the uses of a total. */
+function shares(summand: Series, total: Series, uses: Series): Series {
+  return summand.map((log, state) =>
+    uses[state] > 0 ? uses[state] * Math.exp(log - total[state]) : 0,
+  );
+}
+
+function creditIfUsed(circuit: Circuit, uses: Series): void {
+  if (uses.some((own) => own > 0)) circuit.credit(uses);
+}

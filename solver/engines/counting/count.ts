@@ -1,0 +1,176 @@
+import { blockOf, countRenamings, individualsOf } from "../variational/lifting/atoms.js";
+import { expectedCountsUnder } from "../variational/lifting/beliefs.js";
+import { expansionSize } from "../variational/lifting/expansion.js";
+import type { Factor } from "../variational/lifting/factors.js";
+import { constantScore, shiftedScores } from "../variational/polytope/regions.js";
+import { getOrCreate, memoize } from "../../support/collections.js";
+import { UnsupportedError } from "../../support/errors.js";
+import { range, roundingAllowance, sum } from "../../support/numeric.js";
+import { COUNTING } from "../../support/thresholds.js";
+import { type Effort, GivenUp } from "./effort.js";
+import { type Block, plainSource, type Problem, type Source, type Table } from "./problem.js";
+import { searchFor } from "./rules.js";
+import { onOrbit, type Sentence } from "./sentence.js";
+import { States } from "./series.js";
+import { canFallApart, isAboutPairs } from "./shapes.js";
+import { propagate, takeApart } from "./simplify.js";
+import { DROPPED_SHARE } from "./witnesses/witness-sum.js";
+
+export interface CountResult {
+  readonly logZ: number;
+  /** How far rounding may have moved it. */
+  readonly gap: number;
+  /** By node orbit. */
+  readonly marginals?: Float64Array;
+  readonly expectedCounts?: () => number[];
+}
+
+export interface PlannedCount {
+  /** In steps, known before any is taken. */
+  readonly cost: number;
+  /** Returns undefined if `isUp` has ended it. Only a sum by witnesses asks, as the others keep to their price. */
+  readonly run: (wantsMarginals: boolean, isUp: () => boolean) => CountResult | undefined;
+}
+
+/**
+ * Plans the exact sum of a sentence under one weight for each of its theory's own features. Planning takes at most a
+ * share of `limit` steps. Throws an UnsupportedError if the rules do not take the sentence apart.
+ */
+export function planCount(
+  sentence: Sentence,
+  given: readonly number[],
+  limit: number,
+): PlannedCount {
+  const { lifted } = sentence;
+  const weights = lifted.alwaysTrue.map((_, feature) => given[feature] ?? 0);
+  const shifted = lifted.factors.map((factor) => shiftedScores(factor, weights));
+  const sources = lifted.factors.map((factor, f) => sourceOf(sentence, factor, shifted[f].scores));
+  const ofNodes = lifted.graph.nodes.map(() => plainSource(2));
+
+  const steps = Math.max(COUNTING.leastPricing, COUNTING.pricingShare * limit);
+  const tables = Math.min(
+    COUNTING.mostTables,
+    steps / COUNTING.stepsPerTable,
+    COUNTING.leastTables + COUNTING.tablesPerGrounding * expansionSize(lifted).tables,
+  );
+  const effort: Effort = { steps, tables: 2 * tables, reserve: tables, isUp: () => false };
+  const context = { effort, states: new States(), allowsWitnesses: true };
+  const search = searchFor(wholeProblem(sentence, sources, ofNodes), context);
+  const circuit = COUNTING.prices.reduce<ReturnType<typeof search>>(
+    (found, most) => found ?? search(most),
+    undefined,
+  );
+  if (!circuit) throw new UnsupportedError(effort.excuse ?? "no rule takes its formulas apart");
+
+  const run: PlannedCount["run"] = (wantsMarginals, isUp) => {
+    effort.isUp = isUp;
+    let rest: number;
+    try {
+      [rest] = circuit.sum();
+      if (rest === -Infinity) throw lifted.conflict();
+      if (wantsMarginals) circuit.credit([1]);
+    } catch (error) {
+      if (error instanceof GivenUp) return undefined;
+      throw error;
+    }
+    const logZ = constantScore(lifted, weights) + sum(shifted.map(({ best }) => best)) + rest;
+    // Under counters, the log of the weight of all worlds is added to that of the tiny share which pass.
+    const atomsUnderCounters =
+      sentence.counters.length > 0 ? sum(lifted.graph.nodes.map(({ size }) => size)) : 0;
+    const magnitude =
+      constantScore(lifted, weights.map(Math.abs)) + sum(shifted.map((own) => own.magnitude));
+    const gap =
+      roundingAllowance(magnitude + Math.abs(rest) + atomsUnderCounters) +
+      (atomsUnderCounters > 0 ? DROPPED_SHARE : 0);
+    if (!wantsMarginals) return { logZ, gap };
+    const beliefs = new Map(lifted.factors.map((factor, f) => [factor, chances(sources[f])]));
+    return {
+      logZ,
+      gap,
+      marginals: Float64Array.from(ofNodes, (source) => chances(source)[1]),
+      expectedCounts: () => expectedCountsUnder(lifted.alwaysTrue, beliefs).slice(0, given.length),
+    };
+  };
+  return { cost: circuit.cost, run };
+}
+
+/** Whether some part has counters that only a sum by witnesses could take, and blocks of so many members in all its domains. */
+export function tiesDensely(sentence: Sentence, members: number): boolean {
+  const { factors, graph, alwaysTrue } = sentence.lifted;
+  const weights = alwaysTrue.map(() => 0);
+  const sources = factors.map((factor) =>
+    sourceOf(sentence, factor, shiftedScores(factor, weights).scores),
+  );
+  const problem = wholeProblem(
+    sentence,
+    sources,
+    graph.nodes.map(() => plainSource(2)),
+  );
+  return takeApart(propagate(problem)).components.some((component) => {
+    const blocks = component.tables.flatMap(({ variables }) => variables);
+    const largeDomains = new Set(
+      blocks.filter(({ size }) => size >= members).map(({ domain }) => domain),
+    );
+    const isLarge = blocks.every(({ domain }) => largeDomains.has(domain));
+    return isLarge && isAboutPairs(component) && !canFallApart(component, false);
+  });
+}
+
+function chances({ uses }: Source): Float64Array {
+  const total = sum(uses);
+  return uses.map((own) => own / total);
+}
+
+/** A factor's scores are those of its whole orbit, and a source's those of one instance. */
+function sourceOf({ lifted }: Sentence, factor: Factor, scores: readonly number[]): Source {
+  const instances = countRenamings(lifted.graph.blocks, individualsOf(factor.atoms));
+  return {
+    scores: scores.map((score) => score / instances),
+    kinds: kindsOf(factor),
+    uses: new Float64Array(scores.length),
+  };
+}
+
+const kindsOf = memoize(({ atoms, counts, allowed }: Factor): number[] => {
+  const kinds = new Map<string, number>();
+  const tables = [...counts.values()];
+  return range(2 ** atoms.length).map((config) => {
+    const key =
+      allowed?.[config] === false ? "forbidden" : tables.map((table) => table[config]).join();
+    return getOrCreate(kinds, key, () => kinds.size);
+  });
+});
+
+function wholeProblem(
+  { lifted, counters }: Sentence,
+  sources: readonly Source[],
+  ofNodes: readonly Source[],
+): Problem {
+  const { graph, theory, factors } = lifted;
+  const blocks = graph.blocks.map(({ size, type }): Block => ({
+    size,
+    isFixed: true,
+    domain: theory.domains[type],
+  }));
+  const blocksAt = (numbers: readonly number[]): Block[] => numbers.map((number) => blocks[number]);
+  const tableOf = ({ atoms }: Pick<Factor, "atoms">, source: Source): Table => {
+    const individuals = individualsOf(atoms);
+    return {
+      source,
+      variables: individuals.map((x) => blocks[blockOf(graph.blocks, x)]),
+      atoms: atoms.map((atom, bit) => ({ ...onOrbit(lifted, atom, individuals), bit })),
+      fixed: 0,
+    };
+  };
+  return {
+    tables: [
+      ...factors.map((factor, f) => tableOf(factor, sources[f])),
+      ...graph.nodes.map((node, n) => tableOf(node, ofNodes[n])),
+    ],
+    counters: counters.map((counter) => ({
+      ...counter,
+      variables: blocksAt(counter.variables),
+      terms: counter.terms.map((term) => ({ ...term, bound: blocksAt(term.bound) })),
+    })),
+  };
+}

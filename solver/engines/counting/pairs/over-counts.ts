@@ -1,0 +1,138 @@
+import { range, sum } from "../../../support/numeric.js";
+import { NEGLIGIBLE } from "../series.js";
+import type { Census, Interaction, TypedBlocks } from "./census.js";
+import { predicateCensus } from "./predicate-census.js";
+import { typeCensus } from "./type-census.js";
+
+export interface Expectations {
+  readonly logZ: number;
+  /** For each unit, the expected number of individuals of each type. */
+  readonly singles: readonly Float64Array[];
+  /** For each link, the expected number of pairs with each two types. */
+  readonly pairs: readonly Float64Array[];
+}
+
+/** Sums some blocks over all assignments of types, taking the cheaper census of each unit. */
+export function sumOverCounts(typed: TypedBlocks): { cost: number; run: () => Expectations } {
+  const { units, links } = typed;
+  const interactions = units.map((): Interaction[] => []);
+  for (const {
+    ends: [a, b],
+    scores,
+  } of links) {
+    const types = units[a].logWeights.length;
+    interactions[a].push({ partner: b, score: (t, s) => scores[s * types + t] });
+    if (a !== b) interactions[b].push({ partner: a, score: (s, t) => scores[s * types + t] });
+  }
+  const censuses = units.map((_, u) => {
+    const [byType, byPredicate] = [typeCensus, predicateCensus].map((census) =>
+      census(typed, u, interactions[u]),
+    ) as [Census, Census?];
+    const effort = ({ tallies, setUpCost, momentCost }: Census): number =>
+      setUpCost + tallies * (20 + momentCost);
+    return byPredicate && effort(byPredicate) < effort(byType) ? byPredicate : byType;
+  });
+
+  // The unit with the most tallies varies fastest.
+  const order = range(units.length).sort((a, b) => censuses[a].tallies - censuses[b].tallies);
+  let cost = 0;
+  let visits = 1;
+  for (const u of order) {
+    const { tallies, setUpCost, momentCost, classes } = censuses[u];
+    const pairings = sum(interactions[u].map(({ partner }) => classes * censuses[partner].classes));
+    cost += setUpCost + (visits *= tallies) * (60 + momentCost + 4 * pairings);
+  }
+  return { cost, run: () => sumTallies(typed, censuses, order) };
+}
+
+function sumTallies(
+  { links }: TypedBlocks,
+  censuses: readonly Census[],
+  order: readonly number[],
+): Expectations {
+  const levels = censuses.map(({ open, classes, basis }) => ({
+    tallies: open(),
+    tally: new Float64Array(basis.length),
+    first: new Float64Array(classes),
+    second: new Float64Array(classes * classes),
+    singles: new Float64Array(classes),
+    /** The links to units that are counted no later than this one. */
+    closing: [] as number[],
+  }));
+  const couplings = links.map(({ ends: [a, b], scores }, l) => {
+    levels[order.indexOf(a) > order.indexOf(b) ? a : b].closing.push(l);
+    const types = censuses[a].classOf.length;
+    return {
+      a: levels[a],
+      b: levels[b],
+      scores: Float64Array.from(
+        censuses[b].basis.flatMap((s) => censuses[a].basis.map((t) => scores[s * types + t])),
+      ),
+      pairs: new Float64Array(censuses[a].classes * censuses[b].classes),
+    };
+  });
+
+  function pairScore({ a, b, scores }: (typeof couplings)[number]): number {
+    let total = 0;
+    for (let j = 0, k = 0; j < b.tally.length; j++) {
+      for (let i = 0; i < a.tally.length; i++, k++) {
+        const pairs =
+          a === b ? (a.tally[i] * (a.tally[j] - Number(i === j))) / 2 : a.tally[i] * b.tally[j];
+        if (pairs !== 0) total += pairs * scores[k];
+      }
+    }
+    return total;
+  }
+
+  function addMoments(level: (typeof levels)[number], mass: number): void {
+    for (let c = 0; c < level.first.length; c++) level.singles[c] += mass * level.first[c];
+    for (const l of level.closing) {
+      const { a, b, pairs } = couplings[l];
+      for (let d = 0, k = 0; d < b.first.length; d++) {
+        for (let c = 0; c < a.first.length; c++, k++) {
+          pairs[k] += mass * (a === b ? a.second[k] / 2 : a.first[c] * b.first[d]);
+        }
+      }
+    }
+  }
+
+  /** The total of `massOf` over all ways to count the units from this depth on. */
+  function visit(depth: number, before: number, massOf: (score: number) => number): number {
+    if (depth === order.length) return massOf(before);
+    const level = levels[order[depth]];
+    const last = depth === order.length - 1;
+    let total = 0;
+    level.tallies.forEach((tally, logWeight) => {
+      level.tally.set(tally);
+      let score = before + logWeight;
+      for (const l of level.closing) score += pairScore(couplings[l]);
+      if (score === -Infinity) return;
+      if (!last) level.tallies.moments(tally, level.first, level.second);
+      const mass = visit(depth + 1, score, massOf);
+      if (mass === 0) return;
+      if (last) level.tallies.moments(tally, level.first, level.second);
+      addMoments(level, mass);
+      total += mass;
+    });
+    return total;
+  }
+
+  let top = -Infinity;
+  visit(0, 0, (score) => ((top = Math.max(top, score)), 0));
+  const total = visit(0, 0, (score) => (score < top - NEGLIGIBLE ? 0 : Math.exp(score - top)));
+
+  const spread = ({ classOf, within }: Census, byClass: (c: number) => number): number[] =>
+    classOf.map((c, type) => (c < 0 ? 0 : within[type] * byClass(c)));
+  return {
+    logZ: top + Math.log(total),
+    singles: censuses.map((census, u) =>
+      Float64Array.from(spread(census, (c) => levels[u].singles[c] / total)),
+    ),
+    pairs: links.map(({ ends }, l) => {
+      const [a, b] = ends.map((u) => censuses[u]);
+      const row = (d: number, share: number): number[] =>
+        spread(a, (c) => (d < 0 ? 0 : (share * couplings[l].pairs[d * a.classes + c]) / total));
+      return Float64Array.from(b.classOf.flatMap((d, s) => row(d, b.within[s])));
+    }),
+  };
+}

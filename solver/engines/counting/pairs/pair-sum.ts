@@ -1,0 +1,70 @@
+import { logSumExp, softmax } from "../../../support/numeric.js";
+import { COUNTING } from "../../../support/thresholds.js";
+import type { Circuit } from "../circuits.js";
+import type { Effort } from "../effort.js";
+import type { Problem } from "../problem.js";
+import { type Joint, jointsOf } from "./joints.js";
+import { type Expectations, sumOverCounts } from "./over-counts.js";
+
+/** The steps of choosing a census for each unit. */
+const SET_UP = 20_000;
+
+/**
+ * Counts all the types of a problem about pairs at once. Given each individual's type, the other atoms sum out one
+ * individual or one pair at a time, and what is left depends only on how many have each type.
+ */
+export function pairSum(problem: Problem, effort: Effort): Circuit | undefined {
+  const { units, links, endsOf, entries, cost } = jointsOf(problem);
+  if (entries > COUNTING.jointEntries) return undefined;
+  const joints = [...units, ...links];
+
+  function prepare(): { tables: Float64Array[] } & ReturnType<typeof sumOverCounts> {
+    // An empty block rules nothing out.
+    const tables = joints.map((joint) =>
+      joint.ends.some(({ size }) => size === 0) ? new Float64Array(joint.entries) : joint.scores(),
+    );
+    const byType = joints.map((joint, j) => Float64Array.from(slices(joint, tables[j]), logSumExp));
+    const typed = {
+      units: units.map(({ ends }, u) => ({ size: ends[0].size, logWeights: byType[u] })),
+      links: links.map((link, l) => ({ ends: endsOf(link), scores: byType[units.length + l] })),
+    };
+    return { tables, ...sumOverCounts(typed) };
+  }
+
+  // The price is known only once the tables are. Where those are too dear to make, it is a guess.
+  const planned = cost <= effort.steps ? prepare() : undefined;
+  effort.steps -= planned ? cost : 0;
+  const isFixed = problem.tables.every(({ variables }) =>
+    variables.every((block) => block.isFixed),
+  );
+  let last: { tables: Float64Array[]; found: Expectations };
+  return {
+    cost: SET_UP * units.length + (planned ? cost + planned.cost : cost / COUNTING.pricingShare),
+    nonzero: 0,
+    sum() {
+      const { tables, run } = isFixed && planned ? planned : prepare();
+      last = { tables, found: run() };
+      return [last.found.logZ];
+    },
+    credit([uses]) {
+      const { tables, found } = last;
+      [...found.singles, ...found.pairs].forEach((byType, j) => {
+        const expected = new Float64Array(tables[j].length);
+        slices(joints[j], tables[j]).forEach((scores, type) =>
+          expected.set(
+            softmax(scores).map((p) => p * uses * byType[type]),
+            type * scores.length,
+          ),
+        );
+        joints[j].credit(expected);
+      });
+    },
+  };
+}
+
+/** For each type, or pair of types, the scores of the inner atoms. */
+function slices({ inner, entries }: Joint, scores: Float64Array): Float64Array[] {
+  return Array.from({ length: entries >> inner }, (_, type) =>
+    scores.subarray(type << inner, (type + 1) << inner),
+  );
+}

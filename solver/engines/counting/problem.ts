@@ -1,0 +1,127 @@
+// What the rules of counting work on. Variables of one block always stand for distinct individuals, and a table
+// or a counter stands for all its instances: the ways to give individuals to its variables.
+import type { Window } from "../../logic/counts.js";
+
+export interface Block {
+  /** While a count is planned, its typical size; while it runs, its size in the term at hand. */
+  size: number;
+  /** Whether that size is the same in every term. */
+  readonly isFixed: boolean;
+  /** The type that it is a part of. */
+  readonly domain: { readonly size: number };
+}
+
+export interface Atom {
+  /** Atoms of one relation share this name. No two relations share a ground atom. */
+  readonly relation: string;
+  readonly args: readonly number[];
+}
+
+/** The entries behind some tables, by configuration. */
+export interface Source {
+  /** Of one instance. */
+  readonly scores: ArrayLike<number>;
+  /** Equal for entries that are alike under all weights. */
+  readonly kinds: ArrayLike<number>;
+  /** The result: how many instances are expected to have each entry. */
+  readonly uses: Float64Array;
+  /** Under a tracked counter: what each instance with one entry adds to it. */
+  readonly adds?: { readonly counter: number; readonly amount: number; readonly entry: number };
+}
+
+/** Every relation is in a table of its own, and so is summed over exactly once. */
+export interface Table {
+  readonly source: Source;
+  readonly variables: readonly Block[];
+  /** Each with its bit in the source's configurations. */
+  readonly atoms: readonly (Atom & { readonly bit: number })[];
+  /** The bits of the atoms that have been given a value. */
+  readonly fixed: number;
+}
+
+/** Its head is true exactly where its terms add up to a count within its window. Without variables, it is global. */
+export interface Counter<B = Block> extends Window {
+  readonly variables: readonly B[];
+  readonly head: Atom | boolean;
+  readonly terms: readonly Term<B>[];
+  /** All counts from here on are alike. */
+  readonly cap: number;
+}
+
+export interface Term<B = Block> {
+  /** Its own variables, which are numbered after those of its counter. */
+  readonly bound: readonly B[];
+  /** It has all the variables. Without it, every instance counts. */
+  readonly literal?: Atom & { readonly value: boolean };
+  readonly amount: number;
+}
+
+export interface Problem {
+  readonly tables: readonly Table[];
+  readonly counters: readonly Counter[];
+}
+
+export type Item = Table | Counter;
+
+export function itemsOf({ tables, counters }: Problem): Item[] {
+  return [...tables, ...counters];
+}
+
+export function problemOf(items: readonly Item[]): Problem {
+  return {
+    tables: items.filter((item) => "source" in item),
+    counters: items.filter((item) => "terms" in item),
+  };
+}
+
+export function atomsOf(item: Item): readonly Atom[] {
+  if ("source" in item) return item.atoms;
+  const literals = item.terms.flatMap(({ literal }) => literal ?? []);
+  return typeof item.head === "boolean" ? literals : [item.head, ...literals];
+}
+
+/** The variables that stand in some atom of a table. The others only multiply its instances. */
+export function usedVariables({ atoms }: Table): number[] {
+  return [...new Set(atoms.flatMap(({ args }) => args))];
+}
+
+/** The source's entry for a configuration of a table's atoms. */
+export function entryOf({ atoms, fixed }: Table, config: number): number {
+  let entry = fixed;
+  for (let i = 0; i < atoms.length; i++) entry |= ((config >> i) & 1) << atoms[i].bit;
+  return entry;
+}
+
+/** The ways to give individuals to some variables, once the first `given` have theirs. */
+export function instances(variables: readonly Block[], given = 0): number {
+  let product = 1;
+  for (let i = given; i < variables.length; i++) {
+    let left = variables[i].size;
+    for (let j = 0; j < i; j++) if (variables[j] === variables[i]) left--;
+    if (left <= 0) return 0;
+    product *= left;
+  }
+  return product;
+}
+
+/** The instances of a term for one instance of its counter. */
+export function copiesOf({ variables }: Counter, { bound }: Term): number {
+  return instances([...variables, ...bound], variables.length);
+}
+
+export function mayHaveInstances(variables: readonly Block[]): boolean {
+  return instances(variables.filter(({ isFixed }) => isFixed)) > 0;
+}
+
+export function mustHaveInstances(variables: readonly Block[]): boolean {
+  return variables.every(({ isFixed }) => isFixed) && instances(variables) > 0;
+}
+
+/** A source without weights, whose entries are all unlike. */
+export function plainSource(entries: number): Source {
+  return {
+    scores: new Float64Array(entries),
+    kinds: Array.from({ length: entries }, (_, entry) => entry),
+    uses: new Float64Array(entries),
+  };
+}

@@ -1,0 +1,277 @@
+// The rules of lifted counting (docs/derivations.md), and the search for a cheap way to apply them.
+import { groupBy, once } from "../../support/collections.js";
+import { range } from "../../support/numeric.js";
+import { COUNTING } from "../../support/thresholds.js";
+import {
+  accepted,
+  type Circuit,
+  constant,
+  copies,
+  either,
+  overSizes,
+  product,
+} from "./circuits.js";
+import type { Effort } from "./effort.js";
+import { pairSum } from "./pairs/pair-sum.js";
+import {
+  atomsOf,
+  type Block,
+  instances,
+  itemsOf,
+  mustHaveInstances,
+  plainSource,
+  type Problem,
+  type Table,
+  usedVariables,
+} from "./problem.js";
+import { States } from "./series.js";
+import { canFallApart, isAboutPairs } from "./shapes.js";
+import { condition, propagate, takeApart } from "./simplify.js";
+import { findSeparator, oneCopy, renamed, type Separator, substitute } from "./substitute.js";
+import { witnessSum } from "./witnesses/witness-sum.js";
+
+/** A circuit for one problem that costs at most so many steps. What it has worked out is kept for the next call. */
+export type Search = (most: number) => Circuit | undefined;
+
+export interface Context {
+  readonly effort: Effort;
+  /** The counters that are tracked: the sum is a series in their counts. */
+  readonly states: States;
+  /** False below a problem that could be summed by witnesses whole, which shares work that its parts would repeat. */
+  readonly allowsWitnesses: boolean;
+}
+
+/** Independent parts multiply. */
+export function searchFor(problem: Problem, context: Context): Search {
+  const { settled, components } = takeApart(propagate(problem));
+  const isImpossible = settled.tables.some(
+    ({ source, fixed, variables }) =>
+      source.scores[fixed] === -Infinity && mustHaveInstances(variables),
+  );
+  const searches = isImpossible
+    ? []
+    : components.map((own) => once(() => searchConnected(own, context)));
+  return (most) => {
+    const factors = itemsOf(settled).length > 0 ? [constant(settled, context.states)] : [];
+    for (const search of searches) {
+      const factor = search()(most);
+      if (!factor) return undefined;
+      factors.push(factor);
+    }
+    return within(most, product(factors, context.states));
+  };
+}
+
+/** The cheapest of the rules that apply, or the first that is well within the price. */
+function searchConnected(problem: Problem, context: Context): Search {
+  const rules = rulesFor(problem, context);
+  const found: Search[] = [];
+  return (most) => {
+    let best: Circuit | undefined;
+    for (let i = 0; !best || best.cost > COUNTING.goodEnough * most; i++) {
+      if (i === found.length) {
+        const next = rules.next();
+        if (next.done) break;
+        found.push(next.value);
+      }
+      best = within(best?.cost ?? most, found[i](best?.cost ?? most)) ?? best;
+    }
+    return best;
+  };
+}
+
+/** The rules that apply, in the order in which they are tried. After one that is always best, no other is. */
+function* rulesFor(problem: Problem, context: Context): Generator<Search, void, undefined> {
+  const { effort } = context;
+  const tracksNothing = problem.tables.every(({ source }) => !source.adds);
+  const isPairwise = tracksNothing && isAboutPairs(problem);
+  if (isPairwise && problem.counters.length === 0) {
+    yield always(once(() => pairSum(problem, effort)));
+  }
+
+  const separator = findSeparator(problem);
+  if (separator) return yield separate(problem, separator, context);
+
+  const named = widening(problem);
+  if (named) yield expand(problem, named, context);
+
+  const mayUseWitnesses = tracksNothing && context.allowsWitnesses;
+  const sumsByWitnesses = isPairwise && mayUseWitnesses && problem.counters.length > 0;
+  const below = { ...context, allowsWitnesses: mayUseWitnesses && !sumsByWitnesses };
+  const canSplit = canFallApart(problem, below.allowsWitnesses);
+  if (canSplit) {
+    const global = problem.counters.filter(({ variables }) => variables.length === 0);
+    const [head] = global.flatMap(({ head }) => (typeof head === "boolean" ? [] : head));
+    if (head) return yield branch(problem, head.relation, below);
+    if (global.length > 0) yield track(problem, below);
+    const [atom] = mostTying(problem, 0);
+    if (atom) return yield branch(problem, atom.relation, below);
+    for (const { relation, blocks } of mostTying(problem, 1).slice(0, COUNTING.candidates)) {
+      yield countTrue(problem, relation, blocks[0], below);
+    }
+  }
+  if (sumsByWitnesses) yield always(once(() => witnessSum(problem, effort)));
+  const small = smallBlock(problem, !canSplit && !sumsByWitnesses);
+  if (small && small !== named) yield expand(problem, small, context);
+}
+
+/** A separator splits the problem into independent copies, one for each set of individuals that it can take. */
+function separate(problem: Problem, separator: Separator, context: Context): Search {
+  const { block, width } = separator;
+  const rest = { ...block, size: Math.max(0, block.size - width) };
+  const singled = range(width).map(() => block);
+  const orders = range(width).reduce((product, i) => product * (i + 1), 1);
+  const enter = (): number => {
+    rest.size = Math.max(0, block.size - width);
+    return instances(singled) / orders;
+  };
+  const search = rewritten(() => oneCopy(problem, separator, rest), context);
+  return (most) => {
+    const one = search(most);
+    return one && copies(one, enter, context.states);
+  };
+}
+
+/** An atom without variables is true or false. */
+function branch(problem: Problem, relation: string, context: Context): Search {
+  const [ifTrue, ifFalse] = [true, false].map((value) =>
+    rewritten(() => condition(problem, new Map([[relation, value]])), context),
+  );
+  return (most) => {
+    const first = ifTrue(most);
+    const second = first && ifFalse(most - first.cost);
+    return second && either(first, second, context.states);
+  };
+}
+
+/** Of a relation of one variable, it only matters how many atoms are true. */
+function countTrue(problem: Problem, relation: string, block: Block, context: Context): Search {
+  const [yes, no] = [0, 1].map((): Block => ({
+    ...block,
+    size: Math.ceil(block.size / 2),
+    isFixed: false,
+  }));
+  const values = new Map([0, 1].map((place) => [renamed(relation, [place]), place === 0]));
+  const search = rewritten(
+    () =>
+      condition(
+        substitute(problem, (own) => (own === block ? [yes, no] : [own])),
+        values,
+      ),
+    context,
+    context.effort.reserve,
+  );
+  return (most) => {
+    const rest =
+      block.size <= COUNTING.largestCounted ? search(most / (block.size + 1)) : undefined;
+    return rest && overSizes({ block, yes, no }, rest, context.states);
+  };
+}
+
+/** The members of a small block become parts of the relations. */
+function expand(problem: Problem, block: Block, context: Context): Search {
+  return rewritten(
+    () => substitute(problem, (own) => (own === block ? range(block.size) : [own])),
+    context,
+  );
+}
+
+/** A global counter ties nothing while the sum is kept apart for each of its counts. */
+function track({ tables, counters }: Problem, context: Context): Search {
+  const global = counters.filter(({ variables }) => variables.length === 0);
+  const outer = context.states;
+  const states = new States([...outer.counters, ...global]);
+  const adding = global.flatMap(({ terms }, i) =>
+    terms.map(({ bound, literal, amount }): Table => ({
+      source: {
+        ...plainSource(2),
+        adds: {
+          counter: outer.counters.length + i,
+          amount,
+          entry: Number(literal?.value ?? false),
+        },
+      },
+      variables: bound,
+      atoms: literal ? [{ ...literal, bit: 0 }] : [],
+      fixed: 0,
+    })),
+  );
+  const rest = {
+    tables: [...tables, ...adding],
+    counters: counters.filter((own) => !global.includes(own)),
+  };
+  const search = rewritten(() => rest, { ...context, states });
+  return (most) => {
+    const inner = states.size <= Math.min(most, COUNTING.mostStates) ? search(most) : undefined;
+    return inner && accepted(inner, outer, states);
+  };
+}
+
+/** The search on a problem that is made on first use, while the effort lasts. */
+function rewritten(make: () => Problem, context: Context, reserve = 0): Search {
+  let search: Search | undefined;
+  return (most) => {
+    if (most < COUNTING.leastCost) return undefined;
+    if (!search && context.effort.tables > reserve) {
+      const problem = make();
+      context.effort.tables -= itemsOf(problem).length;
+      search = searchFor(problem, context);
+    }
+    return search?.(most);
+  };
+}
+
+function always(circuit: () => Circuit | undefined): Search {
+  return () => circuit();
+}
+
+function within(most: number, circuit: Circuit | undefined): Circuit | undefined {
+  return circuit && circuit.cost <= most ? circuit : undefined;
+}
+
+/** The relations of this arity, those first that stand most often beside variables that they lack. */
+function mostTying(problem: Problem, arity: number): { relation: string; blocks: Block[] }[] {
+  const ties = itemsOf(problem).flatMap((item) => {
+    const atoms = atomsOf(item);
+    const isTying =
+      "terms" in item ||
+      atoms.some(({ args }) => args.some((v) => v !== atoms[0].args[0]) || args.length !== arity);
+    return atoms.flatMap((atom) => (atom.args.length === arity ? { ...atom, item, isTying } : []));
+  });
+  return [...groupBy(ties, ({ relation }) => relation)]
+    .map(([relation, own]) => {
+      const { item, args } = own.find((one) => "source" in one.item) ?? own[0];
+      const count = own.filter(({ isTying }) => isTying).length;
+      return { relation, blocks: args.map((variable) => item.variables[variable]), count };
+    })
+    .filter(({ count }) => count > 0 || arity === 0)
+    .sort((a, b) => b.count - a.count || (a.blocks[0]?.size ?? 0) - (b.blocks[0]?.size ?? 0));
+}
+
+/** Where only single individuals, such as constants, take tables past two variables: the one that is in most of those. */
+function widening({ tables }: Problem): Block | undefined {
+  const isSingle = ({ isFixed, size }: Block): boolean => isFixed && size === 1;
+  const wide = tables
+    .map((table) => usedVariables(table).map((variable) => table.variables[variable]))
+    .filter(({ length }) => length > 2);
+  if (wide.some((blocks) => blocks.filter((block) => !isSingle(block)).length > 2)) {
+    return undefined;
+  }
+  const singles = [...groupBy(wide.flat().filter(isSingle), (block) => block).values()];
+  return singles.sort((a, b) => b.length - a.length).at(0)?.[0];
+}
+
+/** A block of a small type beside a larger one. Where nothing else can help, a single individual will do too. */
+function smallBlock({ tables }: Problem, isLastResort: boolean): Block | undefined {
+  const blocks = [...new Set(tables.flatMap(({ variables }) => variables))];
+  const hasLarger = (block: Block): boolean =>
+    blocks.some(
+      (other) =>
+        other.domain.size > block.domain.size ||
+        (isLastResort && block.size === 1 && other.size > 1),
+    );
+  return blocks
+    .filter((block) => block.isFixed && block.size <= COUNTING.largestExpanded && hasLarger(block))
+    .sort((a, b) => a.domain.size - b.domain.size || a.size - b.size)
+    .at(0);
+}

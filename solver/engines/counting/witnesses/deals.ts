@@ -1,0 +1,69 @@
+import { logSumExp } from "../../../support/numeric.js";
+import type { Cast, Choice } from "./roles.js";
+
+/**
+ * One step in linking an individual to the members of a bin: some of those that are still to be dealt with make
+ * this choice. Each does so with the same chance, so their number is binomial.
+ */
+export interface Deal {
+  readonly from: number;
+  /** The bin that the choice moves them to. */
+  readonly to: number;
+  readonly choice: Choice;
+  readonly logChance: number;
+  /** Of passing it up for a later choice; −∞ for the last. */
+  readonly logPass: number;
+  /** The first deal with a bin takes up all its members. */
+  readonly isFirst: boolean;
+  /** For that one, the log of the chance that a member makes any choice that it survives; else 0. */
+  readonly logSurvival: number;
+  /** This choice and the later ones, with their chances among themselves. */
+  readonly rest: readonly {
+    readonly choice: Choice;
+    readonly to: number;
+    readonly share: number;
+  }[];
+}
+
+export const logTotal = (choices: readonly Choice[]): number =>
+  logSumExp(choices.map(({ logWeight }) => logWeight));
+
+/** For one role: its deals with each bin, and the bins whose members it cannot live beside. */
+export function dealsOf({ roles, bins }: Cast, role: number): { deals: Deal[]; fatal: number[] } {
+  const fatal: number[] = [];
+  const deals = bins.flatMap((bin, from) => {
+    const choices = roles[role].links[bin.role];
+    if (!choices) return [];
+    const open = choices
+      .map((choice) => {
+        const state = roles[bin.role].states.add(bin.state, choice.partner);
+        return {
+          choice,
+          to: bins.findIndex((other) => other.role === bin.role && other.state === state),
+        };
+      })
+      .filter(({ to }) => to >= 0)
+      // The choices that change least come last, where they can take all who are left.
+      .sort(
+        (a, b) => a.to - b.to || b.choice.own - a.choice.own || b.choice.global - a.choice.global,
+      );
+    if (open.length === 0) fatal.push(from);
+    const totalFrom = (i: number): number => logTotal(open.slice(i).map(({ choice }) => choice));
+    return open.map(({ choice, to }, i): Deal => {
+      const total = totalFrom(i);
+      return {
+        from,
+        to,
+        choice,
+        logChance: choice.logWeight - total,
+        logPass: totalFrom(i + 1) - total,
+        isFirst: i === 0,
+        logSurvival: i === 0 ? total - logTotal(choices) : 0,
+        rest: open
+          .slice(i)
+          .map((own) => ({ ...own, share: Math.exp(own.choice.logWeight - total) })),
+      };
+    });
+  });
+  return { deals, fatal };
+}

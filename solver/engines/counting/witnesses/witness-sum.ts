@@ -1,0 +1,179 @@
+// Take "everyone has exactly one partner". All individuals have one type, and so one *role*. They are in two *bins*:
+// without a partner, and with one. The link of a pair has two *choices*: none, or a witness for both. A *sweep*
+// removes one individual at a time. It makes a *deal* with each bin for each choice: so many of its members become
+// its partners, and move to the next bin. Its *ending* then requires exactly one. A *layer* holds the total weight of
+// each way in which the bins can be filled at that point.
+import { groupBy } from "../../../support/collections.js";
+import { counted, UnsupportedError } from "../../../support/errors.js";
+import { LIMITS } from "../../../support/limits.js";
+import { logFactorial, maximum, sum } from "../../../support/numeric.js";
+import { COUNTING } from "../../../support/thresholds.js";
+import type { Circuit } from "../circuits.js";
+import { type Effort, GivenUp } from "../effort.js";
+import { jointsOf } from "../pairs/joints.js";
+import type { Problem } from "../problem.js";
+import { States } from "../series.js";
+import { type Cast, castOf } from "./roles.js";
+import { Sweep } from "./sweep.js";
+
+/** All that a sweep drops weighs at most this share of its sum. */
+export const DROPPED_SHARE = 1e-13;
+
+/** The first floor leaves room to drop e^18 terms. */
+const SPARE = 18;
+
+/** The way back, for the marginals, makes every move again and then undoes it. */
+const WITH_WAY_BACK = 2.5;
+
+interface Work {
+  steps: number;
+  bytes: number;
+}
+
+/** Sums a problem about pairs whose counters tie each individual to all the others. Every term is positive. */
+export function witnessSum(problem: Problem, effort: Effort): Circuit | undefined {
+  const joints = jointsOf(problem);
+  const byBlock = groupBy(problem.counters, ({ variables }) => variables[0]);
+  const states = maximum([...byBlock.values()].map((own) => new States(own).size));
+  if (
+    joints.entries > COUNTING.jointEntries ||
+    joints.cost > effort.steps ||
+    states > COUNTING.mostStates
+  ) {
+    return undefined;
+  }
+  const sizesNow = (): number[] => joints.units.map(({ ends }) => ends[0].size);
+  const planned = castOf(joints, problem.counters);
+  if (planned.bins.length > COUNTING.mostBins) {
+    effort.excuse = `its individuals can be in ${counted(planned.bins.length, "state")}, which is too many`;
+    return undefined;
+  }
+  const { steps, bytes } = estimate(planned, sizesNow(), effort);
+  if (bytes > LIMITS.countingBytes && WITH_WAY_BACK * steps <= LIMITS.exactSteps) {
+    effort.excuse = tooMuchMemory(bytes);
+    return undefined;
+  }
+
+  let last: { cast: Cast; sweep: Sweep };
+  return {
+    cost: 4 * joints.cost + WITH_WAY_BACK * steps,
+    nonzero: 0,
+    sum() {
+      const cast = castOf(joints, problem.counters);
+      const sweep = deepEnough(cast, sizesNow(), 1, (work) => {
+        if (effort.isUp()) throw new GivenUp();
+        if (work.bytes > 1.5 * LIMITS.countingBytes) {
+          throw new UnsupportedError(tooMuchMemory(work.bytes));
+        }
+        if (work.steps > 2 * LIMITS.exactSteps) {
+          throw new UnsupportedError(
+            "counting has passed the limit on its steps, though its price did not",
+          );
+        }
+      });
+      last = { cast, sweep };
+      return [sweep.logZ];
+    },
+    credit([uses]) {
+      last.sweep.credit(uses);
+      for (const [joint, choices] of groupBy(last.cast.choices, (choice) => choice.joint)) {
+        const expected = new Float64Array(joint.entries);
+        for (const { configs, scores, logWeight, uses } of choices) {
+          for (const config of configs) {
+            expected[config] += uses * Math.exp(scores[config] - logWeight);
+          }
+        }
+        joint.credit(expected);
+      }
+    },
+  };
+}
+
+function tooMuchMemory(bytes: number): string {
+  const gigabytes = (own: number): string => `${Number((own / 2 ** 30).toPrecision(2))} GiB`;
+  return `it needs about ${gigabytes(bytes)}, past the limit of ${gigabytes(LIMITS.countingBytes)}`;
+}
+
+/**
+ * Lowers the floor until what was dropped cannot matter. `watch` sees the work so far, and may throw.
+ * A probe on a `share` of each block takes that share of the margin, so that it drops about what the whole would.
+ */
+function deepEnough(
+  cast: Cast,
+  sizes: readonly number[],
+  share: number,
+  watch: (work: Work) => void,
+): Sweep {
+  const work = { steps: 0, bytes: 0 };
+  for (let depth = share * (SPARE - Math.log(DROPPED_SHARE)); ;) {
+    work.bytes = 0;
+    const sweep = new Sweep(cast, sizes, depth, (steps, bytes) => {
+      work.steps += steps;
+      work.bytes += bytes;
+      watch(work);
+    });
+    const needed = share * Math.log(sweep.dropped / DROPPED_SHARE) - sweep.logShare;
+    if (sweep.dropped === 0 || needed <= depth) return sweep;
+    depth = needed < Infinity ? needed + 3 : 4 * depth + 10;
+  }
+}
+
+/**
+ * How many vectors a sweep meets is known only by meeting them. So it is tried on ever larger shares of the blocks,
+ * until it is cheap at their full size or has used its allowance, and its growth so far is carried on.
+ */
+function estimate(cast: Cast, sizes: readonly number[], effort: Effort): Work {
+  const allowance = Math.max(COUNTING.leastProbe, Math.min(COUNTING.probe, effort.steps / 2));
+  const largest = maximum(sizes);
+  let [earlier, guess]: [(Work & { size: number }) | undefined, Work] = [
+    undefined,
+    { steps: Infinity, bytes: 0 },
+  ];
+  for (let size = Math.min(largest, 4); ; size = Math.min(largest, 2 * Math.ceil(0.7 * size))) {
+    const probe = { size, steps: 0, bytes: 0 };
+    // A block that is small beside the largest is kept whole for as long as it can be.
+    const scaled = sizes.map((own) =>
+      Math.min(own, Math.max(Math.ceil((own * size) / largest), Math.min(size, 4))),
+    );
+    try {
+      deepEnough(cast, scaled, size / Math.max(1, largest), (work) => {
+        if (Object.assign(probe, work).steps > allowance) throw new GivenUp();
+      });
+    } catch (error) {
+      if (!(error instanceof GivenUp)) throw error;
+      return earlier && guess.steps < Infinity
+        ? { ...guess, steps: Math.max(guess.steps, carryOn(earlier, probe, largest).steps) }
+        : guess;
+    } finally {
+      effort.steps -= probe.steps;
+    }
+    if (size >= largest) return probe;
+    if (earlier) guess = carryOn(earlier, probe, largest);
+    if (probe.steps > COUNTING.leastProbe && guess.steps <= allowance) return guess;
+    earlier = probe;
+  }
+}
+
+/** Takes work to grow as C(size + d, d) does: the ways to fill d + 1 bins, which is a power only once size ≫ d. */
+function carryOn(
+  first: Work & { size: number },
+  second: Work & { size: number },
+  size: number,
+): Work {
+  const logFillings = (n: number, d: number): number => logFactorial(n + d) - logFactorial(n);
+  const at = (measure: keyof Work): number => {
+    const growth = Math.log(second[measure] / first[measure]);
+    const grown = (d: number, from: number, to: number): number =>
+      logFillings(to, d) - logFillings(from, d);
+    let d = 1;
+    while (d < 1000 && grown(d + 1, first.size, second.size) < growth) d++;
+    // Between two whole degrees.
+    const [low, high] = [d, d + 1].map((own) => grown(own, first.size, second.size));
+    const share = Math.max(0, Math.min(1, (growth - low) / (high - low) || 0));
+    return (
+      second[measure] *
+      Math.exp(sum([1 - share, share].map((own, i) => own * grown(d + i, second.size, size))))
+    );
+  };
+  return { steps: at("steps"), bytes: at("bytes") };
+}

@@ -1,0 +1,41 @@
+import { withChains } from "./graph/chains.js";
+import type { Network, World } from "./graph/network.js";
+import { scoreOfWorld, type Scores, scoresOf } from "./graph/scores.js";
+
+/** A world this close to an upper bound is proved to be a best one. */
+export const PROOF = 1e-7;
+
+/** The best world of a network that a search has met. It scores each world itself, whatever the search makes of it. */
+export class BestWorld {
+  /** It has the helper variables too. */
+  world: World | undefined;
+  /** Without the constant of the scores. */
+  ownScore = -Infinity;
+  /** Of the network with its chains. Atoms without a variable add nothing to a score. */
+  readonly scores: Scores;
+
+  constructor(
+    private readonly network: Network,
+    weights: readonly number[],
+    private readonly onGain: (score: number) => void = () => undefined,
+  ) {
+    this.scores = scoresOf({ ...withChains(network).network, free: 0 }, weights);
+  }
+
+  /** The world with its whole score, if there is one. */
+  get found(): { score: number; values: World } | undefined {
+    return this.world && { score: this.scores.constant + this.ownScore, values: this.world };
+  }
+
+  offer(given: World | undefined): void {
+    if (!given) return;
+    const { network, complete } = withChains(this.network);
+    const world = new Int32Array(network.sizes.length);
+    world.set(given.subarray(0, this.network.sizes.length));
+    complete(world);
+    const score = scoreOfWorld(network, this.scores.tables, world);
+    if (score <= this.ownScore) return;
+    [this.world, this.ownScore] = [world, score];
+    this.onGain(this.scores.constant + score);
+  }
+}

@@ -1,0 +1,97 @@
+import type { Feature } from "../../../logic/theory/features.js";
+import { UNKNOWN } from "../../../logic/theory/observations.js";
+import { counted, UnsupportedError } from "../../../support/errors.js";
+import { LIMITS } from "../../../support/limits.js";
+import { sum } from "../../../support/numeric.js";
+import { seededRandom } from "../../../support/random.js";
+import { type Join, UNSET } from "../../../logic/join.js";
+
+/** What grounding will take, estimated without doing it. */
+export interface GroundSize {
+  /** Ground formulas that evidence does not decide. */
+  readonly groundings: number;
+  readonly literals: number;
+  /** Substitutions to try. */
+  readonly steps: number;
+}
+
+const LIMITED = [
+  ["groundings", "ground formula", LIMITS.groundings],
+  ["literals", "ground literal", LIMITS.groundLiterals],
+  ["steps", "join step", LIMITS.groundingSteps],
+] as const;
+
+/** A formula whose variables' widths multiply to less is not probed. */
+const SMALL = 2000;
+const [PROBES, CAREFUL_PROBES] = [400, 20_000];
+
+/** The size of all the joins together. Throws if it passes a limit, naming the formula with most of it. */
+export function checkedSize(joins: readonly Join[], room: number): GroundSize {
+  const sizes = joins.map((join) => {
+    const rough = estimate(join, PROBES);
+    return LIMITED.some(([what, , limit]) => rough[what] > limit / 20)
+      ? estimate(join, CAREFUL_PROBES)
+      : rough;
+  });
+  const [groundings, literals, steps] = LIMITED.map(([what, noun, usual]) => {
+    const limit = room * usual;
+    const all = sizes.map((size) => size[what]);
+    if (sum(all) <= limit) return sum(all);
+    const worst = all.reduce((best, count, i) => (count > all[best] ? i : best), 0);
+    const about = (count: number): number => Number(count.toPrecision(2));
+    throw tooLarge(
+      joins[worst].feature,
+      `about ${counted(about(all[worst]), noun)}, and the model about ${counted(about(sum(all)), noun)}`,
+      limit,
+    );
+  });
+  return { groundings, literals, steps };
+}
+
+/** For a size that the estimate has missed. */
+export function checkProgress(feature: Feature, done: GroundSize, room: number): void {
+  for (const [what, noun, usual] of LIMITED) {
+    const limit = room * usual;
+    if (done[what] > 1.5 * limit) {
+      throw tooLarge(feature, `brought the model to ${counted(done[what], noun)}`, limit);
+    }
+  }
+}
+
+function tooLarge({ formula }: Feature, size: string, limit: number): UnsupportedError {
+  return new UnsupportedError(
+    `this formula has ${size}, past the limit of ${limit.toLocaleString("en-US")}; use fewer variables in it, a smaller domain, or --query to close the evidence predicates`,
+    formula.at,
+  );
+}
+
+/** Knuth's estimate of a search tree: the mean, over random paths, of the product of their branchings. */
+function estimate(join: Join, probes: number): GroundSize {
+  const { steps, values } = join;
+  const widths = steps.reduce((product, { width }) => product * Math.max(1, width), 1);
+  if (widths <= SMALL) {
+    return { groundings: widths, literals: widths * join.literals(), steps: widths };
+  }
+  const random = seededRandom(1);
+  let [groundings, visits] = [0, 0];
+  for (let probe = 0; probe < probes; probe++) {
+    let paths = 1;
+    for (const step of steps) {
+      if (join.truth() !== UNKNOWN) break;
+      const choices: number[] = [];
+      if (step.ordinary !== "each") join.forEachValue(step, () => choices.push(values[step.slot]));
+      const count = step.ordinary === "each" ? step.to - step.from : choices.length;
+      visits += paths *= count;
+      if (count === 0) break;
+      const chosen = Math.floor(random() * count);
+      values[step.slot] = choices[chosen] ?? step.from + chosen;
+    }
+    if (join.truth() === UNKNOWN) groundings += paths;
+    for (const { slot } of steps) values[slot] = UNSET;
+  }
+  return {
+    groundings: groundings / probes,
+    literals: (join.literals() * groundings) / probes,
+    steps: visits / probes,
+  };
+}

@@ -1,0 +1,147 @@
+import { violation } from "../../../logic/theory/conflict.js";
+import type { Feature } from "../../../logic/theory/features.js";
+import { getOrCreate } from "../../../support/collections.js";
+import { counted, type UnsatisfiableError, UnsupportedError } from "../../../support/errors.js";
+import { LIMITS } from "../../../support/limits.js";
+import { project, range, sum } from "../../../support/numeric.js";
+import { configurationOrbits, type ScoredRegion } from "../polytope/regions.js";
+import { type Atom, blockOf, memberOf } from "./atoms.js";
+import { blocksByType, type BlockTheory } from "./blocks.js";
+import { canonicalForm, type SetOrbit } from "./canonical.js";
+import { type Grounding, simplify, truthTable, type TruthTable, UNSET } from "./ground-formula.js";
+import { findGuard } from "./guards.js";
+import { walkPatterns } from "./patterns.js";
+import { relationsOf } from "./relations.js";
+
+/** An orbit of scopes, with all the ground formulas that live on it. */
+export type Factor = ScoredRegion<Atom>;
+
+export interface Factors {
+  readonly factors: readonly Factor[];
+  /** By feature: the groundings that are true in every world. */
+  readonly alwaysTrue: readonly number[];
+}
+
+interface Draft extends SetOrbit {
+  counts: Map<number, number[]>;
+  allowed?: boolean[];
+}
+
+/** What one canonical form costs, in steps of simplifying a formula. */
+const STEPS_PER_SCOPE_ATOM = 25;
+
+/** Groups all ground formulas by the orbit of their scope, with one visit per equality pattern. */
+export function liftFormulas(theory: BlockTheory, limit: number = LIMITS.liftingSteps): Factors {
+  const drafts = new Map<string, Draft>();
+  const alwaysTrue = theory.features.map(() => 0);
+  const byType = blocksByType(theory);
+  const relations = relationsOf(theory);
+  let steps = 0;
+
+  theory.features.forEach((feature, index) => {
+    const spend = (more: number): void => {
+      if ((steps += more) > limit || drafts.size > LIMITS.orbits) {
+        throw tooLarge(feature);
+      }
+    };
+    const values = feature.slots.map(({ role, type, name }) =>
+      role === "constant" ? (theory.named(type, name) ?? UNSET) : UNSET,
+    );
+    const grounding = { theory, feature, blocksByType: byType, values, spend };
+    const free = range(values.length).filter((slot) => feature.slots[slot].role === "free");
+    const types = free.map((slot) => feature.slots[slot].type);
+    const completions = range(free.length + 1).map((bound) =>
+      types.slice(bound).reduce((product, type) => product * theory.domains[type].size, 1),
+    );
+
+    /** The blocks to try for the next variable. Those that a guard rules out are counted at once. */
+    function nextBlocks(bound: number, count: number): readonly number[] {
+      const guard = findGuard(grounding, free[bound], relations);
+      if (!guard) return byType[types[bound]];
+      const skipped =
+        theory.domains[types[bound]].size -
+        sum(guard.blocks.map((block) => theory.blocks[block].size));
+      if (guard.otherwise) alwaysTrue[index] += count * skipped * completions[bound + 1];
+      return guard.blocks;
+    }
+
+    walkPatterns(theory.blocks, (prefix, count) => {
+      for (let i = 0; i < free.length; i++) values[free[i]] = i < prefix.length ? prefix[i] : UNSET;
+      let proposition = simplify(feature.root, grounding);
+      if (typeof proposition !== "boolean") {
+        if (prefix.length < free.length) return nextBlocks(prefix.length, count);
+        const table = truthTable(proposition, grounding);
+        if (table.scope.length > 0) {
+          spend(STEPS_PER_SCOPE_ATOM * table.scope.length);
+          addGroundings(drafts, theory, index, table, count);
+          return [];
+        }
+        proposition = table.truth[0] === 1;
+      }
+      if (proposition) alwaysTrue[index] += count * completions[prefix.length];
+      else if (feature.hard) throw brokenBy(grounding);
+      return [];
+    });
+  });
+  return { factors: [...drafts.values()].map(symmetrize), alwaysTrue };
+}
+
+function addGroundings(
+  drafts: Map<string, Draft>,
+  theory: BlockTheory,
+  feature: number,
+  { scope, truth }: TruthTable,
+  count: number,
+): void {
+  const { key, atoms, size, symmetries, positions } = canonicalForm(theory.blocks, scope);
+  const draft = getOrCreate(drafts, key, (): Draft => ({
+    key,
+    atoms,
+    size,
+    symmetries,
+    counts: new Map(),
+  }));
+  const holds = truth.map((_, config) => truth[project(config, positions)] === 1);
+  if (theory.features[feature].hard) {
+    draft.allowed = holds.map((value, config) => value && (draft.allowed?.[config] ?? true));
+  } else {
+    const counts = getOrCreate(draft.counts, feature, () => truth.map(() => 0));
+    holds.forEach((value, config) => (counts[config] += value ? count : 0));
+  }
+}
+
+/** A pattern was filed under one of its scope's symmetric positions; this spreads it over all. */
+function symmetrize(draft: Draft): Factor {
+  if (draft.symmetries.length === 0) return draft;
+  const orbits = configurationOrbits(draft);
+  const average = (values: readonly number[]): number[] => {
+    const [totals, sizes] = [orbits.map(() => 0), orbits.map(() => 0)];
+    orbits.forEach((orbit, config) => {
+      totals[orbit] += values[config];
+      sizes[orbit]++;
+    });
+    return orbits.map((orbit) => totals[orbit] / sizes[orbit]);
+  };
+  return {
+    ...draft,
+    counts: new Map([...draft.counts].map(([feature, counts]) => [feature, average(counts)])),
+    allowed: draft.allowed && average(draft.allowed.map(Number)).map((share) => share === 1),
+  };
+}
+
+function brokenBy({ theory, feature, values }: Grounding): UnsatisfiableError {
+  const { blocks } = theory;
+  return violation(theory, feature, {
+    isBound: (slot) => values[slot] !== UNSET,
+    nameOf: (slot) => blocks[blockOf(blocks, values[slot])].names[memberOf(blocks, values[slot])],
+    truthOf: (predicate, slots) =>
+      theory.valueOf({ predicate, args: slots.map((slot) => values[slot]) }),
+  });
+}
+
+function tooLarge({ formula }: Feature): UnsupportedError {
+  return new UnsupportedError(
+    `at this formula the problem passes the limit on its size (${counted(LIMITS.orbits, "orbit")} or ${counted(LIMITS.liftingSteps, "step")} of lifting); try a lifted method, fewer variables or named individuals, or --query to close the evidence predicates`,
+    formula.at,
+  );
+}

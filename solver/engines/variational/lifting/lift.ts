@@ -1,0 +1,64 @@
+import { unsatisfiable } from "../../../logic/theory/conflict.js";
+import { argumentTypes } from "../../../logic/theory/domains.js";
+import { UNKNOWN } from "../../../logic/theory/observations.js";
+import type { Theory } from "../../../logic/theory/theory.js";
+import { exactProduct } from "../../../support/numeric.js";
+import type { RegionModel } from "../polytope/regions.js";
+import { type Atom, choicesPerIndividual, individualsOf } from "./atoms.js";
+import { type BlockTheory, withBlocks } from "./blocks.js";
+import { type Factor, liftFormulas } from "./factors.js";
+import { forcedAtoms } from "./forced.js";
+import { type LiftedGraph, liftedGraph } from "./graph.js";
+
+/**
+ * All that the methods need to know of a model: by the paper's Theorem 1, a symmetric convex problem has
+ * an optimum that is constant on orbits. None of it depends on the weights.
+ */
+export interface Orbits extends RegionModel<LiftedGraph> {
+  readonly factors: readonly Factor[];
+}
+
+export interface LiftedModel extends Orbits {
+  readonly theory: BlockTheory;
+}
+
+/** `steps` is the most work to spend. */
+export function lift(given: Theory | BlockTheory, steps?: number): LiftedModel {
+  const theory = "blocks" in given ? given : withBlocks(given);
+  const { factors, alwaysTrue } = liftFormulas(theory, steps);
+  const graph = liftedGraph(theory.blocks, factors);
+  const freeAtoms = countFreeAtoms(theory, graph);
+  return {
+    theory,
+    factors,
+    alwaysTrue,
+    graph,
+    freeAtoms,
+    conflict: () => unsatisfiable(theory, forcedAtoms),
+  };
+}
+
+/** The probability of an atom in no scope: its observed value, or else that of a fair coin. */
+export function constantAtom({ valueOf }: BlockTheory, atom: Atom): number {
+  const value = valueOf(atom);
+  return value === UNKNOWN ? 0.5 : value;
+}
+
+/** In whole numbers, since this is a small difference of counts that can pass 2^53. */
+function countFreeAtoms(
+  { model, domains, observations }: BlockTheory,
+  { blocks, nodes }: LiftedGraph,
+): number {
+  let count = 0n;
+  argumentTypes(model).forEach((types, predicate) => {
+    if (observations.defaults[predicate] !== UNKNOWN) return;
+    count += exactProduct(types.map((type) => domains[type].size));
+  });
+  for (const { predicate, value } of observations.exceptions) {
+    count += BigInt(value === UNKNOWN) - BigInt(observations.defaults[predicate] === UNKNOWN);
+  }
+  for (const { atoms } of nodes) {
+    count -= exactProduct(choicesPerIndividual(blocks, individualsOf(atoms)));
+  }
+  return Number(count);
+}

@@ -1,0 +1,245 @@
+import { disjointSets, getOrCreate, lookUp, memoize } from "../support/collections.js";
+import { InputError, UnsupportedError } from "../support/errors.js";
+import { LIMITS } from "../support/limits.js";
+import { compileTest, type Test } from "./arithmetic.js";
+import { type Window, windowOf } from "./counts.js";
+import { flatten } from "./flatten.js";
+import {
+  type Connective,
+  type Expression,
+  type Model,
+  type Quantifier,
+  type Term,
+  termsOf,
+  type Threshold,
+} from "../formats/syntax.js";
+
+/** A formula with numbers for names: predicates and types index the model, terms index `slots`. */
+export interface ResolvedFormula {
+  readonly slots: readonly Slot[];
+  readonly root: Node;
+}
+
+export interface Slot {
+  readonly role: "free" | "bound" | "constant";
+  readonly name: string;
+  readonly type: number;
+  /** Whether a test reads it as a number, so that no two members of its type are alike. */
+  readonly isNumber: boolean;
+}
+
+export type Node =
+  | { readonly kind: "atom"; readonly predicate: number; readonly args: readonly number[] }
+  | { readonly kind: "equal"; readonly args: readonly number[] }
+  | Test
+  | { readonly kind: "not"; readonly body: Node }
+  | { readonly kind: Connective; readonly parts: readonly Node[] }
+  | { readonly kind: Quantifier; readonly slot: number; readonly body: Node }
+  | Count
+  /** Only in a count: its body once for each member. */
+  | { readonly kind: "each"; readonly slot: number; readonly body: Node };
+
+/** Whether Σ amount × the true cases of each part is within a window. */
+export interface Count extends Window {
+  readonly kind: "count";
+  readonly parts: readonly Node[];
+  readonly amounts: readonly number[];
+}
+
+export type Leaf = Extract<Node, { args: unknown }>;
+
+type Declarations = Pick<Model, "types" | "predicates">;
+
+/**
+ * Binds the variables of a formula and infers the type of every term. A clause may hold a term only
+ * in an equality, and then takes its type from the `whole` formula that it is a part of.
+ */
+export function resolve(
+  expression: Expression,
+  model: Declarations,
+  { whole, hard = false }: { whole?: Expression; hard?: boolean } = {},
+): ResolvedFormula {
+  const flat = flatten(expression, hard);
+  if (whole || flat !== expression) return resolveFlat(flat, model, whole);
+  const known = resolved.get(expression);
+  if (known?.model.types === model.types && known.model.predicates === model.predicates) {
+    return known.formula;
+  }
+  const formula = resolveFlat(expression, model);
+  resolved.set(expression, { model, formula });
+  return formula;
+}
+
+/** Parsing, warning and every solve ask for the same formulas. */
+const resolved = new WeakMap<Expression, { model: Declarations; formula: ResolvedFormula }>();
+
+function resolveFlat(
+  expression: Expression,
+  model: Declarations,
+  whole?: Expression,
+): ResolvedFormula {
+  const terms: { role: Slot["role"]; term: Term; type?: string }[] = [];
+  const unbound = new Map<string, number>();
+  const equalities: (readonly number[])[] = [];
+  const tests: Test[] = [];
+  const predicates = indexByName(model.predicates);
+
+  function addSlot(role: Slot["role"], term: Term): number {
+    if (terms.length === LIMITS.formulaTerms) {
+      const message = `this formula passes the limit of ${LIMITS.formulaTerms} variables and constants`;
+      throw new UnsupportedError(`${message}; split it into several`, term.at);
+    }
+    return terms.push({ role, term }) - 1;
+  }
+
+  function slotOf(term: Term, bound: ReadonlyMap<string, number>, type?: string): number {
+    const key = `${term.kind} ${term.name}`;
+    // One name can be a constant of two types, so a compared constant waits for its partner's type.
+    const constant = (): number =>
+      type === undefined
+        ? addSlot("constant", term)
+        : getOrCreate(unbound, `${type} ${key}`, () => addSlot("constant", term));
+    const slot =
+      term.kind === "constant"
+        ? constant()
+        : (bound.get(term.name) ?? getOrCreate(unbound, key, () => addSlot("free", term)));
+    if (term.perConstant && terms[slot].role === "bound") {
+      throw new InputError(`a quantified variable cannot take "+"`, term.at);
+    }
+    const known = (terms[slot].type ??= type);
+    if (type !== undefined && known !== type) {
+      throw new InputError(`${term.name} has the type ${type} here, but ${known} earlier`, term.at);
+    }
+    return slot;
+  }
+
+  function visit(node: Expression, bound: ReadonlyMap<string, number>): Node {
+    switch (node.kind) {
+      case "atom": {
+        const predicate = lookUp(predicates, node.predicate);
+        const { types } = model.predicates[predicate];
+        const args = node.args.map((term, i) => slotOf(term, bound, types[i]));
+        return { kind: "atom", predicate, args };
+      }
+      case "equal": {
+        const args = node.args.map((term) => slotOf(term, bound));
+        equalities.push(args);
+        return { kind: "equal", args };
+      }
+      case "compare":
+        return tests[
+          tests.push(compileTest(node.operator, node.args, (term) => slotOf(term, bound))) - 1
+        ];
+      case "not":
+        return { kind: "not", body: visit(node.body, bound) };
+      case "exists":
+      case "forall":
+        return bind(node.kind, node.variables, node.body, bound);
+      case "counting":
+        return count(node, [bind("each", node.variables, node.body, bound)], [1]);
+      case "cardinality": {
+        const parts = node.parts.map((part) => bind("each", termsOf(part), part, bound));
+        return count(node, parts, node.coefficients);
+      }
+      default:
+        return { kind: node.kind, parts: node.parts.map((part) => visit(part, bound)) };
+    }
+  }
+
+  function bind(
+    kind: Quantifier | "each",
+    variables: readonly Term[],
+    body: Expression,
+    bound: ReadonlyMap<string, number>,
+  ): Node {
+    const slots = variables.map((term) => addSlot("bound", term));
+    const inner = new Map(bound);
+    variables.forEach(({ name }, i) => inner.set(name, slots[i]));
+    return slots.reduceRight<Node>((body, slot) => ({ kind, slot, body }), visit(body, inner));
+  }
+
+  const root = visit(expression, new Map());
+  if (equalities.length + tests.length === 0 && terms.every(({ type }) => type)) {
+    return {
+      root,
+      slots: terms.map(({ role, term, type }) => ({
+        role,
+        name: term.name,
+        type: typeIndex(term, type, model),
+        isNumber: false,
+      })),
+    };
+  }
+  const compared = disjointSets(terms.length);
+  for (const [a, b] of equalities) compared.union(a, b);
+  const outer = whole ? resolve(whole, model).slots : [];
+  const typeElsewhere = ({ name, kind }: Term): string | undefined => {
+    const slot = outer.find((other) => other.name === name.replace(/′+$/, ""));
+    if (slot || kind === "variable") return slot && model.types[slot.type].name;
+    const namesake = terms.find((other) => other.type && other.term.name === name);
+    return namesake?.type ?? model.types.find(({ members }) => members.includes(name))?.name;
+  };
+  const slots = terms.map(({ role, term, type }, slot) => {
+    const peers = terms.filter((_, i) => compared.find(i) === compared.find(slot));
+    const partner = peers.find((other) => other.type);
+    if (type && partner?.type !== type) {
+      const other = `${partner?.term.name}, which has the type ${partner?.type}`;
+      throw new InputError(
+        `${term.name} has the type ${type}, but is compared with ${other}`,
+        term.at,
+      );
+    }
+    const own = tests.filter(({ args }) => args.includes(slot));
+    const found =
+      partner?.type ??
+      peers.map((other) => typeElsewhere(other.term)).find(Boolean) ??
+      own.flatMap(({ args }) => args.map((other) => terms[other].type)).find(Boolean) ??
+      model.types.find(({ name }) => own.length > 0 && name === "int")?.name;
+    return { role, name: term.name, type: typeIndex(term, found, model), isNumber: own.length > 0 };
+  });
+  return { slots, root };
+}
+
+function count(threshold: Threshold, parts: readonly Node[], amounts: readonly number[]): Node {
+  const node: Node = { kind: "count", parts, amounts, ...windowOf(threshold) };
+  return threshold.operator === "!=" ? { kind: "not", body: node } : node;
+}
+
+/** A part of a count: the slots that it ranges over, and the formula whose true cases are counted. */
+export function casesOf(part: Node): { slots: number[]; body: Node } {
+  if (part.kind !== "each") return { slots: [], body: part };
+  const { slots, body } = casesOf(part.body);
+  return { slots: [part.slot, ...slots], body };
+}
+
+function typeIndex(term: Term, name: string | undefined, { types }: Declarations): number {
+  if (name === undefined && types.length !== 1) {
+    throw new InputError(`${term.name} appears in no atom, so its type is unknown`, term.at);
+  }
+  const index = name === undefined ? 0 : lookUp(indexByName(types), name);
+  if (term.kind === "variable" && types[index].members.includes(term.name)) {
+    const both = `${term.name} is a member of ${types[index].name}, but reads as a variable`;
+    throw new InputError(`${both}; write "${term.name}" in quotes or rename the variable`, term.at);
+  }
+  return index;
+}
+
+export const indexByName = memoize(
+  (items: readonly { name: string }[]): ReadonlyMap<string, number> =>
+    new Map(items.map(({ name }, i) => [name, i])),
+);
+
+/** The atoms and equalities of a formula, from left to right. */
+export function leafNodes(node: Node, found: Leaf[] = []): Leaf[] {
+  if ("args" in node) found.push(node);
+  else if ("parts" in node) for (const part of node.parts) leafNodes(part, found);
+  else leafNodes(node.body, found);
+  return found;
+}
+
+/** Whether a formula has a quantifier or a count in it. */
+export function isQuantified(node: Node): boolean {
+  if ("args" in node) return false;
+  if (node.kind === "count" || "slot" in node) return true;
+  return "parts" in node ? node.parts.some(isQuantified) : isQuantified(node.body);
+}
