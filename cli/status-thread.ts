@@ -2,8 +2,8 @@
 import { writeSync } from "node:fs";
 import { parentPort, workerData } from "node:worker_threads";
 import type { Progress } from "../solver/index.js";
-import { StatusLine } from "./status-line.js";
 import type { StatusData } from "./status.js";
+import { StatusLine } from "./status-line.js";
 
 const { hasEnded, isTTY, columns } = workerData as StatusData;
 const status = new StatusLine({

@@ -1,7 +1,7 @@
 import type { TopLevelSpec } from "vega-lite";
 import type { Layers } from "../report/axes.js";
-import { csvLines } from "../report/csv-lines.js";
 import { chartsOf } from "../report/charts.js";
+import { csvLines } from "../report/csv-lines.js";
 import type { Figure } from "../report/presentation.js";
 import type { Row } from "../report/results.js";
 import { screenSpecs } from "../report/specs.js";

@@ -1,26 +1,8 @@
-import { TEXT_COLUMNS } from "./columns.js";
 import type { Place, Plot, Point, Span } from "./charts.js";
-import {
-  baselineFinder,
-  inColumn,
-  intervalFinder,
-  type Quantity,
-  valueFinder,
-} from "./partners.js";
+import { TEXT_COLUMNS } from "./columns.js";
+import { baselineFinder, inColumn, intervalFinder, type Quantity, valueFinder } from "./partners.js";
 import type { Figure } from "./presentation.js";
-import {
-  cellKey,
-  groupBy,
-  groupRows,
-  identityOf,
-  LEVEL,
-  levelled,
-  methodColumnsOf,
-  numberIn,
-  type Results,
-  type Row,
-  variantColumnsOf,
-} from "./results.js";
+import { cellKey, groupBy, groupRows, identityOf, LEVEL, levelled, methodColumnsOf, numberIn, type Results, type Row, variantColumnsOf } from "./results.js";
 import { mean, withoutSeed } from "./seeds.js";
 import { columnLabel, describe, formatNumber, inSentence, isPeer, valueLabel } from "./styles.js";
 

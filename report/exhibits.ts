@@ -1,13 +1,8 @@
+import { type Chart, chartsOf, freeName, needsRow } from "./charts.js";
 import { SWEPT_OPTIONS } from "./columns.js";
 import { type Csv, readResults } from "./csv.js";
-import { type Chart, chartsOf, freeName, needsRow } from "./charts.js";
 import { besidePaper } from "./paper.js";
-import {
-  listedPanels,
-  namedColumns,
-  type Presentation,
-  type TableRequest,
-} from "./presentation.js";
+import { listedPanels, namedColumns, type Presentation, type TableRequest } from "./presentation.js";
 import { repeatsNote } from "./repeats.js";
 import { matches, type Results, type Row } from "./results.js";
 import { winsTable } from "./standings.js";

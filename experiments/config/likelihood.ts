@@ -1,16 +1,6 @@
-import {
-  type DomainOption,
-  fitInClosedForm,
-  InputError,
-  type Model,
-  type ModelOptions,
-  parameterNames,
-  parseData,
-  type Statistics,
-  summarize,
-} from "../../solver/index.js";
-import type { ModelEntry } from "./schema.js";
+import { type DomainOption, fitInClosedForm, InputError, type Model, type ModelOptions, parameterNames, parseData, type Statistics, summarize } from "../../solver/index.js";
 import { beside } from "../files/files.js";
+import type { ModelEntry } from "./schema.js";
 
 /** The data of a likelihood experiment, with the one domain that it lives on. */
 export interface Observed extends Statistics {

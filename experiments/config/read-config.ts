@@ -1,9 +1,9 @@
 import { z } from "zod";
-import { sweepSchema } from "./schema.js";
-import { readText } from "../files/files.js";
 import { presentationSchema } from "../../report/presentation.js";
 import { InputError } from "../../solver/index.js";
+import { readText } from "../files/files.js";
 import { parseJson } from "./json.js";
+import { sweepSchema } from "./schema.js";
 
 /** A config file: what to compute, and what to show of it. */
 const configSchema = z.strictObject({

@@ -197,3 +197,7 @@ export function mapParts(
   if ("parts" in expression) return { ...expression, parts: expression.parts.map(change) };
   return "body" in expression ? { ...expression, body: change(expression.body) } : expression;
 }
+
+export function isWholeNumber(name: string): boolean {
+  return /^-?\d{1,15}$/.test(name);
+}

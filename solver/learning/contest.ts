@@ -1,10 +1,10 @@
+import type { Part } from "../engines/part.js";
 import type { Settings } from "../methods/method.js";
 import { METHOD_NAMES, type MethodName, METHODS } from "../methods/table.js";
 import { isLifted, plannedEntries } from "../planner/entries.js";
 import { exactPrice } from "../planner/exact.js";
 import { byName } from "../planner/goals.js";
 import { unlikeWeights } from "../planner/one-method.js";
-import type { Part } from "../planner/part.js";
 import { type Candidate, type Job, schedule } from "../planner/schedule.js";
 import { type PlanOptions, roughly, type Step } from "../planner/steps.js";
 import { Budget } from "../support/budget.js";
@@ -12,7 +12,7 @@ import { once } from "../support/collections.js";
 import { counted, unlessUnsupported, UnsupportedError } from "../support/errors.js";
 import { sum } from "../support/numeric.js";
 import { GROUNDING, SAMPLING, USUAL_STEPS } from "../support/thresholds.js";
-import { type Fit, fit, type LearningMethod, type Task } from "./fit.js";
+import { fit, type Fit, type LearningMethod, type Task } from "./fit.js";
 import { drawCost, fitBySampling } from "./monte-carlo.js";
 
 /** A fit must gain this share of max(1, |objective|) to replace another. */

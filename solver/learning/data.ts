@@ -1,5 +1,5 @@
+import { countTrueGroundings } from "../engines/true-groundings.js";
 import type { Evidence, Model } from "../formats/syntax.js";
-import type { Params } from "../logic/weights.js";
 import {
   askedSizes,
   type DomainOption,
@@ -8,10 +8,10 @@ import {
 } from "../logic/theory/domains.js";
 import { type Feature, featuresOf } from "../logic/theory/features.js";
 import { instantiate, type ModelOptions, type Theory } from "../logic/theory/theory.js";
+import type { Params } from "../logic/weights.js";
 import { memoize } from "../support/collections.js";
 import { InputError } from "../support/errors.js";
 import { roundingAllowance, sum } from "../support/numeric.js";
-import { countTrueGroundings } from "../world/counts.js";
 
 /** One fully observed world: the atoms that it does not list as true are false. */
 export interface Data extends Evidence {

@@ -1,6 +1,8 @@
+import { liftFormulas } from "../engines/variational/lifting/factors.js";
 import { toSource } from "../formats/decode.js";
 import { readEdgeTable } from "../formats/edge-lists/edge-table.js";
 import { joinEvidence, parseEvidence, readWorld } from "../formats/mln/parse-evidence.js";
+import { Tokens } from "../formats/mln/tokens.js";
 import {
   type Expression,
   type Fact,
@@ -9,11 +11,9 @@ import {
   type Predicate,
   subexpressions,
 } from "../formats/syntax.js";
-import { Tokens } from "../formats/mln/tokens.js";
+import { withBlocks } from "../logic/symmetry/blocks.js";
 import { instantiate } from "../logic/theory/theory.js";
 import { caseTwins } from "../logic/theory/warnings.js";
-import { withBlocks } from "../engines/variational/lifting/blocks.js";
-import { liftFormulas } from "../engines/variational/lifting/factors.js";
 import { cite, counted, InputError, type Position, UnsatisfiableError } from "../support/errors.js";
 import { LIMITS } from "../support/limits.js";
 import type { Data } from "./data.js";

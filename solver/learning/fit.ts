@@ -1,8 +1,8 @@
+import type { Predicate } from "../formats/syntax.js";
+import type { Feature } from "../logic/theory/features.js";
+import type { Params } from "../logic/weights.js";
 import type { Settings } from "../methods/method.js";
 import { type MethodName, METHODS } from "../methods/table.js";
-import type { Predicate } from "../formats/syntax.js";
-import type { Params } from "../logic/weights.js";
-import type { Feature } from "../logic/theory/features.js";
 import { bfgs, type Evaluation } from "../optimize/bfgs.js";
 import { memoize } from "../support/collections.js";
 import { LIMITS } from "../support/limits.js";
@@ -13,8 +13,8 @@ import { Information } from "./information.js";
 import { coinVariances, logLikelihoodAt, type Sample, type Summand } from "./likelihood.js";
 import { normalizerOf } from "./normalizers.js";
 import { FeatureMap } from "./parameters.js";
-import { cellLikelihood } from "./pseudo-cells.js";
 import { pseudoLikelihood } from "./pseudo.js";
+import { cellLikelihood } from "./pseudo-cells.js";
 
 export type LearningMethod = MethodName | "pseudo";
 

@@ -1,6 +1,6 @@
 import type { Model, TypeDeclaration } from "../formats/syntax.js";
-import { type Params, weightOf } from "../logic/weights.js";
 import type { Theory } from "../logic/theory/theory.js";
+import { type Params, weightOf } from "../logic/weights.js";
 import { maximum } from "../support/numeric.js";
 
 /**

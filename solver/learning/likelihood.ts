@@ -1,13 +1,14 @@
+import { Part } from "../engines/part.js";
+import { countTrueGroundings } from "../engines/true-groundings.js";
 import type { Model, Predicate } from "../formats/syntax.js";
-import type { Params } from "../logic/weights.js";
 import { numberTypes } from "../logic/theory/domains.js";
 import type { Feature } from "../logic/theory/features.js";
 import { instantiate, type Theory } from "../logic/theory/theory.js";
-import { Part } from "../planner/part.js";
+import { freeSizes } from "../logic/true-groundings.js";
+import type { Params } from "../logic/weights.js";
 import type { Budget } from "../support/budget.js";
 import { getOrCreate } from "../support/collections.js";
 import { roundingAllowance, Total } from "../support/numeric.js";
-import { countTrueGroundings, freeSizes } from "../world/counts.js";
 import { type Data, observedWorld, type WorldOptions } from "./data.js";
 import type { FeatureMap } from "./parameters.js";
 

@@ -1,13 +1,13 @@
-import { predicatesOf } from "../logic/theory/subtheories.js";
 import { stateOf } from "../engines/bitset/data.js";
 import { sweepCost } from "../engines/bitset/mode.js";
 import { evenStart } from "../engines/bitset/starts.js";
+import { predicatesOf } from "../logic/theory/subtheories.js";
 import { dot, range, sum } from "../support/numeric.js";
 import { seededRandom } from "../support/random.js";
 import { SAMPLING } from "../support/thresholds.js";
 import { checkModes, degeneracyWarning, type Runaway, runawayIn } from "./degeneracy.js";
 import { type Moments, momentsAt, parameterCounts, type Source } from "./draws.js";
-import { type Fit, fit, mapOf, type Task } from "./fit.js";
+import { fit, type Fit, mapOf, type Task } from "./fit.js";
 import { Information } from "./information.js";
 
 /** The draws of the first steps, beside so many for each weight; and by how much they grow once noise hides the gradient. */

@@ -1,3 +1,4 @@
+import type { Part } from "../engines/part.js";
 import type { Settings, Solve } from "../methods/method.js";
 import { type MethodName, METHODS } from "../methods/table.js";
 import { entriesOf } from "../planner/entries.js";
@@ -11,7 +12,6 @@ import {
   unlikeWeights,
   wholeJob,
 } from "../planner/one-method.js";
-import type { Part } from "../planner/part.js";
 import { jobFor } from "../planner/planner.js";
 import { cheapest } from "../planner/schedule.js";
 import type { Trial } from "../planner/trial.js";

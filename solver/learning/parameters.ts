@@ -12,10 +12,10 @@ import {
   expandSigns,
   perConstantVariables,
 } from "../logic/templates.js";
-import { type Params, weightOf } from "../logic/weights.js";
 import { argumentTypes } from "../logic/theory/domains.js";
 import type { Feature } from "../logic/theory/features.js";
 import { letter } from "../logic/theory/keys.js";
+import { type Params, weightOf } from "../logic/weights.js";
 import { InputError } from "../support/errors.js";
 
 /**

@@ -1,13 +1,13 @@
 // The pseudo-likelihood on relations of bits. Atoms that hard formulas tie, such as R(x, y) and R(y, x), are one variable.
-import { leafNodes } from "../logic/resolve.js";
-import type { Predicate } from "../formats/syntax.js";
-import type { Theory } from "../logic/theory/theory.js";
-import { Part } from "../planner/part.js";
 import { isSymmetric, lowestBit, popcount } from "../engines/bitset/bits.js";
 import type { CellKind } from "../engines/bitset/cells.js";
 import { stateOf } from "../engines/bitset/data.js";
 import type { RelationalModel } from "../engines/bitset/model.js";
 import type { State } from "../engines/bitset/state.js";
+import { Part } from "../engines/part.js";
+import type { Predicate } from "../formats/syntax.js";
+import { leafNodes } from "../logic/resolve.js";
+import type { Theory } from "../logic/theory/theory.js";
 import type { Budget } from "../support/budget.js";
 import { getOrCreate, groupBy } from "../support/collections.js";
 import { unlessUnsupported } from "../support/errors.js";

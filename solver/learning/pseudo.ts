@@ -1,21 +1,19 @@
-import { WHOLE } from "../engines/network/grounding/batches.js";
-import { factsOf } from "../logic/facts.js";
-import { ground, planGrounding } from "../engines/network/grounding/ground.js";
-import { evaluate } from "../logic/join.js";
 import { entryCount, factorCount } from "../engines/network/graph/network.js";
 import { expectedCountsOf, scoresOf } from "../engines/network/graph/scores.js";
-import { leafNodes, type Node, type Slot } from "../logic/resolve.js";
+import { WHOLE } from "../engines/network/grounding/batches.js";
+import { ground, planGrounding } from "../engines/network/grounding/ground.js";
 import type { Predicate } from "../formats/syntax.js";
+import { FALSE, type Truth, UNKNOWN } from "../logic/facts.js";
+import { type AtomNode, leafNodes, type Node, type Slot } from "../logic/resolve.js";
+import { truthOf } from "../logic/simplify.js";
 import type { Feature } from "../logic/theory/features.js";
-import { FALSE, TRUE, UNKNOWN } from "../logic/theory/observations.js";
+import { observationsOf } from "../logic/theory/observations.js";
 import type { Theory } from "../logic/theory/theory.js";
 import type { Budget } from "../support/budget.js";
 import { groupBy } from "../support/collections.js";
 import { LIMITS } from "../support/limits.js";
 import { range, Total } from "../support/numeric.js";
 import type { Normalizer } from "./likelihood.js";
-
-type Atom = Extract<Node, { kind: "atom" }>;
 
 /**
  * The pseudo-likelihood Σ ln P(variable | all others), in the form of a likelihood. Each predicate gets an
@@ -33,17 +31,18 @@ export function pseudoLikelihood(
     feature.isExactlyOne ? [] : copiesOf(feature, predicates, isGiven),
   );
   const twins = predicates.map((own) => (isGiven(own) ? { ...own, exactlyOne: [] } : own));
-  const theory: Theory = {
+  const twinned = {
     ...world,
     features,
     model: { ...model, predicates: [...predicates, ...twins] },
-    observations: {
-      ...observations,
-      defaults: [
-        ...observations.defaults,
-        ...predicates.map((own) => (isGiven(own) ? FALSE : UNKNOWN)),
-      ],
-    },
+  };
+  const defaults = [
+    ...observations.defaults,
+    ...predicates.map((own): Truth => (isGiven(own) ? FALSE : UNKNOWN)),
+  ];
+  const theory = {
+    ...twinned,
+    observations: observationsOf(twinned, defaults, observations.exceptions),
   };
   const [{ network, variables }] = ground(
     planGrounding(theory, [WHOLE], LIMITS.pseudoRoom),
@@ -52,7 +51,8 @@ export function pseudoLikelihood(
   const { tableStart, scopes, sizes } = network;
 
   const values = new Int32Array(sizes.length);
-  factsOf(theory)
+  theory.observations
+    .facts()
     .slice(0, predicates.length)
     .forEach((facts, p) =>
       variables[predicates.length + p].forEach((v, args) => {
@@ -110,28 +110,32 @@ function copiesOf(
 ): Feature[] {
   const { root, slots } = feature;
   const atoms = leafNodes(root).filter(
-    (leaf): leaf is Atom => leaf.kind === "atom" && !isGiven(predicates[leaf.predicate]),
+    (leaf): leaf is AtomNode => leaf.kind === "atom" && !isGiven(predicates[leaf.predicate]),
   );
   return [...groupBy(atoms, ({ predicate }) => predicate)].flatMap(([predicate, own]) => {
     const { types, exactlyOne } = predicates[predicate];
     const keys = range(types.length).filter((i) => !exactlyOne.includes(i));
-    const equalities = (atom: Atom, chosen: readonly number[]): Node[] =>
+    const equalities = (atom: AtomNode, chosen: readonly number[]): Node[] =>
       keys
         .filter((i) => atom.args[i] !== chosen[i])
         .map((i) => ({ kind: "equal", args: [atom.args[i], chosen[i]] }));
-    const differs = (atom: Atom, chosen: readonly number[]): Node => ({
+    const differs = (atom: AtomNode, chosen: readonly number[]): Node => ({
       kind: "not",
       body: { kind: "and", parts: equalities(atom, chosen) },
     });
 
     /** The formula in which the variable at the slots `chosen` is its twin, wherever one of `candidates` is that variable. */
-    function changing(node: Node, candidates: readonly Atom[], chosen: readonly number[]): Node {
+    function changing(
+      node: Node,
+      candidates: readonly AtomNode[],
+      chosen: readonly number[],
+    ): Node {
       if ("parts" in node) {
         return { ...node, parts: node.parts.map((part) => changing(part, candidates, chosen)) };
       }
       if ("body" in node) return { ...node, body: changing(node.body, candidates, chosen) };
       if (node.kind !== "atom" || !candidates.includes(node)) return node;
-      const twin: Atom = {
+      const twin: AtomNode = {
         kind: "atom",
         predicate: predicates.length + predicate,
         args: node.args.map((slot, i) => (keys.includes(i) ? chosen[i] : slot)),
@@ -158,7 +162,7 @@ function copiesOf(
       return [{ ...feature, slots: [...slots, ...more], root: changing(root, own, chosen) }];
     }
     // The other groundings get the value that sparse data gives most, so that the join can skip them all.
-    const isMostlyTrue = feature.hard || evaluate(root, () => FALSE) === TRUE;
+    const isMostlyTrue = feature.hard || truthOf(root, () => false) === true;
     return own.map(({ args }, k): Feature => {
       const isFirst: Node = {
         kind: "and",

@@ -1,5 +1,5 @@
+import { type Comparison, isWholeNumber, type Term } from "../formats/syntax.js";
 import { InputError } from "../support/errors.js";
-import type { Comparison, Term } from "../formats/syntax.js";
 
 /** The number that the member in a slot is. */
 export type Numbers = (slot: number) => number;
@@ -29,10 +29,6 @@ const RELATIONS: Readonly<Record<Comparison, (a: number, b: number) => boolean>>
   ">=": (a, b) => a >= b,
   "=": (a, b) => a === b,
 };
-
-export function isWholeNumber(name: string): boolean {
-  return /^-?\d{1,15}$/.test(name);
-}
 
 export function compileTest(
   operator: Comparison,

@@ -1,8 +1,5 @@
-import { UnsupportedError } from "../support/errors.js";
-import { LIMITS } from "../support/limits.js";
-import { tooManyFormulas } from "../formats/mln/parse-model.js";
+import { tooManyFormulas } from "../formats/mln/parse-mln.js";
 import { printExpression } from "../formats/mln/print.js";
-import { resolve } from "./resolve.js";
 import {
   type Expression,
   type Formula,
@@ -12,6 +9,9 @@ import {
   substitute,
   type Term,
 } from "../formats/syntax.js";
+import { UnsupportedError } from "../support/errors.js";
+import { LIMITS } from "../support/limits.js";
+import { resolve } from "./resolve.js";
 import { withBody } from "./templates.js";
 
 /** Literals by their text. */

@@ -1,5 +1,5 @@
-import { sum } from "../support/numeric.js";
 import type { Threshold } from "../formats/syntax.js";
+import { sum } from "../support/numeric.js";
 
 /** The whole numbers from `least` to `most`. Either may be infinite. */
 export interface Window {

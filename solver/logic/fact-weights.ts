@@ -1,5 +1,4 @@
 // Tuffy's `w: !Sure(x, w) v Red(x)`, whose weight in each grounding is the number that a fact gives to w.
-import { InputError } from "../support/errors.js";
 import { checkWeight } from "../formats/mln/parse-weight.js";
 import {
   type AtomExpression,
@@ -9,6 +8,7 @@ import {
   type Model,
   substitute,
 } from "../formats/syntax.js";
+import { InputError } from "../support/errors.js";
 import { withBody } from "./templates.js";
 
 /** The atoms of closed predicates that hold the variable which is a formula's weight. Throws if there is none. */

@@ -1,8 +1,10 @@
-import { argumentTypes, numbering } from "./theory/domains.js";
-import { FALSE, TRUE, type Truth } from "./theory/observations.js";
-import type { Theory } from "./theory/theory.js";
-import { getOrCreate, groupBy, lookUp, memoize } from "../support/collections.js";
+import { getOrCreate, groupBy } from "../support/collections.js";
 import { range } from "../support/numeric.js";
+
+export const FALSE = 0;
+export const TRUE = 1;
+export const UNKNOWN = 2;
+export type Truth = typeof FALSE | typeof TRUE | typeof UNKNOWN;
 
 export type Key = number | string;
 
@@ -22,7 +24,7 @@ function keyer(sizes: readonly number[], positions: readonly number[]): Keyer {
 }
 
 /** The members that stand at one position of a predicate's facts, given those at some others. */
-export interface Index {
+export interface FactIndex {
   readonly find: (values: ArrayLike<number>, slots: readonly number[]) => readonly number[];
   /** The mean length of the lists that are not empty. */
   readonly usual: number;
@@ -45,7 +47,7 @@ export class Facts {
   readonly observed = new Map<Key, Key>();
   readonly keyOf: Keyer;
   readonly #known = new Map<Key, Truth>();
-  readonly #indexes = new Map<string, Index>();
+  readonly #indexes = new Map<string, FactIndex>();
 
   constructor(
     sizes: readonly number[],
@@ -76,12 +78,17 @@ export class Facts {
       this.observed.size > 0 ? this.observed.get(this.groupOf(values, slots)) : undefined;
     if (observed !== undefined) return observed === this.valueOf(values, slots) ? TRUE : FALSE;
     if (this.isGrouped && this.groupSize === 1) return TRUE;
+    return this.stated(values, slots);
+  }
+
+  /** What the evidence itself says of an atom, without what follows from a `!`. */
+  stated(values: ArrayLike<number>, slots: readonly number[]): Truth {
     return (
       (this.#known.size > 0 ? this.#known.get(this.keyOf(values, slots)) : undefined) ?? this.usual
     );
   }
 
-  index(given: readonly number[], position: number): Index {
+  index(given: readonly number[], position: number): FactIndex {
     return getOrCreate(this.#indexes, `${given.join()} ${position}`, () => {
       const keyOf = keyer(this.sizes, given);
       const lists = new Map<Key, number[]>();
@@ -100,20 +107,3 @@ export class Facts {
     });
   }
 }
-
-export const factsOf = memoize(({ model, domains, observations }: Theory): Facts[] => {
-  const byPredicate = groupBy(observations.exceptions, ({ predicate }) => predicate);
-  return argumentTypes(model).map((types, predicate) => {
-    const exceptions = (byPredicate.get(predicate) ?? []).map(({ args, value }) => ({
-      args: args.map((name, i) => lookUp(numbering(domains[types[i]]).numbers, name)),
-      value,
-    }));
-    const sizes = types.map((type) => domains[type].size);
-    return new Facts(
-      sizes,
-      model.predicates[predicate].exactlyOne,
-      observations.defaults[predicate],
-      exceptions,
-    );
-  });
-});

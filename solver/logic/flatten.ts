@@ -1,6 +1,6 @@
-import { getOrCreate } from "../support/collections.js";
 import { printTerm } from "../formats/mln/print.js";
 import { type Expression, leaves, mapParts, simpleTerms, type Term } from "../formats/syntax.js";
+import { getOrCreate } from "../support/collections.js";
 
 /** The variables that stand for terms under one quantifier, or in the whole formula, and what ties them to those. */
 interface Level {

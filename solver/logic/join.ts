@@ -1,12 +1,13 @@
-import type { Numbers } from "./arithmetic.js";
-import { type Leaf, leafNodes, type Node } from "./resolve.js";
-import { numbering, numbersOf } from "./theory/domains.js";
-import type { Feature } from "./theory/features.js";
-import { FALSE, TRUE, type Truth, UNKNOWN } from "./theory/observations.js";
-import type { Theory } from "./theory/theory.js";
 import { getOrCreate, lookUp } from "../support/collections.js";
 import { range, sum } from "../support/numeric.js";
-import { type Facts, factsOf } from "./facts.js";
+import type { Numbers } from "./arithmetic.js";
+import { type Facts, FALSE, TRUE, UNKNOWN } from "./facts.js";
+import type { Literal } from "./propositions.js";
+import { type AtomNode, casesOf, type Leaf, leafNodes, type Node } from "./resolve.js";
+import { type Case, type Interpretation, simplify, truthOf } from "./simplify.js";
+import { numbering, numbersOf } from "./theory/domains.js";
+import type { Feature } from "./theory/features.js";
+import type { Theory } from "./theory/theory.js";
 
 /** The value of a variable that has none yet. */
 export const UNSET = -1;
@@ -19,7 +20,7 @@ export const UNSET = -1;
  * - are `alike`, so that one of them is visited for all; or
  * - stand in an unobserved atom, and are `each` visited.
  */
-export interface Step {
+export interface JoinStep {
   readonly slot: number;
   readonly from: number;
   readonly to: number;
@@ -36,9 +37,9 @@ export class Join {
   /** A member for each slot of the feature. */
   readonly values: number[];
   /** The free variables, the most selective first. */
-  readonly steps: Step[] = [];
+  readonly steps: JoinStep[] = [];
   readonly facts: readonly Facts[];
-  readonly #quantifiers = new Map<Node, Step>();
+  readonly #quantifiers = new Map<Node, JoinStep>();
 
   /** `limited` narrows the range of one variable. */
   constructor(
@@ -47,7 +48,7 @@ export class Join {
     private readonly limited?: { slot: number; from: number; to: number },
   ) {
     const { slots, root } = feature;
-    this.facts = factsOf(theory);
+    this.facts = theory.observations.facts();
     this.values = slots.map(({ role, type, name }) =>
       role === "constant" ? lookUp(numbering(theory.domains[type]).numbers, name) : UNSET,
     );
@@ -76,22 +77,53 @@ export class Join {
     this.#planQuantifiers(root, bound);
   }
 
-  stepOf(quantifier: Node): Step {
+  #stepOf(quantifier: Node): JoinStep {
     return lookUp(this.#quantifiers, quantifier);
   }
 
-  sizeOf(slot: number): number {
+  #sizeOf(slot: number): number {
     return this.theory.domains[this.feature.slots[slot].type].size;
   }
 
-  /** What the evidence makes of the formula, under the variables that have values. */
-  truth(): Truth {
-    return evaluate(this.feature.root, this.#leafTruth);
+  /** What the evidence makes of the formula under the variables that have values; undefined if it leaves it open. */
+  truth(): boolean | undefined {
+    const value = simplify(this.feature.root, this.#evidence);
+    return typeof value === "boolean" ? value : undefined;
+  }
+
+  /** The interpretation that grounds the formula. `literalOf` is asked for the unobserved atoms. */
+  grounder(literalOf: (atom: AtomNode, positive: boolean) => Literal): Interpretation {
+    return {
+      leaf: (leaf, positive) =>
+        this.#evidence.leaf(leaf, positive) ??
+        (leaf.kind === "atom" ? literalOf(leaf, positive) : undefined),
+      expand: (quantifier, body, positive) => {
+        const step = this.#stepOf(quantifier);
+        const cases: Case[] = [];
+        const settled = this.forEachValue(step, (members) => {
+          for (const { part, copies } of body()) cases.push({ part, copies: copies * members });
+        });
+        if (settled === 0) return cases;
+        const inner = casesOf(quantifier.body).slots.map((slot) => this.#sizeOf(slot));
+        cases.push({
+          part: step.otherwise === positive,
+          copies: inner.reduce((a, b) => a * b, settled),
+        });
+        return cases;
+      },
+    };
+  }
+
+  /** The step of a free variable for a caller that keeps its own order, in which those `before` have values. */
+  stepAfter(before: readonly number[], slot: number): JoinStep {
+    const { slots, root } = this.feature;
+    const constants = range(slots.length).filter((own) => slots[own].role === "constant");
+    return this.#step(root, slot, new Set([...constants, ...before]));
   }
 
   /** Gives the variable each value that needs a visit, and tells `visit` how many members that stands for. */
   forEachValue(
-    { slot, from, to, ordinary, specials }: Step,
+    { slot, from, to, ordinary, specials }: JoinStep,
     visit: (count: number) => void,
   ): number {
     const { values } = this;
@@ -119,22 +151,26 @@ export class Join {
     if ("args" in node) return 1;
     if ("parts" in node) return sum(node.parts.map((part) => this.literals(part)));
     return (
-      (node.kind === "not" ? 1 : Math.max(1, this.stepOf(node).width)) * this.literals(node.body)
+      (node.kind === "not" ? 1 : Math.max(1, this.#stepOf(node).width)) * this.literals(node.body)
     );
   }
 
-  readonly numberAt: Numbers = (slot) => this.#numbersIn(slot).numbers[this.values[slot]];
+  readonly #numberAt: Numbers = (slot) => this.#numbersIn(slot).numbers[this.values[slot]];
 
   #numbersIn(slot: number): ReturnType<typeof numbersOf> {
     return numbersOf(this.theory.domains[this.feature.slots[slot].type]);
   }
 
-  readonly #leafTruth = (leaf: Leaf): Truth => {
-    const { values } = this;
-    for (const slot of leaf.args) if (values[slot] === UNSET) return UNKNOWN;
-    if (leaf.kind === "atom") return this.facts[leaf.predicate].truth(values, leaf.args);
-    if (leaf.kind === "test") return leaf.holds(this.numberAt) ? TRUE : FALSE;
-    return values[leaf.args[0]] === values[leaf.args[1]] ? TRUE : FALSE;
+  readonly #evidence: Interpretation = {
+    leaf: (leaf, positive) => {
+      const { values } = this;
+      for (const slot of leaf.args) if (values[slot] === UNSET) return undefined;
+      if (leaf.kind === "test") return leaf.holds(this.#numberAt) === positive;
+      if (leaf.kind === "equal")
+        return (values[leaf.args[0]] === values[leaf.args[1]]) === positive;
+      const truth = this.facts[leaf.predicate].truth(values, leaf.args);
+      return truth === UNKNOWN ? undefined : (truth === TRUE) === positive;
+    },
   };
 
   #planQuantifiers(node: Node, bound: ReadonlySet<number>): void {
@@ -145,22 +181,23 @@ export class Join {
     } else if ("body" in node) this.#planQuantifiers(node.body, bound);
   }
 
-  #step(root: Node, slot: number, bound: ReadonlySet<number>): Step {
+  #step(root: Node, slot: number, bound: ReadonlySet<number>): JoinStep {
     const { feature, limited } = this;
-    const { from = 0, to = this.sizeOf(slot) } = limited?.slot === slot ? limited : {};
+    const { from = 0, to = this.#sizeOf(slot) } = limited?.slot === slot ? limited : {};
     const leaves = leafNodes(root).filter(({ args }) => args.includes(slot));
     const sparse = leaves.flatMap((leaf) => this.#sparse(leaf, slot, bound) ?? []);
     /** The formula's value if these are false, where that is all it takes. A broken hard one needs its atoms named. */
-    const settled = (chosen: readonly Sparse[]): Truth => {
-      const truth = evaluate(root, (leaf) =>
-        chosen.some((one) => one.leaf === leaf) ? FALSE : UNKNOWN,
+    const settled = (chosen: readonly Sparse[]): boolean | undefined => {
+      const truth = truthOf(root, (leaf) =>
+        chosen.some((one) => one.leaf === leaf) ? false : undefined,
       );
-      return truth === FALSE && feature.hard && root === feature.root ? UNKNOWN : truth;
+      return truth === false && feature.hard && root === feature.root ? undefined : truth;
     };
-    const guards = sparse.filter((one) => settled([one]) !== UNKNOWN);
-    const otherwise = sparse.length > 0 ? settled(sparse) : UNKNOWN;
+
+    const guards = sparse.filter((one) => settled([one]) !== undefined);
+    const otherwise = sparse.length > 0 ? settled(sparse) : undefined;
     const ordinary =
-      otherwise !== UNKNOWN ? "settle" : sparse.length === leaves.length ? "alike" : "each";
+      otherwise !== undefined ? "settle" : sparse.length === leaves.length ? "alike" : "each";
     const widths = (guards.length > 0 ? guards : sparse).map(({ width }) => width);
     const width = guards.length > 0 ? Math.min(...widths) : sum(widths) + 1;
     return {
@@ -168,7 +205,7 @@ export class Join {
       from,
       to,
       ordinary,
-      otherwise: otherwise === TRUE,
+      otherwise: otherwise === true,
       width: ordinary === "each" ? to - from : Math.min(to - from, width),
       specials: () =>
         guards.length > 0
@@ -194,7 +231,7 @@ export class Join {
       return {
         leaf,
         width: 1,
-        members: () => [members.get(solution.value(this.numberAt)) ?? []].flat(),
+        members: () => [members.get(solution.value(this.#numberAt)) ?? []].flat(),
       };
     }
     const facts = this.facts[leaf.predicate];
@@ -210,41 +247,4 @@ interface Sparse {
   readonly width: number;
   /** In ascending order. */
   readonly members: () => readonly number[];
-}
-
-/** Three-valued logic. No type is empty, so a quantifier has whatever value its body is sure to have. A count waits for its grounding. */
-export function evaluate(node: Node, leafTruth: (leaf: Leaf) => Truth): Truth {
-  switch (node.kind) {
-    case "atom":
-    case "equal":
-    case "test":
-      return leafTruth(node);
-    case "not":
-      return negation(evaluate(node.body, leafTruth));
-    case "exists":
-    case "forall":
-    case "each":
-      return evaluate(node.body, leafTruth);
-    case "count":
-      return UNKNOWN;
-    case "iff": {
-      const [a, b] = [evaluate(node.parts[0], leafTruth), evaluate(node.parts[1], leafTruth)];
-      return a === UNKNOWN || b === UNKNOWN ? UNKNOWN : a === b ? TRUE : FALSE;
-    }
-    default: {
-      const decisive = node.kind === "and" ? FALSE : TRUE;
-      let result = negation(decisive);
-      for (let i = 0; i < node.parts.length; i++) {
-        const plain = evaluate(node.parts[i], leafTruth);
-        const part = node.kind === "implies" && i === 0 ? negation(plain) : plain;
-        if (part === decisive) return decisive;
-        if (part === UNKNOWN) result = UNKNOWN;
-      }
-      return result;
-    }
-  }
-}
-
-function negation(truth: Truth): Truth {
-  return truth === UNKNOWN ? UNKNOWN : truth === TRUE ? FALSE : TRUE;
 }

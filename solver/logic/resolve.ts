@@ -1,9 +1,3 @@
-import { disjointSets, getOrCreate, lookUp, memoize } from "../support/collections.js";
-import { InputError, UnsupportedError } from "../support/errors.js";
-import { LIMITS } from "../support/limits.js";
-import { compileTest, type Test } from "./arithmetic.js";
-import { type Window, windowOf } from "./counts.js";
-import { flatten } from "./flatten.js";
 import {
   type Connective,
   type Expression,
@@ -13,6 +7,12 @@ import {
   termsOf,
   type Threshold,
 } from "../formats/syntax.js";
+import { disjointSets, getOrCreate, lookUp, memoize } from "../support/collections.js";
+import { InputError, UnsupportedError } from "../support/errors.js";
+import { LIMITS } from "../support/limits.js";
+import { compileTest, type Test } from "./arithmetic.js";
+import { type Window, windowOf } from "./counts.js";
+import { flatten } from "./flatten.js";
 
 /** A formula with numbers for names: predicates and types index the model, terms index `slots`. */
 export interface ResolvedFormula {
@@ -47,6 +47,7 @@ export interface Count extends Window {
 }
 
 export type Leaf = Extract<Node, { args: unknown }>;
+export type AtomNode = Extract<Node, { kind: "atom" }>;
 
 type Declarations = Pick<Model, "types" | "predicates">;
 

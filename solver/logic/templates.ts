@@ -1,8 +1,5 @@
-import { cartesian } from "../support/collections.js";
-import { LIMITS } from "../support/limits.js";
-import { tooManyFormulas } from "../formats/mln/parse-model.js";
+import { tooManyFormulas } from "../formats/mln/parse-mln.js";
 import { printExpression } from "../formats/mln/print.js";
-import { resolve } from "./resolve.js";
 import {
   type Expression,
   type Formula,
@@ -12,6 +9,9 @@ import {
   substitute,
   termsOf,
 } from "../formats/syntax.js";
+import { cartesian } from "../support/collections.js";
+import { LIMITS } from "../support/limits.js";
+import { resolve } from "./resolve.js";
 
 /** One formula for each choice of signs of the atoms written `*P(x)`. */
 export function expandSigns(formula: Formula): Formula[] {

@@ -1,6 +1,6 @@
-import { choices, InputError } from "../support/errors.js";
 import { checkWeight } from "../formats/mln/parse-weight.js";
 import type { Formula, Model } from "../formats/syntax.js";
+import { choices, InputError } from "../support/errors.js";
 
 export type Params = Readonly<Record<string, number>>;
 

@@ -1,11 +1,11 @@
+import type { Population } from "../engines/bitset/population.js";
 import type { Sentence } from "../engines/counting/sentence.js";
 import type { Component } from "../engines/network/component.js";
 import type { World } from "../engines/network/graph/network.js";
+import type { LiftedModel } from "../engines/variational/lifting/lift.js";
 import type { MemberAtom } from "../logic/theory/domains.js";
 import type { Theory } from "../logic/theory/theory.js";
 import type { Optimizer } from "../optimize/program.js";
-import type { LiftedModel } from "../engines/variational/lifting/lift.js";
-import type { Population } from "../engines/bitset/population.js";
 import type { Budget } from "../support/budget.js";
 
 /** How a method's log Z relates to the true one. */

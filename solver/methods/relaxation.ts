@@ -1,5 +1,3 @@
-import { satisfyCuts } from "../optimize/interior.js";
-import type { Objective, Polytope, Separator, Solution, Watch } from "../optimize/program.js";
 import { expectedCountsUnder } from "../engines/variational/lifting/beliefs.js";
 import type { Orbits } from "../engines/variational/lifting/lift.js";
 import { orbitsOfNetwork } from "../engines/variational/lifting/network-orbits.js";
@@ -17,6 +15,8 @@ import {
   type Table,
   type Tables,
 } from "../engines/variational/polytope/tables.js";
+import { satisfyCuts } from "../optimize/interior.js";
+import type { Objective, Polytope, Separator, Solution, Watch } from "../optimize/program.js";
 import type { Budget } from "../support/budget.js";
 import { sum } from "../support/numeric.js";
 import type { Finding, NetworkRoute, OrbitRoute, Settings } from "./method.js";

@@ -1,7 +1,7 @@
-import type { Kind, OrbitRoute, Route, Settings, Solve, Want } from "../methods/method.js";
-import { METHOD_NAMES, type MethodName, METHODS } from "../methods/table.js";
 import { describeRanges } from "../engines/variational/lifting/ground-formula.js";
 import type { LiftedModel } from "../engines/variational/lifting/lift.js";
+import type { Kind, OrbitRoute, Route, Settings, Solve, Want } from "../methods/method.js";
+import { METHOD_NAMES, type MethodName, METHODS } from "../methods/table.js";
 import { TableTooLarge, UnsupportedError } from "../support/errors.js";
 
 /** One route of one method in the table. */

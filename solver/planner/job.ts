@@ -1,15 +1,15 @@
 import type { Component } from "../engines/network/component.js";
 import type { Grounded } from "../engines/network/grounded.js";
-import type { Finding } from "../methods/method.js";
+import type { Part, Parts } from "../engines/part.js";
 import { hasCore } from "../engines/variational/lifting/connected.js";
 import { expansionSize } from "../engines/variational/lifting/expansion.js";
 import type { LiftedModel } from "../engines/variational/lifting/lift.js";
+import type { Finding } from "../methods/method.js";
 import { UnsupportedError } from "../support/errors.js";
 import { GROUNDING, SAMPLING, SCHEDULE, SPLITTING } from "../support/thresholds.js";
 import { type Ends, NO_ENDS, sumOfEnds, tighter } from "./ends.js";
 import { isLifted } from "./entries.js";
 import type { Plan } from "./goal.js";
-import type { Part, Parts } from "./part.js";
 import { cheapest, type Job } from "./schedule.js";
 import { Trial } from "./trial.js";
 

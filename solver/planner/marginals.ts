@@ -1,10 +1,10 @@
-import type { Grounded } from "../engines/network/grounded.js";
-import type { Finding, Spread } from "../methods/method.js";
-import type { MemberAtom } from "../logic/theory/domains.js";
-import { atomKey, atomOrbit } from "../engines/variational/lifting/atoms.js";
-import { blockAtom, type BlockTheory } from "../engines/variational/lifting/blocks.js";
-import { constantAtom, type LiftedModel } from "../engines/variational/lifting/lift.js";
 import { placeIn } from "../engines/bitset/population.js";
+import type { Grounded } from "../engines/network/grounded.js";
+import { constantAtom, type LiftedModel } from "../engines/variational/lifting/lift.js";
+import { atomKey, atomOrbit } from "../logic/symmetry/atoms.js";
+import { blockAtom, type BlockTheory } from "../logic/symmetry/blocks.js";
+import type { MemberAtom } from "../logic/theory/domains.js";
+import type { Finding, Spread } from "../methods/method.js";
 import { getOrCreate, memoize } from "../support/collections.js";
 import { sum } from "../support/numeric.js";
 import type { PartJob, PieceJob } from "./job.js";

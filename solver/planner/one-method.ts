@@ -1,6 +1,7 @@
+import type { Part } from "../engines/part.js";
+import type { MemberAtom } from "../logic/theory/domains.js";
 import type { Context, Finding, Kind, Outcome, Settings, Solve } from "../methods/method.js";
 import { type MethodName, METHODS } from "../methods/table.js";
-import type { MemberAtom } from "../logic/theory/domains.js";
 import { Budget } from "../support/budget.js";
 import { once } from "../support/collections.js";
 import { unlessUnsupported, UnsupportedError } from "../support/errors.js";
@@ -13,7 +14,6 @@ import { exactPlan } from "./exact.js";
 import { byName } from "./goals.js";
 import { PartJob, type PieceJob } from "./job.js";
 import { type Marginal, marginalOf, meanOf, type Reader } from "./marginals.js";
-import type { Part } from "./part.js";
 import { jobFor, pursue, type Question } from "./planner.js";
 import { cheapest } from "./schedule.js";
 import type { Trial } from "./trial.js";

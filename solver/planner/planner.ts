@@ -1,9 +1,9 @@
+import type { Part } from "../engines/part.js";
 import type { Settings } from "../methods/method.js";
 import type { Budget } from "../support/budget.js";
 import { plannedEntries } from "./entries.js";
 import type { Goal, Plan } from "./goal.js";
 import { PartJob, type PieceJob } from "./job.js";
-import type { Part } from "./part.js";
 import { schedule } from "./schedule.js";
 import type { PlanOptions } from "./steps.js";
 

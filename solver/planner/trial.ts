@@ -1,9 +1,9 @@
+import type { Population } from "../engines/bitset/population.js";
 import type { Sentence } from "../engines/counting/sentence.js";
 import type { Component } from "../engines/network/component.js";
+import type { LiftedModel } from "../engines/variational/lifting/lift.js";
 import type { Context, Finding, Kind, Route, Settings, Solve } from "../methods/method.js";
 import type { MethodName } from "../methods/table.js";
-import type { LiftedModel } from "../engines/variational/lifting/lift.js";
-import type { Population } from "../engines/bitset/population.js";
 import type { Budget } from "../support/budget.js";
 import { UnsupportedError } from "../support/errors.js";
 import type { End, Ends } from "./ends.js";

@@ -1,4 +1,3 @@
-import { factsOf } from "../logic/facts.js";
 import { valueStarts } from "../engines/network/graph/network.js";
 import type { MemberAtom } from "../logic/theory/domains.js";
 import { sum } from "../support/numeric.js";
@@ -44,7 +43,7 @@ function ofComponents({ piece: { theory }, pieces, split }: PartJob): FoundWorld
       const at = split.locate(atom);
       if (typeof at !== "number") return chosen[at.component].has(at.place);
       // An atom in no factor is false, and such a group takes its first value.
-      const { isGrouped, valueOf, positions } = factsOf(theory)[atom.predicate];
+      const { isGrouped, valueOf, positions } = theory.observations.facts()[atom.predicate];
       return at === 1 || (at > 0 && isGrouped && valueOf(atom.args, positions) === 0);
     },
   };

@@ -1,7 +1,7 @@
-import type { Variant } from "../methods/method.js";
-import type { MethodName } from "../methods/table.js";
 import type { Model } from "../formats/syntax.js";
 import { findWarnings, warningsIfAny } from "../logic/theory/warnings.js";
+import type { Variant } from "../methods/method.js";
+import type { MethodName } from "../methods/table.js";
 import { isNegligible } from "../planner/ends.js";
 import { INTERVAL } from "../planner/goals.js";
 import type { PieceJob } from "../planner/job.js";

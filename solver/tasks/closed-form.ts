@@ -1,9 +1,9 @@
+import { Part } from "../engines/part.js";
+import type { Model } from "../formats/syntax.js";
 import { byParameter, type Statistics } from "../learning/data.js";
 import { normalizerOf } from "../learning/normalizers.js";
-import type { Model } from "../formats/syntax.js";
-import { parameterNames } from "../logic/weights.js";
 import { featureWeights, instantiate, type ModelOptions } from "../logic/theory/theory.js";
-import { Part } from "../planner/part.js";
+import { parameterNames } from "../logic/weights.js";
 import { InputError } from "../support/errors.js";
 import { newtonSettings, toBudget } from "./options.js";
 

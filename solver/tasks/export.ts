@@ -1,19 +1,18 @@
-import { WHOLE } from "../engines/network/grounding/batches.js";
-import { ground, planGrounding } from "../engines/network/grounding/ground.js";
+import { NamedWorld } from "../engines/named-world.js";
 import { withChains } from "../engines/network/graph/chains.js";
 import { printUai } from "../engines/network/graph/print-uai.js";
 import { scoresOf } from "../engines/network/graph/scores.js";
+import { WHOLE } from "../engines/network/grounding/batches.js";
+import { ground, planGrounding } from "../engines/network/grounding/ground.js";
 import { printAtom, printModel } from "../formats/mln/print.js";
 import type { Model } from "../formats/syntax.js";
-import type { Params } from "../logic/weights.js";
-import { weightOf } from "../logic/weights.js";
 import { argumentTypes } from "../logic/theory/domains.js";
 import { memberLabel } from "../logic/theory/keys.js";
 import { openPredicates } from "../logic/theory/subtheories.js";
 import { featureWeights, instantiate, type ModelOptions } from "../logic/theory/theory.js";
 import { findWarnings, warningsIfAny } from "../logic/theory/warnings.js";
+import { type Params, weightOf } from "../logic/weights.js";
 import type { RunOptions } from "../support/budget.js";
-import { NamedWorld } from "../world/named-world.js";
 import { checkCall, MODEL_OPTIONS, toBudget } from "./options.js";
 import { checkModel } from "./question.js";
 

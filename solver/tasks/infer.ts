@@ -1,7 +1,6 @@
-import type { Kind } from "../methods/method.js";
-import { type MethodName, METHODS, usesOption } from "../methods/table.js";
+import { Part } from "../engines/part.js";
+import { listByOrbit } from "../engines/variational/lifting/listing.js";
 import type { Model } from "../formats/syntax.js";
-import { checkParams, parameterNames, type Params, requireWeights } from "../logic/weights.js";
 import { atomOfKey, listByName, type Listing } from "../logic/theory/keys.js";
 import {
   evidenceFor,
@@ -10,12 +9,13 @@ import {
   type ModelOptions,
 } from "../logic/theory/theory.js";
 import { findWarnings, warningsIfAny } from "../logic/theory/warnings.js";
-import { listByOrbit } from "../engines/variational/lifting/listing.js";
+import { checkParams, parameterNames, type Params, requireWeights } from "../logic/weights.js";
+import type { Kind } from "../methods/method.js";
+import { type MethodName, METHODS, usesOption } from "../methods/table.js";
 import type { Entry } from "../planner/entries.js";
 import { isExactWithin } from "../planner/exact.js";
 import { MARGINALS } from "../planner/goals.js";
 import { entriesUnder, prepareMethod } from "../planner/one-method.js";
-import { Part } from "../planner/part.js";
 import type { Budget, RunOptions } from "../support/budget.js";
 import { oneOf, unlessUnsupported, UnsupportedError } from "../support/errors.js";
 import { SCHEDULE } from "../support/thresholds.js";

@@ -1,10 +1,10 @@
+import { checkListable, NamedWorld, unobservedAtoms } from "../engines/named-world.js";
 import { noWorldFound } from "../engines/network/worlds.js";
 import type { Model } from "../formats/syntax.js";
 import { findWarnings, warningsIfAny } from "../logic/theory/warnings.js";
 import { BEST_WORLD } from "../planner/goals.js";
 import { pursue } from "../planner/planner.js";
 import { bestWorldOf } from "../planner/world.js";
-import { checkListable, NamedWorld, unobservedAtoms } from "../world/named-world.js";
 import { questionOf, type QuestionOptions } from "./question.js";
 
 export interface MapOptions extends QuestionOptions {

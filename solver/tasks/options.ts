@@ -1,7 +1,7 @@
-import type { Settings } from "../methods/method.js";
-import { METHOD_NAMES, type MethodName } from "../methods/table.js";
 import type { Model } from "../formats/syntax.js";
 import type { ModelOptions } from "../logic/theory/theory.js";
+import type { Settings } from "../methods/method.js";
+import { METHOD_NAMES, type MethodName } from "../methods/table.js";
 import { newton } from "../optimize/newton.js";
 import { Budget, type RunOptions } from "../support/budget.js";
 import { once } from "../support/collections.js";

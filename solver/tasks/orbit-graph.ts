@@ -1,8 +1,8 @@
-import type { Model } from "../formats/syntax.js";
-import { instantiate, type ModelOptions } from "../logic/theory/theory.js";
+import { Part } from "../engines/part.js";
 import { orbitKeys } from "../engines/variational/lifting/listing.js";
 import { edgeAppearance } from "../engines/variational/trees/edge-appearance.js";
-import { Part } from "../planner/part.js";
+import type { Model } from "../formats/syntax.js";
+import { instantiate, type ModelOptions } from "../logic/theory/theory.js";
 import { checkCall, MODEL_OPTIONS, toBudget } from "./options.js";
 
 /** The paper's lifted graph Ḡ as plain data. Each orbit has one of its members, and its size. */

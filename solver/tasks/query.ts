@@ -1,9 +1,9 @@
-import { METHOD_NAMES, type MethodName } from "../methods/table.js";
 import type { Model } from "../formats/syntax.js";
-import type { Params } from "../logic/weights.js";
 import { atomOfKey, listByName } from "../logic/theory/keys.js";
 import type { ModelOptions } from "../logic/theory/theory.js";
 import { findWarnings } from "../logic/theory/warnings.js";
+import type { Params } from "../logic/weights.js";
+import { METHOD_NAMES, type MethodName } from "../methods/table.js";
 import { fallbacksIn, JUDGE, warningsAbout } from "../planner/doubts.js";
 import { isExactWithin } from "../planner/exact.js";
 import { MARGINALS } from "../planner/goals.js";

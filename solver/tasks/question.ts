@@ -1,4 +1,6 @@
+import { Part } from "../engines/part.js";
 import type { Model } from "../formats/syntax.js";
+import { featureWeights, instantiate, type ModelOptions } from "../logic/theory/theory.js";
 import {
   checkParams,
   parameterNames,
@@ -6,8 +8,6 @@ import {
   requireWeights,
   weightOf,
 } from "../logic/weights.js";
-import { featureWeights, instantiate, type ModelOptions } from "../logic/theory/theory.js";
-import { Part } from "../planner/part.js";
 import type { Question } from "../planner/planner.js";
 import type { PlanOptions } from "../planner/steps.js";
 import type { RunOptions } from "../support/budget.js";

@@ -15,7 +15,7 @@ import {
 } from "../../dist/solver/engines/variational/polytope/colour-regions.js";
 import { cellForests } from "../../dist/solver/engines/variational/trees/cell-forests.js";
 import { packForests } from "../../dist/solver/engines/variational/trees/packing.js";
-import { Part } from "../../dist/solver/planner/part.js";
+import { Part } from "../../dist/solver/engines/part.js";
 import { Budget } from "../../dist/solver/support/budget.js";
 import { listsOf } from "../../dist/solver/support/collections.js";
 import { newtonSettings } from "../../dist/solver/tasks/options.js";

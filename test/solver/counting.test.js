@@ -17,7 +17,7 @@ import { planCount } from "../../dist/solver/engines/counting/count.js";
 import { sentenceOf } from "../../dist/solver/engines/counting/sentence.js";
 import { atomOfKey } from "../../dist/solver/logic/theory/keys.js";
 import { featureWeights, instantiate } from "../../dist/solver/logic/theory/theory.js";
-import { blockAtom, withBlocks } from "../../dist/solver/engines/variational/lifting/blocks.js";
+import { blockAtom, withBlocks } from "../../dist/solver/logic/symmetry/blocks.js";
 import { constantAtom } from "../../dist/solver/engines/variational/lifting/lift.js";
 import { atMost, close, refuses, solve } from "../support/helpers.js";
 import { bruteForce, worldScores } from "../support/random-models.js";

@@ -2,7 +2,7 @@ import { parseModel } from "lifted-trw";
 import { test } from "uvu";
 import * as assert from "uvu/assert";
 import { lift } from "../../dist/solver/engines/variational/lifting/lift.js";
-import { withBlocks } from "../../dist/solver/engines/variational/lifting/blocks.js";
+import { withBlocks } from "../../dist/solver/logic/symmetry/blocks.js";
 import { instantiate } from "../../dist/solver/logic/theory/theory.js";
 import { atMost, close, folder, refuses, solve, succeeds } from "../support/helpers.js";
 import { seeded } from "../support/random-models.js";

@@ -3,7 +3,7 @@ import { test } from "uvu";
 import * as assert from "uvu/assert";
 import { bestScore } from "../../dist/solver/methods/wmb/best-score.js";
 import { instantiate } from "../../dist/solver/logic/theory/theory.js";
-import { Part } from "../../dist/solver/planner/part.js";
+import { Part } from "../../dist/solver/engines/part.js";
 import { Budget } from "../../dist/solver/support/budget.js";
 import { atMost, close, folder, readFile, refuses, succeeds } from "../support/helpers.js";
 import { randomModel, worldScores } from "../support/random-models.js";

@@ -9,7 +9,7 @@ import { Passes } from "../../dist/solver/engines/network/elimination/passes.js"
 import { planBuckets } from "../../dist/solver/engines/network/elimination/plan.js";
 import { scoresOf } from "../../dist/solver/engines/network/graph/scores.js";
 import { instantiate } from "../../dist/solver/logic/theory/theory.js";
-import { Part } from "../../dist/solver/planner/part.js";
+import { Part } from "../../dist/solver/engines/part.js";
 import { Budget } from "../../dist/solver/support/budget.js";
 import { atMost, close, refuses, solve } from "../support/helpers.js";
 import { bruteForce, randomModel } from "../support/random-models.js";

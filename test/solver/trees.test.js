@@ -3,7 +3,7 @@ import { test } from "uvu";
 import * as assert from "uvu/assert";
 import { canonicalForm } from "../../dist/solver/engines/variational/lifting/canonical.js";
 import { lift } from "../../dist/solver/engines/variational/lifting/lift.js";
-import { shatter } from "../../dist/solver/engines/variational/lifting/blocks.js";
+import { shatter } from "../../dist/solver/logic/symmetry/blocks.js";
 import { instantiate } from "../../dist/solver/logic/theory/theory.js";
 import { edgeAppearance, entropyWeights } from "../../dist/solver/engines/variational/trees/edge-appearance.js";
 import { liftedKruskal } from "../../dist/solver/engines/variational/trees/lifted-kruskal.js";

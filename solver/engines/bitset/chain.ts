@@ -1,8 +1,8 @@
-import { valueStarts } from "../network/graph/network.js";
 import type { Budget } from "../../support/budget.js";
 import { memoize } from "../../support/collections.js";
 import { maximum } from "../../support/numeric.js";
 import { draw } from "../../support/random.js";
+import { valueStarts } from "../network/graph/network.js";
 import { bitOf, lowestBit } from "./bits.js";
 import { cellCount, type CellKind } from "./cells.js";
 import type { RelationalModel } from "./model.js";

@@ -1,5 +1,5 @@
+import { TRUE } from "../../logic/facts.js";
 import { argumentTypes, numbering } from "../../logic/theory/domains.js";
-import { TRUE } from "../../logic/theory/observations.js";
 import type { Theory } from "../../logic/theory/theory.js";
 import { getOrCreate } from "../../support/collections.js";
 import type { RelationalModel } from "./model.js";

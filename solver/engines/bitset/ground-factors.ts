@@ -1,6 +1,7 @@
-import { WHOLE } from "../network/grounding/batches.js";
-import { ground, type Grounding, planGrounding } from "../network/grounding/ground.js";
-import type { Variables } from "../network/grounding/variables.js";
+import type { Theory } from "../../logic/theory/theory.js";
+import type { Budget } from "../../support/budget.js";
+import { type Lists, listsOf } from "../../support/collections.js";
+import { range, sum } from "../../support/numeric.js";
 import {
   entryAt,
   factorCount,
@@ -9,10 +10,9 @@ import {
   type Network,
   type World,
 } from "../network/graph/network.js";
-import type { Theory } from "../../logic/theory/theory.js";
-import type { Budget } from "../../support/budget.js";
-import { type Lists, listsOf } from "../../support/collections.js";
-import { range, sum } from "../../support/numeric.js";
+import { WHOLE } from "../network/grounding/batches.js";
+import { ground, type Grounding, planGrounding } from "../network/grounding/ground.js";
+import type { Variables } from "../network/grounding/variables.js";
 import { isSymmetric, type Relation } from "./bits.js";
 import type { Sheets } from "./sheets.js";
 

@@ -1,14 +1,13 @@
-import { factsOf } from "../../logic/facts.js";
-import { hasHardEntries, valueStarts } from "../network/graph/network.js";
+import { TRUE, UNKNOWN } from "../../logic/facts.js";
+import type { BlockTheory } from "../../logic/symmetry/blocks.js";
 import type { MemberAtom } from "../../logic/theory/domains.js";
-import { TRUE, UNKNOWN } from "../../logic/theory/observations.js";
 import { predicatesOf } from "../../logic/theory/subtheories.js";
-import type { BlockTheory } from "../variational/lifting/blocks.js";
 import type { Budget } from "../../support/budget.js";
 import { getOrCreate, groupBy } from "../../support/collections.js";
 import { counted, type UnsatisfiableError, UnsupportedError } from "../../support/errors.js";
 import { LIMITS } from "../../support/limits.js";
 import { range, sum } from "../../support/numeric.js";
+import { hasHardEntries, valueStarts } from "../network/graph/network.js";
 import { Bits, isSymmetric, Layout, popcount, type Relation } from "./bits.js";
 import { type CellKind, cellKindsOf, type Rule } from "./cells.js";
 import { GroundFactors } from "./ground-factors.js";
@@ -61,7 +60,7 @@ export class RelationalModel {
       layout.relation(sheets.all.some(({ types }) => types.includes(type)) ? [type] : []),
     );
     for (const { predicate, index, types } of open) {
-      if (factsOf(theory)[predicate].exceptions.length > 0) {
+      if (theory.observations.facts()[predicate].exceptions.length > 0) {
         this.pins[this.relations[index].id] = layout.relation(types, symmetric.has(index));
       }
     }
@@ -244,7 +243,7 @@ export class RelationalModel {
     } = this;
     for (const { index, predicate, types } of sheets.all) {
       const pins = this.pins[this.relations[index].id];
-      if (!pins || factsOf(this.theory)[predicate].usual === UNKNOWN) continue;
+      if (!pins || this.theory.observations.facts()[predicate].usual === UNKNOWN) continue;
       const [rows = 1, columns = 1] = types.map((type) => sizes[type]);
       for (let x = 0; x < rows; x++) {
         for (let y = 0; y < columns; y++) {
@@ -252,7 +251,7 @@ export class RelationalModel {
         }
       }
     }
-    factsOf(this.theory).forEach((facts, predicate) => {
+    this.theory.observations.facts().forEach((facts, predicate) => {
       for (const { args, value } of sheets.has(predicate) ? facts.exceptions : []) {
         const {
           sheet,

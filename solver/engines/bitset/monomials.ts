@@ -1,4 +1,5 @@
 // The count of a formula is a polynomial in the atoms. Its terms ask only for true atoms, of which a sparse world has few.
+import { polynomialOf } from "../../logic/truth-table.js";
 import { getOrCreate, permutations } from "../../support/collections.js";
 import { range } from "../../support/numeric.js";
 import { isSymmetric, type Relation } from "./bits.js";
@@ -39,14 +40,7 @@ export class Polynomial {
     table: readonly number[],
     isHard: boolean,
   ): void {
-    // Möbius inversion: the coefficient of a set of atoms is the alternating sum of the table over its subsets.
-    const coefficients = [...table];
-    literals.forEach((_, bit) =>
-      coefficients.forEach((_, set) =>
-        (set >> bit) & 1 ? (coefficients[set] -= coefficients[set ^ (1 << bit)]) : 0,
-      ),
-    );
-    coefficients.forEach((coefficient, set) => {
+    polynomialOf(table).forEach((coefficient, set) => {
       if (coefficient === 0) return;
       const own = [...guards, ...literals.filter((_, bit) => (set >> bit) & 1)];
       const used = range(types.length).filter(

@@ -1,4 +1,4 @@
-import { constantsOf, holds } from "./holds.js";
+import { constantsOf, overMembers, simplify } from "../../logic/simplify.js";
 import { addTo } from "./places.js";
 import type { State } from "./state.js";
 
@@ -8,14 +8,11 @@ export function observe({ model, bits }: State, tally: Float64Array): void {
   for (const [f, place] of observed) {
     const feature = theory.features[f];
     // The defined atom stays false, so its definition fails where the formula holds.
-    const isFalse = holds(theory, feature, constantsOf(theory, feature), (predicate, members) => {
-      const {
-        sheet,
-        args: [x = 0, y = 0],
-      } = plan.sheets.locate({ predicate, args: members });
+    const world = overMembers(theory, feature, constantsOf(theory, feature), (atom, positive) => {
+      const { sheet, args } = plan.sheets.locate(atom);
       bits.work += 200;
-      return bits.get(relations[sheet.index], x, y) === 1;
+      return (bits.get(relations[sheet.index], args[0] ?? 0, args[1] ?? 0) === 1) === positive;
     });
-    addTo(tally, place, Number(!isFalse), 1);
+    addTo(tally, place, Number(simplify(feature.root, world) === false), 1);
   }
 }

@@ -1,20 +1,20 @@
 import { leafNodes } from "../../logic/resolve.js";
+import { constantsOf, overMembers, simplify } from "../../logic/simplify.js";
+import { atomKey, blockOf } from "../../logic/symmetry/atoms.js";
+import { walkPatterns } from "../../logic/symmetry/patterns.js";
 import type { Feature } from "../../logic/theory/features.js";
 import { predicatesOf } from "../../logic/theory/subtheories.js";
 import type { Theory } from "../../logic/theory/theory.js";
-import { cartesian, getOrCreate } from "../../support/collections.js";
-import { range, unproject } from "../../support/numeric.js";
-import { constantsOf, holds } from "./holds.js";
+import { AtomNumbers, type TruthTable } from "../../logic/truth-table.js";
+import { cartesian } from "../../support/collections.js";
+import { range } from "../../support/numeric.js";
 import type { SheetAtom, Sheets } from "./sheets.js";
 
 /** The groundings of a formula in which the same variables are equal. Its own variables stand for distinct individuals. */
-export interface Pattern {
+export interface Pattern extends TruthTable<SheetAtom> {
   readonly types: readonly number[];
   /** The variables that are constants, with their members. */
   readonly constants: readonly (readonly [variable: number, member: number])[];
-  readonly atoms: readonly SheetAtom[];
-  /** Bit i of a configuration is the value of atom i. */
-  readonly truth: readonly number[];
 }
 
 /** Past these, a formula is left to grounding. */
@@ -46,7 +46,10 @@ export function patternsOf(
   const choices = slots.map(({ role, type }, slot) =>
     role === "free" && isFolded(slot) ? range(theory.domains[type].size) : [members[slot]],
   );
-  const partitions = equalityPatterns(loose.map((slot) => slots[slot].type));
+  const partitions = partitionsOf(
+    theory,
+    loose.map((slot) => slots[slot].type),
+  );
   if (choices.reduce((count, { length }) => count * length, partitions.length) > MOST.patterns) {
     return undefined;
   }
@@ -55,64 +58,36 @@ export function patternsOf(
   for (const values of cartesian(choices)) {
     for (const { variableOf, types } of partitions) {
       loose.forEach((slot, i) => (values[slot] = variableOf[i]));
-      const atoms: SheetAtom[] = [];
-      const bits = new Map<string, number>();
-      const truthAt = (config: number): number =>
-        Number(
-          holds(theory, feature, values, (predicate, args) => {
-            const bit = getOrCreate(
-              bits,
-              [predicate, ...args].join(),
-              () => atoms.push(sheets.locate({ predicate, args })) - 1,
-            );
-            return ((config >> bit) & 1) === 1;
-          }),
-        );
-      truthAt(0);
-      if (atoms.length > MOST.atoms) return undefined;
-      const constants = named.map((slot) => [values[slot], members[slot]] as const);
-      const isPossible = types.every(
-        (type) => types.filter((other) => other === type).length <= theory.domains[type].size,
+      const numbers = new AtomNumbers<SheetAtom>();
+      const open = overMembers(theory, feature, values, (atom, positive) =>
+        numbers.literal(atomKey(atom), sheets.locate(atom), positive),
       );
-      if (isPossible) {
-        patterns.push({
-          types,
-          constants,
-          ...withoutIdleAtoms(atoms, range(2 ** atoms.length).map(truthAt)),
-        });
-      }
+      const table = numbers.tabulate(simplify(root, open), MOST.atoms);
+      if (!table) return undefined;
+      const constants = named.map((slot) => [values[slot], members[slot]] as const);
+      patterns.push({ types, constants, ...table });
     }
   }
   return patterns;
 }
 
-function withoutIdleAtoms(
-  atoms: readonly SheetAtom[],
-  truth: readonly number[],
-): Pick<Pattern, "atoms" | "truth"> {
-  const matter = range(atoms.length).filter((bit) =>
-    truth.some((value, config) => value !== truth[config ^ (1 << bit)]),
-  );
-  return {
-    atoms: matter.map((bit) => atoms[bit]),
-    truth: range(2 ** matter.length).map((config) => truth[unproject(config, matter)]),
-  };
-}
-
-/** Each slot takes the variable of an earlier one of its type, or a new one. */
-function equalityPatterns(
+/** The equality patterns of some slots: the variable that each slot takes, and the type of each variable. */
+function partitionsOf(
+  { domains }: Theory,
   slotTypes: readonly number[],
 ): { variableOf: number[]; types: number[] }[] {
-  return slotTypes.reduce<{ variableOf: number[]; types: number[] }[]>(
-    (all, type) =>
-      all.flatMap(({ variableOf, types }) => [
-        { variableOf: [...variableOf, types.length], types: [...types, type] },
-        ...range(types.length)
-          .filter((variable) => types[variable] === type)
-          .map((variable) => ({ variableOf: [...variableOf, variable], types })),
-      ]),
-    [{ variableOf: [], types: [] }],
-  );
+  const blocks = domains.map(({ size }, type) => ({ type, size, names: [] }));
+  const found: ReturnType<typeof partitionsOf> = [];
+  walkPatterns(blocks, (values) => {
+    if (values.length < slotTypes.length) return [slotTypes[values.length]];
+    const distinct = [...new Set(values)];
+    found.push({
+      variableOf: values.map((x) => distinct.indexOf(x)),
+      types: distinct.map((x) => blockOf(blocks, x)),
+    });
+    return [];
+  });
+  return found;
 }
 
 /** A pattern of open atoms that are all about all its individuals, such as R(x, y) => R(y, x). */

@@ -1,6 +1,5 @@
-import { numbering } from "../../logic/theory/domains.js";
-import { blockOf } from "../variational/lifting/atoms.js";
-import { blocksByType, type BlockTheory } from "../variational/lifting/blocks.js";
+import { blockOf } from "../../logic/symmetry/atoms.js";
+import { blocksByType, type BlockTheory } from "../../logic/symmetry/blocks.js";
 import { range } from "../../support/numeric.js";
 import type { Relation } from "./bits.js";
 
@@ -15,7 +14,7 @@ export class Places {
   readonly #first: number[] = [];
 
   constructor(theory: BlockTheory, open: readonly Relation[]) {
-    const { blocks, domains, named } = theory;
+    const { blocks, domains, individualAt } = theory;
     const byType = blocksByType(theory);
     this.blockSizes = byType.map((own) => own.map((block) => blocks[block].size));
     this.blockAt = domains.map((domain, type) => {
@@ -26,7 +25,7 @@ export class Places {
       const isUsed = open.some(({ types }) => types.includes(type));
       return new Int32Array(isUsed ? domain.size : 0).map((_, member) =>
         member < domain.mentioned.size
-          ? (local.get(blockOf(blocks, named(type, numbering(domain).members[member]) ?? 0)) ?? 0)
+          ? (local.get(blockOf(blocks, individualAt(type, member))) ?? 0)
           : rest,
       );
     });

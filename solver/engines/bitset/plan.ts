@@ -1,10 +1,10 @@
-import type { Grounding } from "../network/grounding/ground.js";
 import { isDefinition } from "../../logic/theory/query.js";
 import { predicatesOf } from "../../logic/theory/subtheories.js";
 import type { Theory } from "../../logic/theory/theory.js";
 import { counted, UnsupportedError } from "../../support/errors.js";
 import { LIMITS } from "../../support/limits.js";
 import { range, sum } from "../../support/numeric.js";
+import type { Grounding } from "../network/grounding/ground.js";
 import { planRest } from "./ground-factors.js";
 import { type Pattern, patternsOf } from "./patterns.js";
 import { Sheets } from "./sheets.js";

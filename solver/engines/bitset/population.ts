@@ -1,5 +1,5 @@
+import { blockAtom, memberAtom } from "../../logic/symmetry/blocks.js";
 import type { MemberAtom } from "../../logic/theory/domains.js";
-import { blockAtom, memberAtom } from "../variational/lifting/blocks.js";
 import { constantAtom, type LiftedModel } from "../variational/lifting/lift.js";
 import type { RelationalModel } from "./model.js";
 

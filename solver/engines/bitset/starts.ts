@@ -1,16 +1,16 @@
 // Where chains begin. No local chain crosses a first-order transition, so each side needs a start of its own.
-import { UNKNOWN } from "../../logic/theory/observations.js";
-import { type BlockModel, tuples } from "../variational/block-models/block-model.js";
-import { blockOptima } from "../variational/block-models/optima.js";
-import { labelOf } from "../variational/block-models/typing.js";
-import { individualsOf } from "../variational/lifting/atoms.js";
-import { blockAtom, blocksByType } from "../variational/lifting/blocks.js";
-import type { LiftedModel } from "../variational/lifting/lift.js";
+import { UNKNOWN } from "../../logic/facts.js";
+import { individualsOf } from "../../logic/symmetry/atoms.js";
+import { blockAtom, blocksByType } from "../../logic/symmetry/blocks.js";
 import type { Budget } from "../../support/budget.js";
 import { getOrCreate, groupBy, lookUp } from "../../support/collections.js";
 import { unlessUnsupported } from "../../support/errors.js";
 import { maximum, range, sum } from "../../support/numeric.js";
 import { draw } from "../../support/random.js";
+import { type BlockModel, tuples } from "../variational/block-models/block-model.js";
+import { blockOptima } from "../variational/block-models/optima.js";
+import { labelOf } from "../variational/block-models/typing.js";
+import type { LiftedModel } from "../variational/lifting/lift.js";
 import type { Relation } from "./bits.js";
 import type { CellKind } from "./cells.js";
 import type { Expectation } from "./chain.js";

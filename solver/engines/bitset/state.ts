@@ -1,5 +1,5 @@
-import type { World } from "../network/graph/network.js";
 import { dot } from "../../support/numeric.js";
+import type { World } from "../network/graph/network.js";
 import { type Bits, lowestBit } from "./bits.js";
 import type { CellKind } from "./cells.js";
 import { newAssignment } from "./matcher.js";

@@ -1,12 +1,12 @@
-import { blockOf, countRenamings, individualsOf } from "../variational/lifting/atoms.js";
-import { expectedCountsUnder } from "../variational/lifting/beliefs.js";
-import { expansionSize } from "../variational/lifting/expansion.js";
-import type { Factor } from "../variational/lifting/factors.js";
-import { constantScore, shiftedScores } from "../variational/polytope/regions.js";
+import { blockOf, countRenamings, individualsOf } from "../../logic/symmetry/atoms.js";
 import { getOrCreate, memoize } from "../../support/collections.js";
 import { UnsupportedError } from "../../support/errors.js";
 import { range, roundingAllowance, sum } from "../../support/numeric.js";
 import { COUNTING } from "../../support/thresholds.js";
+import { expectedCountsUnder } from "../variational/lifting/beliefs.js";
+import { expansionSize } from "../variational/lifting/expansion.js";
+import type { Factor } from "../variational/lifting/factors.js";
+import { constantScore, shiftedScores } from "../variational/polytope/regions.js";
 import { type Effort, GivenUp } from "./effort.js";
 import { type Block, plainSource, type Problem, type Source, type Table } from "./problem.js";
 import { searchFor } from "./rules.js";

@@ -1,8 +1,9 @@
-import { rising, type Rising } from "../../logic/counts.js";
-import { casesOf, type Count, type Node, type Slot } from "../../logic/resolve.js";
 import type { Predicate } from "../../formats/syntax.js";
+import { rising, type Rising } from "../../logic/counts.js";
+import { UNKNOWN } from "../../logic/facts.js";
+import { casesOf, type Count, type Node, type Slot } from "../../logic/resolve.js";
 import type { Feature } from "../../logic/theory/features.js";
-import { UNKNOWN } from "../../logic/theory/observations.js";
+import { observationsOf } from "../../logic/theory/observations.js";
 import type { Theory } from "../../logic/theory/theory.js";
 import { range } from "../../support/numeric.js";
 import { asAtMost } from "./at-most.js";
@@ -126,15 +127,13 @@ export function withoutQuantifiers(given: Theory): { theory: Theory; requirement
 
   const features = given.features.map(rewrite);
   const defaults = range(predicates.length).map((p) => observations.defaults[p] ?? UNKNOWN);
-  return {
-    theory: {
-      ...given,
-      model: { ...model, predicates },
-      features: [...features, ...added],
-      observations: { ...observations, defaults },
-    },
-    requirements,
+  const rewritten = {
+    ...given,
+    model: { ...model, predicates },
+    features: [...features, ...added],
   };
+  const own = observationsOf(rewritten, defaults, observations.exceptions);
+  return { theory: { ...rewritten, observations: own }, requirements };
 }
 
 /** EXIST is a count of at least 1, and FORALL one of no exceptions. */

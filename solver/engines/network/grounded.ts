@@ -1,11 +1,11 @@
+import { UNKNOWN } from "../../logic/facts.js";
 import { argumentTypes, type MemberAtom } from "../../logic/theory/domains.js";
-import { UNKNOWN } from "../../logic/theory/observations.js";
 import type { Theory } from "../../logic/theory/theory.js";
 import type { UnsatisfiableError } from "../../support/errors.js";
 import { Component } from "./component.js";
-import type { GroundBatch } from "./grounding/ground.js";
 import { advance, type Network, valueStarts } from "./graph/network.js";
 import { ALWAYS, presolve } from "./graph/presolve.js";
+import type { GroundBatch } from "./grounding/ground.js";
 
 /** One value of one variable, by its place among all the values of a component. */
 export interface Place {

@@ -3,10 +3,10 @@ import { range, sum } from "../../support/numeric.js";
 import { SPLITTING } from "../../support/thresholds.js";
 import { Component } from "./component.js";
 import { firstOrder } from "./elimination/order.js";
-import type { Grounded } from "./grounded.js";
 import { withChains } from "./graph/chains.js";
 import { componentsOf, splitNetwork } from "./graph/components.js";
 import { valueCount, valueStarts } from "./graph/network.js";
+import type { Grounded } from "./grounded.js";
 
 /** The same model, with each hard connected component on its own, and the easy ones in bundles. */
 export function byComponents(grounded: Grounded): Grounded {

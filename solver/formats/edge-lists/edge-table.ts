@@ -1,6 +1,6 @@
 import { cite, InputError, type Source } from "../../support/errors.js";
-import { type Line, readTable } from "./delimited.js";
 import type { Fact } from "../syntax.js";
+import { type Line, readTable } from "./delimited.js";
 
 const ENDS = [
   /^(source|src|from|start|tail|sender|origin|bait)/i,

@@ -89,11 +89,12 @@ export function orNameForeign<T>(tokens: Tokens, read: () => T): T {
       const line = plainLine(source.text.slice(offset, offset + 400));
       for (const [look, message] of FOREIGN) {
         const found = look.exec(line);
-        if (found)
-          {throw new UnsupportedError(message, {
+        if (found) {
+          throw new UnsupportedError(message, {
             source,
             offset: offset + (found.indices?.groups?.at[0] ?? 0),
-          });}
+          });
+        }
       }
     }
     throw error;

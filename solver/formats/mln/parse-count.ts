@@ -1,8 +1,12 @@
 import { InputError } from "../../support/errors.js";
-import { isWholeNumber } from "../../logic/arithmetic.js";
-import { findPredicate } from "./parse-formula.js";
-import { COMPARISONS, type Predicates } from "./parse-term.js";
-import { type AtomExpression, type Expression, generalAtom, type Threshold } from "../syntax.js";
+import {
+  type AtomExpression,
+  type Expression,
+  generalAtom,
+  isWholeNumber,
+  type Threshold,
+} from "../syntax.js";
+import { COMPARISONS, findPredicate, type Predicates } from "./parse-term.js";
 import type { Tokens } from "./tokens.js";
 
 /** Whether the tokens from this distance are a comparison, a number and a variable, as after the EXIST of `EXIST<=2 y`. */

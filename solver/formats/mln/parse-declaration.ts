@@ -1,16 +1,16 @@
 import { counted, InputError, type Position, UnsupportedError } from "../../support/errors.js";
 import { LIMITS } from "../../support/limits.js";
-import { isWholeNumber } from "../../logic/arithmetic.js";
-import { startsCounting } from "./parse-formula.js";
-import type { Predicates } from "./parse-term.js";
-import { printExpression } from "./print.js";
 import {
   type Expression,
   type Formula,
   generalAtom,
+  isWholeNumber,
   type Predicate,
   type TypeDeclaration,
 } from "../syntax.js";
+import { startsCounting } from "./parse-formula.js";
+import type { Predicates } from "./parse-term.js";
+import { printExpression } from "./print.js";
 import { parseConstant, type Tokens } from "./tokens.js";
 
 /** `person = 100`, `person = {…}` or both, as opposed to a formula that starts `x = y`. */

@@ -1,8 +1,8 @@
 import { InputError, UnsupportedError } from "../../support/errors.js";
 import { LIMITS } from "../../support/limits.js";
 import { toSource } from "../decode.js";
-import { parseType } from "./parse-declaration.js";
 import type { Evidence, Fact, GroundAtom } from "../syntax.js";
+import { parseType } from "./parse-declaration.js";
 import { parseConstant, Tokens } from "./tokens.js";
 
 /**

@@ -1,11 +1,6 @@
-import {
-  choices,
-  counted,
-  InputError,
-  type Position,
-  UnsupportedError,
-} from "../../support/errors.js";
+import { InputError, type Position, UnsupportedError } from "../../support/errors.js";
 import { LIMITS } from "../../support/limits.js";
+import type { Comparison, Connective, Expression, Quantifier, Term } from "../syntax.js";
 import type { Ambiguity } from "./ambiguities.js";
 import {
   parseCardinality,
@@ -16,12 +11,11 @@ import {
 import {
   acceptVariable,
   COMPARISONS,
+  findPredicate,
   parseTerm,
-  type Predicates,
   startsComparison,
   type Vocabulary,
 } from "./parse-term.js";
-import type { Comparison, Connective, Expression, Predicate, Quantifier, Term } from "../syntax.js";
 import type { Token, Tokens } from "./tokens.js";
 
 /** Alchemy's names for the comparisons. */
@@ -45,8 +39,9 @@ const CONNECTIVES: readonly { text: string; kind: Connective }[] = [
 /** Whether the rest of the line has one of pracmln's variables, before any further quantifier. */
 function usesAgain(tokens: Tokens, variables: readonly Term[]): boolean {
   for (let i = 1; !tokens.peek(i).startsLine && !quantifierOf(tokens.peek(i)); i++) {
-    if (tokens.is("?", i) && variables.some(({ name }) => name === `?${tokens.peek(i + 1).text}`))
-      {return true;}
+    if (tokens.is("?", i) && variables.some(({ name }) => name === `?${tokens.peek(i + 1).text}`)) {
+      return true;
+    }
   }
   return false;
 }
@@ -59,24 +54,6 @@ export function quantifierOf({ kind, text }: Token): Quantifier | undefined {
 /** `EXIST=2 y`. */
 export function startsCounting(tokens: Tokens): boolean {
   return quantifierOf(tokens.peek()) === "exists" && startsThreshold(tokens, 1);
-}
-
-/** The declared predicate of this name, checked against the number of arguments given. */
-export function findPredicate(
-  predicates: Predicates,
-  name: string,
-  arity: number | undefined,
-  at: Position,
-): Predicate {
-  const predicate = predicates.get(name);
-  if (!predicate) {
-    throw new InputError(`unknown predicate ${name}; ${choices(predicates.keys())}`, at);
-  }
-  if (arity !== undefined && arity !== predicate.types.length) {
-    const takes = counted(predicate.types.length, "argument");
-    throw new InputError(`${name} takes ${takes}, but has ${arity} here`, at);
-  }
-  return predicate;
 }
 
 /**
@@ -182,8 +159,9 @@ export function parseFormula(tokens: Tokens, vocabulary: Vocabulary, commas = fa
     const known = readAhead;
     readAhead = undefined;
     if (known) return known;
-    if (tokens.accept("!") || (conditions > 0 && acceptTuffys("NOT")))
-      {return { kind: "not", body: nested(unary) };}
+    if (tokens.accept("!") || (conditions > 0 && acceptTuffys("NOT"))) {
+      return { kind: "not", body: nested(unary) };
+    }
     if (tokens.accept("*")) return atom(true);
     const first = tokens.peek();
     const quantifier = quantifierOf(first);

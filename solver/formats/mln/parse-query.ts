@@ -1,10 +1,10 @@
 import type { Source } from "../../support/errors.js";
 import { LIMITS } from "../../support/limits.js";
 import { toSource } from "../decode.js";
+import type { Formula, GroundAtom } from "../syntax.js";
 import { parseGroundAtom } from "./parse-evidence.js";
 import { parseFormula, quantifierOf } from "./parse-formula.js";
 import type { Vocabulary } from "./parse-term.js";
-import type { Formula, GroundAtom } from "../syntax.js";
 import { Tokens } from "./tokens.js";
 
 /** Predicates, atoms and formulas between commas or on lines of their own: `Smokes,Friends(Anna,Bob),Rain ^ !Wet`. */

@@ -1,7 +1,13 @@
-import { counted, InputError, UnsupportedError } from "../../support/errors.js";
+import {
+  choices,
+  counted,
+  InputError,
+  type Position,
+  UnsupportedError,
+} from "../../support/errors.js";
 import { LIMITS } from "../../support/limits.js";
-import type { Ambiguity } from "./ambiguities.js";
 import type { Predicate, Term } from "../syntax.js";
+import type { Ambiguity } from "./ambiguities.js";
 import { parseConstant, type Tokens } from "./tokens.js";
 
 export type Predicates = ReadonlyMap<string, Predicate>;
@@ -131,8 +137,9 @@ export function parseTerm(tokens: Tokens, vocabulary: Vocabulary): Term {
       const at = tokens.next();
       const { text } = at;
       if (text === "/") vocabulary.ambiguities?.push({ kind: "division", at });
-      if (/[-+].*%$|%[*/]$/.test(before.join("") + text))
-        {vocabulary.ambiguities?.push({ kind: "remainder", at });}
+      if (/[-+].*%$|%[*/]$/.test(before.join("") + text)) {
+        vocabulary.ambiguities?.push({ kind: "remainder", at });
+      }
       before.push(text);
       if (/^\d/.test(tokens.peek().text)) tokens.splitAtHyphen();
       left = arithmetic(text, [left, operation(level + 1, before)]);
@@ -195,4 +202,22 @@ export function parseTerm(tokens: Tokens, vocabulary: Vocabulary): Term {
   }
 
   return operation(0);
+}
+
+/** The declared predicate of this name, checked against the number of arguments given. */
+export function findPredicate(
+  predicates: Predicates,
+  name: string,
+  arity: number | undefined,
+  at: Position,
+): Predicate {
+  const predicate = predicates.get(name);
+  if (!predicate) {
+    throw new InputError(`unknown predicate ${name}; ${choices(predicates.keys())}`, at);
+  }
+  if (arity !== undefined && arity !== predicate.types.length) {
+    const takes = counted(predicate.types.length, "argument");
+    throw new InputError(`${name} takes ${takes}, but has ${arity} here`, at);
+  }
+  return predicate;
 }

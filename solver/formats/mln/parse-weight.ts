@@ -1,9 +1,9 @@
 import { InputError, type Position, UnsupportedError } from "../../support/errors.js";
 import { LIMITS } from "../../support/limits.js";
+import type { Weight } from "../syntax.js";
 import { startsCardinality } from "./parse-count.js";
 import { quantifierOf } from "./parse-formula.js";
 import { isVariableName, startsComparison, type Vocabulary } from "./parse-term.js";
-import type { Weight } from "../syntax.js";
 import type { Tokens } from "./tokens.js";
 
 const FUNCTIONS = new Map([

@@ -1,6 +1,6 @@
 import { InputError } from "../../support/errors.js";
-import { OPERATORS } from "./parse-term.js";
 import type { Expression, Fact, Formula, Model, Term, TypeDeclaration, Weight } from "../syntax.js";
+import { OPERATORS } from "./parse-term.js";
 
 const CONNECTIVES = { iff: " <=> ", implies: " => ", or: " v ", and: " ^ " };
 const BINDING = {

@@ -6,9 +6,10 @@ import { LIMITS } from "../../support/limits.js";
 import { parseCardinality, parseThreshold, startsCardinality } from "../mln/parse-count.js";
 import { atomWeights, parseType } from "../mln/parse-declaration.js";
 import { parseGroundAtom } from "../mln/parse-evidence.js";
-import { findPredicate } from "../mln/parse-formula.js";
+import { findPredicate } from "../mln/parse-term.js";
 import { checkWeight } from "../mln/parse-weight.js";
 import { printExpression } from "../mln/print.js";
+import { parseConstant, type Token, Tokens } from "../mln/tokens.js";
 import {
   type Connective,
   type Expression,
@@ -20,7 +21,6 @@ import {
   termsOf,
   type TypeDeclaration,
 } from "../syntax.js";
-import { parseConstant, type Token, Tokens } from "../mln/tokens.js";
 
 const COMMENT = /#.*/g;
 const DOMAIN_LINE = /(?<![\\\w])([A-Za-z_]\w*)\s*=\s*[\d{]/;

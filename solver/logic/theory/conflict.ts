@@ -1,8 +1,9 @@
-import { cite, UnsatisfiableError, UnsupportedError } from "../../support/errors.js";
 import { printAtom } from "../../formats/mln/print.js";
+import { cite, UnsatisfiableError, UnsupportedError } from "../../support/errors.js";
+import { TRUE, type Truth, UNKNOWN } from "../facts.js";
 import { isQuantified, leafNodes } from "../resolve.js";
 import type { Feature } from "./features.js";
-import { type Observation, TRUE, type Truth, UNKNOWN } from "./observations.js";
+import { type Observation, observationsOf } from "./observations.js";
 import type { Theory } from "./theory.js";
 
 /** One round of unit propagation. It throws a `violation` where a hard formula is already broken. */
@@ -42,7 +43,7 @@ function propagate(original: Theory, forcedAtoms: Forcing): UnsatisfiableError |
   try {
     for (let round = 0, known = -1; round < ROUNDS && known < forced.length; round++) {
       known = forced.length;
-      const observations = { defaults, exceptions: [...exceptions, ...forced] };
+      const observations = observationsOf(original, defaults, [...exceptions, ...forced]);
       for (const atom of forcedAtoms({ ...original, features, observations })) {
         forced.push(atom);
       }

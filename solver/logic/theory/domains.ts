@@ -1,10 +1,15 @@
+import { checkDomainSize } from "../../formats/mln/parse-declaration.js";
+import { findPredicate } from "../../formats/mln/parse-term.js";
+import {
+  type Evidence,
+  type GroundAtom,
+  isWholeNumber,
+  type Model,
+  type TypeDeclaration,
+} from "../../formats/syntax.js";
 import { lookUp, memoize, once } from "../../support/collections.js";
 import { choices, counted, InputError, isNear } from "../../support/errors.js";
-import { isWholeNumber } from "../arithmetic.js";
-import { checkDomainSize } from "../../formats/mln/parse-declaration.js";
-import { findPredicate } from "../../formats/mln/parse-formula.js";
 import { indexByName } from "../resolve.js";
-import type { Evidence, GroundAtom, Model, TypeDeclaration } from "../../formats/syntax.js";
 import type { Feature } from "./features.js";
 
 /** One size for the model's types, or sizes by type name. The name `*` stands for the others. */

@@ -1,8 +1,8 @@
+import { printExpression } from "../../formats/mln/print.js";
+import type { Expression, Fact, Formula, Model, Predicate, Term } from "../../formats/syntax.js";
 import { splitIntoClauses, withoutOuterForall } from "../clauses.js";
 import { expandFactWeight } from "../fact-weights.js";
-import { printExpression } from "../../formats/mln/print.js";
 import { resolve, type ResolvedFormula } from "../resolve.js";
-import type { Expression, Fact, Formula, Model, Predicate, Term } from "../../formats/syntax.js";
 import { expandEach, expandSigns } from "../templates.js";
 import { type GroupSize, softEvidence } from "./soft-evidence.js";
 

@@ -1,11 +1,11 @@
-import { getOrCreate, lookUp, memoize } from "../../support/collections.js";
-import { counted, InputError, UnsupportedError } from "../../support/errors.js";
-import { LIMITS } from "../../support/limits.js";
 import { parseKey } from "../../formats/mln/parse-query.js";
 import { isVariableName } from "../../formats/mln/parse-term.js";
 import { printAtom, printConstant } from "../../formats/mln/print.js";
-import { indexByName } from "../resolve.js";
 import type { GroundAtom } from "../../formats/syntax.js";
+import { getOrCreate, lookUp, memoize } from "../../support/collections.js";
+import { counted, InputError, UnsupportedError } from "../../support/errors.js";
+import { LIMITS } from "../../support/limits.js";
+import { indexByName } from "../resolve.js";
 import { argumentTypes, type Domain, type MemberAtom, numbering, signatures } from "./domains.js";
 import type { Theory } from "./theory.js";
 

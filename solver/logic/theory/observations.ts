@@ -1,17 +1,16 @@
-import { cite, counted, InputError, UnsatisfiableError } from "../../support/errors.js";
 import { printAtom } from "../../formats/mln/print.js";
 import type { Fact, Model, Predicate } from "../../formats/syntax.js";
-import { argumentTypes, type Domain, signatures } from "./domains.js";
-
-export const FALSE = 0;
-export const TRUE = 1;
-export const UNKNOWN = 2;
-export type Truth = typeof FALSE | typeof TRUE | typeof UNKNOWN;
+import { groupBy, lookUp, once } from "../../support/collections.js";
+import { cite, counted, InputError, UnsatisfiableError } from "../../support/errors.js";
+import { Facts, FALSE, TRUE, type Truth, UNKNOWN } from "../facts.js";
+import { argumentTypes, type Domain, numbering, signatures } from "./domains.js";
 
 /** Evidence as a default value for each predicate, and the atoms that differ from it. */
 export interface Observations {
   readonly defaults: readonly Truth[];
   readonly exceptions: readonly Observation[];
+  /** The same by predicate, with the members as numbers, and indexed. */
+  readonly facts: () => readonly Facts[];
 }
 
 export interface Observation {
@@ -68,7 +67,26 @@ export function observe(
       exceptions.push({ predicate, types, args: fact.args, value });
     }
   }
-  return { defaults, exceptions };
+  return observationsOf({ model, domains }, defaults, exceptions);
+}
+
+export function observationsOf(
+  { model, domains }: { readonly model: Model; readonly domains: readonly Domain[] },
+  defaults: readonly Truth[],
+  exceptions: readonly Observation[],
+): Observations {
+  const facts = once(() => {
+    const byPredicate = groupBy(exceptions, ({ predicate }) => predicate);
+    return argumentTypes(model).map((types, predicate) => {
+      const own = (byPredicate.get(predicate) ?? []).map(({ args, value }) => ({
+        args: args.map((name, i) => lookUp(numbering(domains[types[i]]).numbers, name)),
+        value,
+      }));
+      const sizes = types.map((type) => domains[type].size);
+      return new Facts(sizes, model.predicates[predicate].exactlyOne, defaults[predicate], own);
+    });
+  });
+  return { defaults, exceptions, facts };
 }
 
 /** In a closed world, nobody without a name can have the one value that a `!` demands. */

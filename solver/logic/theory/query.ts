@@ -1,8 +1,5 @@
-import { InputError, type Source } from "../../support/errors.js";
-import { standsForTerm } from "../flatten.js";
-import { findPredicate } from "../../formats/mln/parse-formula.js";
 import { parseQuery } from "../../formats/mln/parse-query.js";
-import { leafNodes, resolve } from "../resolve.js";
+import { findPredicate } from "../../formats/mln/parse-term.js";
 import {
   type Formula,
   type GroundAtom,
@@ -11,6 +8,9 @@ import {
   type Model,
   type Predicate,
 } from "../../formats/syntax.js";
+import { InputError, type Source } from "../../support/errors.js";
+import { standsForTerm } from "../flatten.js";
+import { leafNodes, resolve } from "../resolve.js";
 import type { Feature } from "./features.js";
 
 export interface Query {

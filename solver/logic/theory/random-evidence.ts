@@ -1,10 +1,10 @@
+import { parseEvidence } from "../../formats/mln/parse-evidence.js";
+import { printAtom, printConstant } from "../../formats/mln/print.js";
+import type { Evidence, Model } from "../../formats/syntax.js";
 import { lookUp } from "../../support/collections.js";
 import { counted, InputError, oneOf } from "../../support/errors.js";
 import { seededRandom } from "../../support/random.js";
-import { parseEvidence } from "../../formats/mln/parse-evidence.js";
-import { printAtom, printConstant } from "../../formats/mln/print.js";
 import { indexByName } from "../resolve.js";
-import type { Evidence, Model } from "../../formats/syntax.js";
 import { argumentTypes, atomCount, type DomainOption, numbering } from "./domains.js";
 import { instantiate } from "./theory.js";
 

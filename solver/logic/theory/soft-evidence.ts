@@ -1,8 +1,8 @@
+import { printExpression } from "../../formats/mln/print.js";
+import type { Expression, Fact, Formula, Model, Term } from "../../formats/syntax.js";
 import { groupBy } from "../../support/collections.js";
 import { sum } from "../../support/numeric.js";
-import { printExpression } from "../../formats/mln/print.js";
 import { indexByName } from "../resolve.js";
-import type { Expression, Fact, Formula, Model, Term } from "../../formats/syntax.js";
 
 /** Probabilities that add up to within this of 1 leave nothing for other values. */
 const ROUNDING = 1e-9;

@@ -1,9 +1,10 @@
 import { disjointSets, groupBy } from "../../support/collections.js";
 import { range } from "../../support/numeric.js";
 import { SPLITTING } from "../../support/thresholds.js";
+import { FALSE, UNKNOWN } from "../facts.js";
 import { leafNodes } from "../resolve.js";
 import type { Feature } from "./features.js";
-import { FALSE, UNKNOWN } from "./observations.js";
+import { observationsOf } from "./observations.js";
 import type { Theory } from "./theory.js";
 
 /** The theory of one part: some predicates that share no formula with the others. */
@@ -59,21 +60,18 @@ export function subtheoriesOf(whole: Theory): Subtheory[] {
     const own = byPart.get(part) ?? [];
     const owns = (predicate: number): boolean => partOf(predicate) === part;
     const read = new Set(own.flatMap((feature) => predicatesOf(features[feature])));
+    const predicates = model.predicates.map((declared, p) =>
+      owns(p) ? declared : { ...declared, exactlyOne: [] },
+    );
+    const declarations = { model: { ...model, predicates }, domains: whole.domains };
     const theory = {
-      model: {
-        ...model,
-        predicates: model.predicates.map((declared, p) =>
-          owns(p) ? declared : { ...declared, exactlyOne: [] },
-        ),
-      },
-      domains: whole.domains,
+      ...declarations,
       features: own.map((feature) => features[feature]),
-      observations: {
-        defaults: observations.defaults.map((value, p) => (owns(p) ? value : FALSE)),
-        exceptions: observations.exceptions.filter(
-          ({ predicate }) => owns(predicate) || read.has(predicate),
-        ),
-      },
+      observations: observationsOf(
+        declarations,
+        observations.defaults.map((value, p) => (owns(p) ? value : FALSE)),
+        observations.exceptions.filter(({ predicate }) => owns(predicate) || read.has(predicate)),
+      ),
     };
     return { theory, features: own, predicates: all.filter(owns) };
   });

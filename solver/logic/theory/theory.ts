@@ -1,9 +1,9 @@
-import { InputError } from "../../support/errors.js";
 import { toEvidence } from "../../formats/mln/parse-evidence.js";
-import { resolve } from "../resolve.js";
 import type { Evidence, GroundAtom, Model, Predicate } from "../../formats/syntax.js";
-import { type Params, weightOf } from "../weights.js";
 import { parseUaiEvidence } from "../../formats/uai/parse-uai.js";
+import { InputError } from "../../support/errors.js";
+import { resolve } from "../resolve.js";
+import { type Params, weightOf } from "../weights.js";
 import {
   argumentTypes,
   checkNumbers,

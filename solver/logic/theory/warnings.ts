@@ -1,8 +1,4 @@
-import { getOrCreate } from "../../support/collections.js";
-import { cite, counted, isNear, type Position } from "../../support/errors.js";
-import { expandFactWeight, weightAtoms } from "../fact-weights.js";
 import { printConstant } from "../../formats/mln/print.js";
-import { indexByName, resolve } from "../resolve.js";
 import {
   type Expression,
   type Fact,
@@ -12,6 +8,10 @@ import {
   subexpressions,
   termsOf,
 } from "../../formats/syntax.js";
+import { getOrCreate } from "../../support/collections.js";
+import { cite, counted, isNear, type Position } from "../../support/errors.js";
+import { expandFactWeight, weightAtoms } from "../fact-weights.js";
+import { indexByName, resolve } from "../resolve.js";
 import { argumentTypes, askedSizes, signatures, withMembers } from "./domains.js";
 import { isGroundless } from "./groundless.js";
 import { softGroups } from "./soft-evidence.js";

@@ -1,14 +1,14 @@
-import { quantifiedTypes } from "../../logic/theory/domains.js";
 import { type BlockModel, tuples } from "../../engines/variational/block-models/block-model.js";
 import { blockOptima, familiesOf } from "../../engines/variational/block-models/optima.js";
 import { writeMarginals } from "../../engines/variational/lifting/beliefs.js";
-import { shatter } from "../../engines/variational/lifting/blocks.js";
 import { connectedOrbits, joined, restrict } from "../../engines/variational/lifting/connected.js";
 import type { Factor } from "../../engines/variational/lifting/factors.js";
 import { lift, type LiftedModel } from "../../engines/variational/lifting/lift.js";
 import { constantBlocks, pin } from "../../engines/variational/lifting/pinning.js";
 import { averageOverOrbits } from "../../engines/variational/lifting/shattered.js";
 import { constantScore, scoreTable } from "../../engines/variational/polytope/regions.js";
+import { shatter } from "../../logic/symmetry/blocks.js";
+import { quantifiedTypes } from "../../logic/theory/domains.js";
 import type { Budget } from "../../support/budget.js";
 import { once } from "../../support/collections.js";
 import { unlessUnsupported, UnsupportedError } from "../../support/errors.js";

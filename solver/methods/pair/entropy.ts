@@ -1,9 +1,12 @@
-import { type Atom, atomKey, individualsOf } from "../../engines/variational/lifting/atoms.js";
 import { canonicalForm, type SetOrbit } from "../../engines/variational/lifting/canonical.js";
-import { type LiftedGraph, liftedGraph } from "../../engines/variational/lifting/graph.js";
+import { liftedGraph, type LiftedGraph } from "../../engines/variational/lifting/graph.js";
 import { splitByIndividuals } from "../../engines/variational/lifting/individuals.js";
 import type { Orbits } from "../../engines/variational/lifting/lift.js";
-import { entropyWeights, mostUniformEdgeAppearance } from "../../engines/variational/trees/edge-appearance.js";
+import {
+  entropyWeights,
+  mostUniformEdgeAppearance,
+} from "../../engines/variational/trees/edge-appearance.js";
+import { type Atom, atomKey, individualsOf } from "../../logic/symmetry/atoms.js";
 import { getOrCreate } from "../../support/collections.js";
 import { isIndividual, linkedPairs, ownersOf } from "./owners.js";
 

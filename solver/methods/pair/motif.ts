@@ -1,5 +1,3 @@
-import { collect, type LinearForm } from "../../optimize/program.js";
-import { type Atom, blockOf, individualsOf } from "../../engines/variational/lifting/atoms.js";
 import { canonicalForm } from "../../engines/variational/lifting/canonical.js";
 import type { Orbits } from "../../engines/variational/lifting/lift.js";
 import { flagCuts } from "../../engines/variational/motifs/flag-cuts.js";
@@ -8,6 +6,8 @@ import { MotifTable } from "../../engines/variational/motifs/motif-table.js";
 import { motifCount, type Motifs, pairsAmong } from "../../engines/variational/motifs/motifs.js";
 import { societiesOf, type Society } from "../../engines/variational/motifs/society.js";
 import type { Extension } from "../../engines/variational/polytope/tables.js";
+import { type Atom, blockOf, individualsOf } from "../../logic/symmetry/atoms.js";
+import { collect, type LinearForm } from "../../optimize/program.js";
 import { getOrCreate, memoize } from "../../support/collections.js";
 import { counted, unlessUnsupported, UnsupportedError } from "../../support/errors.js";
 import { LIMITS } from "../../support/limits.js";

@@ -1,8 +1,8 @@
-import { type Atom, blockOf, individualsOf } from "../../engines/variational/lifting/atoms.js";
 import { canonicalForm, type SetOrbit } from "../../engines/variational/lifting/canonical.js";
 import type { LiftedGraph } from "../../engines/variational/lifting/graph.js";
 import { representatives } from "../../engines/variational/lifting/individuals.js";
 import type { Orbits } from "../../engines/variational/lifting/lift.js";
+import { type Atom, blockOf, individualsOf } from "../../logic/symmetry/atoms.js";
 import { disjointSets, groupBy } from "../../support/collections.js";
 
 /** The predicate of the atom that stands in for an individual, so that lifting's tools apply to it. */

@@ -1,4 +1,3 @@
-import { type Atom, type Blocks, individualsOf } from "../../engines/variational/lifting/atoms.js";
 import { canonicalForm, type SetOrbit } from "../../engines/variational/lifting/canonical.js";
 import { liftedGraph } from "../../engines/variational/lifting/graph.js";
 import type { LiftedModel, Orbits } from "../../engines/variational/lifting/lift.js";
@@ -6,6 +5,7 @@ import { cycleCuts } from "../../engines/variational/polytope/cycle-cuts.js";
 import { exchangeableCuts } from "../../engines/variational/polytope/exchangeable-cuts.js";
 import type { Extension, Table, Tables } from "../../engines/variational/polytope/tables.js";
 import { varianceCuts } from "../../engines/variational/polytope/variance-cuts.js";
+import { type Atom, type Blocks, individualsOf } from "../../logic/symmetry/atoms.js";
 import { getOrCreate } from "../../support/collections.js";
 import { counted, TableTooLarge, UnsupportedError } from "../../support/errors.js";
 import { LIMITS } from "../../support/limits.js";
@@ -23,7 +23,7 @@ import {
   relaxationPrice,
   tablesPrice,
 } from "../relaxation.js";
-import { entropyTerms, type PairEntropy, pairEntropy, tablesOf } from "./entropy.js";
+import { entropyTerms, pairEntropy, type PairEntropy, tablesOf } from "./entropy.js";
 import { crowdsOf, standIns } from "./owners.js";
 import { type Triple, triplesOf } from "./triples.js";
 

@@ -1,6 +1,9 @@
-import { type Atom, blockOf, individualsOf } from "../../engines/variational/lifting/atoms.js";
-import { representatives, splitByIndividuals } from "../../engines/variational/lifting/individuals.js";
+import {
+  representatives,
+  splitByIndividuals,
+} from "../../engines/variational/lifting/individuals.js";
 import type { Orbits } from "../../engines/variational/lifting/lift.js";
+import { type Atom, blockOf, individualsOf } from "../../logic/symmetry/atoms.js";
 
 /** With more atoms in B_xy than this, a table over three pairs costs more than the bound's others. */
 const MOST_PAIR_ATOMS = 2;

@@ -1,11 +1,11 @@
-import type { MemberAtom } from "../../logic/theory/domains.js";
-import { blockOf, memberOf } from "../../engines/variational/lifting/atoms.js";
-import { blockAtom } from "../../engines/variational/lifting/blocks.js";
+import { NamedWorld, unobservedAtoms } from "../../engines/named-world.js";
 import { constantAtom, type LiftedModel } from "../../engines/variational/lifting/lift.js";
 import { cycleCuts } from "../../engines/variational/polytope/cycle-cuts.js";
 import { exchangeableCuts } from "../../engines/variational/polytope/exchangeable-cuts.js";
+import { blockOf, memberOf } from "../../logic/symmetry/atoms.js";
+import { blockAtom } from "../../logic/symmetry/blocks.js";
+import type { MemberAtom } from "../../logic/theory/domains.js";
 import { roundingAllowance } from "../../support/numeric.js";
-import { NamedWorld, unobservedAtoms } from "../../world/named-world.js";
 import type { OrbitRoute } from "../method.js";
 import { relax, relaxationPrice } from "../relaxation.js";
 

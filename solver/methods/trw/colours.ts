@@ -3,7 +3,10 @@ import { withChains } from "../../engines/network/graph/chains.js";
 import { groundMarginals } from "../../engines/network/graph/colours.js";
 import { entryCount } from "../../engines/network/graph/network.js";
 import { checkBoolean } from "../../engines/variational/lifting/network-orbits.js";
-import { parallelEdges, regionsOfColours } from "../../engines/variational/polytope/colour-regions.js";
+import {
+  parallelEdges,
+  regionsOfColours,
+} from "../../engines/variational/polytope/colour-regions.js";
 import { cellForests } from "../../engines/variational/trees/cell-forests.js";
 import { roundingAllowance } from "../../support/numeric.js";
 import type { NetworkRoute } from "../method.js";

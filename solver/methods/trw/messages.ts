@@ -6,9 +6,9 @@ import {
 } from "../../engines/network/graph/network.js";
 import { expectedCountsOf, scoresOf } from "../../engines/network/graph/scores.js";
 import { edgesOf, TreeMessages } from "../../engines/network/graph/tree-messages.js";
+import { addForest, packForests } from "../../engines/variational/trees/packing.js";
 import { anderson } from "../../optimize/anderson.js";
 import { newton } from "../../optimize/newton.js";
-import { addForest, packForests } from "../../engines/variational/trees/packing.js";
 import type { Budget } from "../../support/budget.js";
 import { listsOf } from "../../support/collections.js";
 import { UnsupportedError } from "../../support/errors.js";

@@ -1,6 +1,3 @@
-import { newton } from "../../optimize/newton.js";
-import type { Objective } from "../../optimize/program.js";
-import { shatter } from "../../engines/variational/lifting/blocks.js";
 import { canonicalForm } from "../../engines/variational/lifting/canonical.js";
 import type { LiftedGraph } from "../../engines/variational/lifting/graph.js";
 import { lift, type LiftedModel, type Orbits } from "../../engines/variational/lifting/lift.js";
@@ -9,6 +6,9 @@ import type { RegionGraph, RegionModel } from "../../engines/variational/polytop
 import { probability, type Table } from "../../engines/variational/polytope/tables.js";
 import { edgeAppearance, entropyWeights } from "../../engines/variational/trees/edge-appearance.js";
 import { optimizeEdgeAppearance } from "../../engines/variational/trees/optimize-edge-appearance.js";
+import { shatter } from "../../logic/symmetry/blocks.js";
+import { newton } from "../../optimize/newton.js";
+import type { Objective } from "../../optimize/program.js";
 import { lookUp } from "../../support/collections.js";
 import { entropy } from "../../support/numeric.js";
 import type { Settings } from "../method.js";

@@ -1,6 +1,5 @@
 import { draw } from "../../../support/random.js";
-import type { World } from "../graph/network.js";
-import { largestSize } from "../graph/network.js";
+import { largestSize, type World } from "../graph/network.js";
 import type { MiniBuckets } from "./mini-buckets.js";
 
 /**

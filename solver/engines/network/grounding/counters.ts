@@ -1,9 +1,9 @@
 import { isWithin, type Rising } from "../../../logic/counts.js";
+import type { Literal } from "../../../logic/propositions.js";
 import { getOrCreate } from "../../../support/collections.js";
 import { range, sum } from "../../../support/numeric.js";
 import type { NetworkBuilder } from "../graph/builder.js";
 import { advance, HARD } from "../graph/network.js";
-import type { Literal } from "./propositions.js";
 
 /** Up to this cap a count is a chain of single variables, which is the narrowest to eliminate. */
 const CHAIN_CAP = 16;

@@ -1,8 +1,3 @@
-import { getOrCreate, groupBy } from "../../../support/collections.js";
-import { range } from "../../../support/numeric.js";
-import type { NetworkBuilder } from "../graph/builder.js";
-import { advance, HARD } from "../graph/network.js";
-import { writeCounter } from "./counters.js";
 import {
   type Connected,
   type GroundCount,
@@ -12,7 +7,12 @@ import {
   negate,
   type Proposition,
   risingOf,
-} from "./propositions.js";
+} from "../../../logic/propositions.js";
+import { getOrCreate, groupBy } from "../../../support/collections.js";
+import { range } from "../../../support/numeric.js";
+import type { NetworkBuilder } from "../graph/builder.js";
+import { advance, HARD } from "../graph/network.js";
+import { writeCounter } from "./counters.js";
 
 /** A formula on two variables is always a table. So is one within these limits; a clause has tighter ones. */
 const TABLE = { variables: 10, entries: 2 ** 16 };

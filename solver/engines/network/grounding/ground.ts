@@ -1,7 +1,8 @@
 import type { Table } from "../../../formats/syntax.js";
+import { Join, UNSET } from "../../../logic/join.js";
+import { simplify } from "../../../logic/simplify.js";
 import { violation } from "../../../logic/theory/conflict.js";
 import { numbering } from "../../../logic/theory/domains.js";
-import { TRUE, UNKNOWN } from "../../../logic/theory/observations.js";
 import type { Theory } from "../../../logic/theory/theory.js";
 import type { Budget } from "../../../support/budget.js";
 import { UnsatisfiableError, UnsupportedError } from "../../../support/errors.js";
@@ -10,8 +11,6 @@ import { NetworkBuilder } from "../graph/builder.js";
 import { advance, HARD, type Network } from "../graph/network.js";
 import type { Batch } from "./batches.js";
 import { FactorWriter } from "./factors.js";
-import { Join, UNSET } from "../../../logic/join.js";
-import { propositionOf } from "./propositions.js";
 import { checkedSize, checkProgress, type GroundSize } from "./size.js";
 import { Variables } from "./variables.js";
 
@@ -80,7 +79,7 @@ export function ground({ theory, batches, size, room }: Grounding, budget: Budge
       const completions = range(steps.length + 1).map((depth) =>
         steps.slice(depth).reduce((product, { from, to }) => product * (to - from), 1),
       );
-      const literalOf: Parameters<typeof propositionOf>[1] = ({ predicate, args }, positive) => {
+      const grounder = join.grounder(({ predicate, args }, positive) => {
         done.literals++;
         const own = variables[predicate];
         return {
@@ -89,7 +88,7 @@ export function ground({ theory, batches, size, room }: Grounding, budget: Budge
           value: own.value(values, args),
           positive,
         };
-      };
+      });
       let alwaysTrue = 0;
 
       function visit(depth: number, count: number): void {
@@ -98,19 +97,16 @@ export function ground({ theory, batches, size, room }: Grounding, budget: Budge
           budget.report({ done: Math.min(1, done.steps / size.steps) });
         }
         const truth = join.truth();
-        if (truth === UNKNOWN && depth < steps.length) {
+        if (truth === undefined && depth < steps.length) {
           const settled = join.forEachValue(steps[depth], (copies) =>
             visit(depth + 1, count * copies),
           );
           if (steps[depth].otherwise) alwaysTrue += count * settled * completions[depth + 1];
           return;
         }
-        const proposition = truth === UNKNOWN ? propositionOf(join, literalOf) : truth === TRUE;
+        const proposition = truth ?? simplify(feature.root, grounder);
         if (proposition === true) alwaysTrue += count * completions[depth];
-        else if (
-          proposition === false ||
-          !writer.add(proposition, feature.hard ? HARD : f, count)
-        ) {
+        else if (!proposition || !writer.add(proposition, feature.hard ? HARD : f, count)) {
           if (feature.hard) throw brokenBy(join);
         } else done.groundings++;
       }

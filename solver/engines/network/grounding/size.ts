@@ -1,10 +1,9 @@
+import { type Join, UNSET } from "../../../logic/join.js";
 import type { Feature } from "../../../logic/theory/features.js";
-import { UNKNOWN } from "../../../logic/theory/observations.js";
 import { counted, UnsupportedError } from "../../../support/errors.js";
 import { LIMITS } from "../../../support/limits.js";
 import { sum } from "../../../support/numeric.js";
 import { seededRandom } from "../../../support/random.js";
-import { type Join, UNSET } from "../../../logic/join.js";
 
 /** What grounding will take, estimated without doing it. */
 export interface GroundSize {
@@ -77,7 +76,7 @@ function estimate(join: Join, probes: number): GroundSize {
   for (let probe = 0; probe < probes; probe++) {
     let paths = 1;
     for (const step of steps) {
-      if (join.truth() !== UNKNOWN) break;
+      if (join.truth() !== undefined) break;
       const choices: number[] = [];
       if (step.ordinary !== "each") join.forEachValue(step, () => choices.push(values[step.slot]));
       const count = step.ordinary === "each" ? step.to - step.from : choices.length;
@@ -86,7 +85,7 @@ function estimate(join: Join, probes: number): GroundSize {
       const chosen = Math.floor(random() * count);
       values[step.slot] = choices[chosen] ?? step.from + chosen;
     }
-    if (join.truth() === UNKNOWN) groundings += paths;
+    if (join.truth() === undefined) groundings += paths;
     for (const { slot } of steps) values[slot] = UNSET;
   }
   return {

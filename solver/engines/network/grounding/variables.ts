@@ -1,13 +1,12 @@
 import { printAtom } from "../../../formats/mln/print.js";
+import { type Facts, FALSE, type Key, TRUE, UNKNOWN } from "../../../logic/facts.js";
 import { argumentTypes, numbering } from "../../../logic/theory/domains.js";
-import { FALSE, TRUE, UNKNOWN } from "../../../logic/theory/observations.js";
 import type { Theory } from "../../../logic/theory/theory.js";
 import { groupBy } from "../../../support/collections.js";
 import { UnsatisfiableError } from "../../../support/errors.js";
 import type { NetworkBuilder } from "../graph/builder.js";
 import { HARD } from "../graph/network.js";
 import type { Batch } from "./batches.js";
-import { type Facts, factsOf, type Key } from "../../../logic/facts.js";
 
 /** Up to so many groups, a predicate's variables are looked up in an array. */
 const DENSE = 2 ** 23;
@@ -24,7 +23,7 @@ export class Variables {
   readonly #sparse = new Map<Key, number>();
 
   constructor(theory: Theory, predicate: number, batch: Batch, builder: NetworkBuilder) {
-    const facts = (this.facts = factsOf(theory)[predicate]);
+    const facts = (this.facts = theory.observations.facts()[predicate]);
     const { sizes, marked, positions, usual } = facts;
     this.size = facts.isGrouped ? facts.groupSize : 2;
     const count = (sizeAt: (position: number) => number): number =>

@@ -1,5 +1,3 @@
-import { getOrCreate } from "../../../support/collections.js";
-import { project, range } from "../../../support/numeric.js";
 import {
   type Atom,
   atomKey,
@@ -7,7 +5,9 @@ import {
   type Individual,
   individualsOf,
   rename,
-} from "../lifting/atoms.js";
+} from "../../../logic/symmetry/atoms.js";
+import { getOrCreate } from "../../../support/collections.js";
+import { project, range } from "../../../support/numeric.js";
 import { representatives, splitByIndividuals } from "../lifting/individuals.js";
 import type { LiftedModel } from "../lifting/lift.js";
 import type { Typing } from "./typing.js";

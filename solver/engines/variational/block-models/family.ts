@@ -1,12 +1,12 @@
-import { cartesian, groupBy } from "../../../support/collections.js";
-import { range, sum, unproject } from "../../../support/numeric.js";
 import {
   type Atom,
   blockOf,
   countRenamings,
   type Individual,
   individualsOf,
-} from "../lifting/atoms.js";
+} from "../../../logic/symmetry/atoms.js";
+import { cartesian, groupBy } from "../../../support/collections.js";
+import { range, sum, unproject } from "../../../support/numeric.js";
 import type { LiftedModel } from "../lifting/lift.js";
 import { Cells, type CellTable, type View } from "./cells.js";
 import { type Scheme, type TypedBlock, type Typing, typingOf } from "./typing.js";

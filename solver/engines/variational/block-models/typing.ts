@@ -1,5 +1,5 @@
+import { type Atom, blockOf, individualsOf } from "../../../logic/symmetry/atoms.js";
 import { range, sum } from "../../../support/numeric.js";
-import { type Atom, blockOf, individualsOf } from "../lifting/atoms.js";
 import { representatives, splitByIndividuals } from "../lifting/individuals.js";
 import type { LiftedModel } from "../lifting/lift.js";
 

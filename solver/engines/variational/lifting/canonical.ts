@@ -1,16 +1,16 @@
-import { range } from "../../../support/numeric.js";
-import type { Region } from "../polytope/regions.js";
 import {
   type Atom,
   atomKey,
   blockOf,
   type Blocks,
   countRenamings,
-  type Individual,
   individual,
+  type Individual,
   individualsOf,
   rename,
-} from "./atoms.js";
+} from "../../../logic/symmetry/atoms.js";
+import { range } from "../../../support/numeric.js";
+import type { Region } from "../polytope/regions.js";
 
 /** The orbit of a set of atoms under renaming. */
 export type SetOrbit = Region<Atom>;

@@ -1,6 +1,6 @@
+import type { Atom } from "../../../logic/symmetry/atoms.js";
 import { disjointSets, groupBy, memoize } from "../../../support/collections.js";
 import { range } from "../../../support/numeric.js";
-import type { Atom } from "./atoms.js";
 import type { LiftedGraph } from "./graph.js";
 import type { LiftedModel, Orbits } from "./lift.js";
 

@@ -1,5 +1,5 @@
-import type { CountedGraph } from "../../network/graph/counted.js";
 import { disjointSets } from "../../../support/collections.js";
+import type { CountedGraph } from "../../network/graph/counted.js";
 import type { Orbits } from "./lift.js";
 
 /** Orbits as a graph with counts. Scopes are reversed, so that an entry's number is its configuration. */

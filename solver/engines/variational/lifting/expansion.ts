@@ -1,23 +1,23 @@
-import { Component } from "../../network/component.js";
-import { type Grounded, presolved } from "../../network/grounded.js";
-import { NetworkBuilder } from "../../network/graph/builder.js";
-import { HARD } from "../../network/graph/network.js";
-import { getOrCreate, lookUp } from "../../../support/collections.js";
-import { counted, UnsupportedError } from "../../../support/errors.js";
-import { LIMITS } from "../../../support/limits.js";
-import { range, sum, unproject } from "../../../support/numeric.js";
 import {
   type Atom,
   atomKey,
   blockOf,
   type Blocks,
   countRenamings,
-  type Individual,
   individual,
+  type Individual,
   individualsOf,
   rename,
-} from "./atoms.js";
-import { blockAtom, memberAtom } from "./blocks.js";
+} from "../../../logic/symmetry/atoms.js";
+import { blockAtom, memberAtom } from "../../../logic/symmetry/blocks.js";
+import { getOrCreate, lookUp } from "../../../support/collections.js";
+import { counted, UnsupportedError } from "../../../support/errors.js";
+import { LIMITS } from "../../../support/limits.js";
+import { range, sum, unproject } from "../../../support/numeric.js";
+import { Component } from "../../network/component.js";
+import { NetworkBuilder } from "../../network/graph/builder.js";
+import { HARD } from "../../network/graph/network.js";
+import { type Grounded, presolved } from "../../network/grounded.js";
 import type { Factor } from "./factors.js";
 import { constantAtom, type LiftedModel } from "./lift.js";
 

@@ -1,17 +1,17 @@
+import { UNSET } from "../../../logic/join.js";
+import { type Atom, blockOf, memberOf } from "../../../logic/symmetry/atoms.js";
+import { blocksByType, type BlockTheory } from "../../../logic/symmetry/blocks.js";
+import { walkPatterns } from "../../../logic/symmetry/patterns.js";
 import { violation } from "../../../logic/theory/conflict.js";
 import type { Feature } from "../../../logic/theory/features.js";
+import type { TruthTable } from "../../../logic/truth-table.js";
 import { getOrCreate } from "../../../support/collections.js";
 import { counted, type UnsatisfiableError, UnsupportedError } from "../../../support/errors.js";
 import { LIMITS } from "../../../support/limits.js";
 import { project, range, sum } from "../../../support/numeric.js";
 import { configurationOrbits, type ScoredRegion } from "../polytope/regions.js";
-import { type Atom, blockOf, memberOf } from "./atoms.js";
-import { blocksByType, type BlockTheory } from "./blocks.js";
 import { canonicalForm, type SetOrbit } from "./canonical.js";
-import { type Grounding, simplify, truthTable, type TruthTable, UNSET } from "./ground-formula.js";
-import { findGuard } from "./guards.js";
-import { walkPatterns } from "./patterns.js";
-import { relationsOf } from "./relations.js";
+import { GroundFormula } from "./ground-formula.js";
 
 /** An orbit of scopes, with all the ground formulas that live on it. */
 export type Factor = ScoredRegion<Atom>;
@@ -35,7 +35,6 @@ export function liftFormulas(theory: BlockTheory, limit: number = LIMITS.lifting
   const drafts = new Map<string, Draft>();
   const alwaysTrue = theory.features.map(() => 0);
   const byType = blocksByType(theory);
-  const relations = relationsOf(theory);
   let steps = 0;
 
   theory.features.forEach((feature, index) => {
@@ -44,45 +43,39 @@ export function liftFormulas(theory: BlockTheory, limit: number = LIMITS.lifting
         throw tooLarge(feature);
       }
     };
-    const values = feature.slots.map(({ role, type, name }) =>
-      role === "constant" ? (theory.named(type, name) ?? UNSET) : UNSET,
-    );
-    const grounding = { theory, feature, blocksByType: byType, values, spend };
-    const free = range(values.length).filter((slot) => feature.slots[slot].role === "free");
+    const formula = new GroundFormula(theory, feature, byType, spend);
+    const { values, free } = formula;
     const types = free.map((slot) => feature.slots[slot].type);
     const completions = range(free.length + 1).map((bound) =>
       types.slice(bound).reduce((product, type) => product * theory.domains[type].size, 1),
     );
 
-    /** The blocks to try for the next variable. Those that a guard rules out are counted at once. */
+    /** The blocks to try for the next variable. The groundings in all others are counted at once. */
     function nextBlocks(bound: number, count: number): readonly number[] {
-      const guard = findGuard(grounding, free[bound], relations);
-      if (!guard) return byType[types[bound]];
+      const { blocks, otherwise } = formula.nextBlocks(bound);
+      if (!otherwise) return blocks;
       const skipped =
-        theory.domains[types[bound]].size -
-        sum(guard.blocks.map((block) => theory.blocks[block].size));
-      if (guard.otherwise) alwaysTrue[index] += count * skipped * completions[bound + 1];
-      return guard.blocks;
+        theory.domains[types[bound]].size - sum(blocks.map((block) => theory.blocks[block].size));
+      alwaysTrue[index] += count * skipped * completions[bound + 1];
+      return blocks;
     }
 
     walkPatterns(theory.blocks, (prefix, count) => {
       for (let i = 0; i < free.length; i++) values[free[i]] = i < prefix.length ? prefix[i] : UNSET;
-      let proposition = simplify(feature.root, grounding);
-      if (typeof proposition !== "boolean") {
-        if (prefix.length < free.length) return nextBlocks(prefix.length, count);
-        const table = truthTable(proposition, grounding);
-        if (table.scope.length > 0) {
-          spend(STEPS_PER_SCOPE_ATOM * table.scope.length);
-          addGroundings(drafts, theory, index, table, count);
-          return [];
-        }
-        proposition = table.truth[0] === 1;
+      const table = prefix.length === free.length ? formula.table() : undefined;
+      if (table && table.atoms.length > 0) {
+        spend(STEPS_PER_SCOPE_ATOM * table.atoms.length);
+        addGroundings(drafts, theory, index, table, count);
+        return [];
       }
-      if (proposition) alwaysTrue[index] += count * completions[prefix.length];
-      else if (feature.hard) throw brokenBy(grounding);
+      const truth = table ? table.truth[0] === 1 : formula.truth();
+      if (truth === undefined) return nextBlocks(prefix.length, count);
+      if (truth) alwaysTrue[index] += count * completions[prefix.length];
+      else if (feature.hard) throw brokenBy(formula);
       return [];
     });
   });
+
   return { factors: [...drafts.values()].map(symmetrize), alwaysTrue };
 }
 
@@ -90,7 +83,7 @@ function addGroundings(
   drafts: Map<string, Draft>,
   theory: BlockTheory,
   feature: number,
-  { scope, truth }: TruthTable,
+  { atoms: scope, truth }: TruthTable<Atom>,
   count: number,
 ): void {
   const { key, atoms, size, symmetries, positions } = canonicalForm(theory.blocks, scope);
@@ -129,7 +122,7 @@ function symmetrize(draft: Draft): Factor {
   };
 }
 
-function brokenBy({ theory, feature, values }: Grounding): UnsatisfiableError {
+function brokenBy({ theory, feature, values }: GroundFormula): UnsatisfiableError {
   const { blocks } = theory;
   return violation(theory, feature, {
     isBound: (slot) => values[slot] !== UNSET,

@@ -1,15 +1,15 @@
-import { getOrCreate, memoize } from "../../../support/collections.js";
 import {
   type Atom,
   atomKey,
   atomOrbit,
   blockOf,
-  type Individual,
   individual,
+  type Individual,
   individualsOf,
   memberOf,
   rename,
-} from "./atoms.js";
+} from "../../../logic/symmetry/atoms.js";
+import { getOrCreate, memoize } from "../../../support/collections.js";
 import type { LiftedGraph } from "./graph.js";
 
 /** Ḡ[u]: the orbits that remain when the node u is fixed. They are found as they are visited. */

@@ -1,8 +1,9 @@
-import { FALSE, type Observation, TRUE } from "../../../logic/theory/observations.js";
+import { FALSE, TRUE } from "../../../logic/facts.js";
+import { blockOf, memberOf } from "../../../logic/symmetry/atoms.js";
+import { withBlocks } from "../../../logic/symmetry/blocks.js";
+import type { Observation } from "../../../logic/theory/observations.js";
 import type { Theory } from "../../../logic/theory/theory.js";
 import { range } from "../../../support/numeric.js";
-import { blockOf, memberOf } from "./atoms.js";
-import { withBlocks } from "./blocks.js";
 import { liftFormulas } from "./factors.js";
 
 /** What one round may cost. It only serves a message. */

@@ -1,8 +1,8 @@
+import { type Atom, atomKey, atomOrbit, type Blocks } from "../../../logic/symmetry/atoms.js";
 import { getOrCreate } from "../../../support/collections.js";
 import { counted, UnsupportedError } from "../../../support/errors.js";
 import { LIMITS } from "../../../support/limits.js";
 import type { RegionGraph } from "../polytope/regions.js";
-import { type Atom, atomKey, atomOrbit, type Blocks } from "./atoms.js";
 import { canonicalForm, type SetOrbit } from "./canonical.js";
 
 export interface EdgeOrbit extends SetOrbit {

@@ -1,213 +1,142 @@
-import { isWithin } from "../../../logic/counts.js";
-import type { Count, Node } from "../../../logic/resolve.js";
+import { TRUE, UNKNOWN } from "../../../logic/facts.js";
+import { Join, type JoinStep, UNSET } from "../../../logic/join.js";
+import type { AtomNode, Leaf } from "../../../logic/resolve.js";
+import { type Case, constantsOf, signed, simplify, truthOf } from "../../../logic/simplify.js";
+import {
+  type Atom,
+  atomKey,
+  blockOf,
+  individual,
+  type Individual,
+  memberOf,
+} from "../../../logic/symmetry/atoms.js";
+import type { BlockTheory } from "../../../logic/symmetry/blocks.js";
 import { quantifiedTypes } from "../../../logic/theory/domains.js";
 import type { Feature } from "../../../logic/theory/features.js";
-import { TRUE, UNKNOWN } from "../../../logic/theory/observations.js";
+import { AtomNumbers, type TruthTable } from "../../../logic/truth-table.js";
+import { once } from "../../../support/collections.js";
 import { counted, UnsupportedError } from "../../../support/errors.js";
 import { LIMITS } from "../../../support/limits.js";
-import { project, range, sum } from "../../../support/numeric.js";
-import { type Atom, atomKey, blockOf, type Individual, individual, memberOf } from "./atoms.js";
-import type { BlockTheory } from "./blocks.js";
+import { range } from "../../../support/numeric.js";
 
-/** A ground formula, simplified by equalities and evidence. "open" awaits a variable's value. */
-export type Proposition =
-  | boolean
-  | { readonly kind: "open" }
-  | { readonly kind: "atom"; readonly atom: Atom }
-  | { readonly kind: "not" | "and" | "or" | "iff"; readonly parts: readonly Proposition[] }
-  | (Omit<Count, "parts"> & { readonly parts: readonly Proposition[] });
+/** With fewer blocks to try than this, trying them all is as quick as looking them up. */
+const FEW_BLOCKS = 4;
+/** What one atom costs in steps of lifting, with its share of the connectives. */
+const STEPS_PER_LEAF = 2;
 
-/** The value of a variable that has none yet. */
-export const UNSET = -1;
-
-const OPEN = { kind: "open" } as const;
-
-export interface Grounding {
-  readonly theory: BlockTheory;
-  readonly feature: Feature;
-  readonly blocksByType: readonly (readonly number[])[];
-  /** An individual for each slot of the feature. */
+/** A formula whose variables take individuals, each of which stands for others of its block. */
+export class GroundFormula {
+  /** An individual for each slot of the feature, or UNSET. */
   readonly values: Individual[];
-  /** An atom of the formula to take as false, whatever its arguments. */
-  readonly assumedFalse?: Node;
-  /** Charges work to the limit on lifting. */
-  readonly spend: (steps: number) => void;
-}
+  /** The slots of the free variables. */
+  readonly free: readonly number[];
+  readonly #join = once(() => new Join(this.theory, this.feature));
+  readonly #steps: JoinStep[] = [];
 
-export function simplify(node: Node, grounding: Grounding): Proposition {
-  const { values } = grounding;
-  grounding.spend(1);
-  switch (node.kind) {
-    case "atom": {
-      if (node === grounding.assumedFalse) return false;
-      for (const slot of node.args) if (values[slot] === UNSET) return OPEN;
-      const atom = { predicate: node.predicate, args: node.args.map((slot) => values[slot]) };
-      const value = grounding.theory.valueOf(atom);
-      return value === UNKNOWN ? { kind: "atom", atom } : value === TRUE;
-    }
-    case "equal": {
-      const [a, b] = [values[node.args[0]], values[node.args[1]]];
-      return a === UNSET || b === UNSET ? OPEN : a === b;
-    }
-    case "test": {
-      const { blocks } = grounding.theory;
-      if (node.args.some((slot) => values[slot] === UNSET)) return OPEN;
-      return node.holds((slot) => Number(blocks[blockOf(blocks, values[slot])].names[0]));
-    }
-    case "not":
-      return negate(simplify(node.body, grounding));
-    case "iff": {
-      const [a, b] = node.parts.map((part) => simplify(part, grounding));
-      if (typeof a === "boolean") return a ? b : negate(b);
-      if (typeof b === "boolean") return b ? a : negate(a);
-      return { kind: "iff", parts: [a, b] };
-    }
-    case "each":
-    case "exists":
-    case "forall":
-      return expandQuantifier(node, grounding);
-    case "count":
-      return expandCount(node, grounding);
-    default: {
-      const decisive = node.kind !== "and";
-      const parts: Proposition[] = [];
-      for (let i = 0; i < node.parts.length; i++) {
-        const plain = simplify(node.parts[i], grounding);
-        const part = node.kind === "implies" && i === 0 ? negate(plain) : plain;
-        if (part === decisive) return decisive;
-        if (part !== !decisive) parts.push(part);
-      }
-      return join(decisive, parts);
-    }
+  /** `spend` charges work to the limit on lifting. */
+  constructor(
+    readonly theory: BlockTheory,
+    readonly feature: Feature,
+    private readonly blocksByType: readonly (readonly number[])[],
+    private readonly spend: (steps: number) => void,
+  ) {
+    const { slots } = feature;
+    this.values = constantsOf(theory, feature).map((member, slot) =>
+      slots[slot].role === "constant" ? theory.individualAt(slots[slot].type, member) : UNSET,
+    );
+    this.free = range(slots.length).filter((slot) => slots[slot].role === "free");
   }
-}
 
-function negate(proposition: Proposition): Proposition {
-  return typeof proposition === "boolean" ? !proposition : { kind: "not", parts: [proposition] };
-}
+  /** Its value, if the evidence and the variables that have values decide it. */
+  truth(): boolean | undefined {
+    return truthOf(this.feature.root, (leaf) => this.#leafTruth(leaf));
+  }
 
-/** A disjunction if one true part decides it, and a conjunction if one false part does. */
-function join(decisive: boolean, parts: readonly Proposition[]): Proposition {
-  if (parts.length <= 1) return parts[0] ?? !decisive;
-  return { kind: decisive ? "or" : "and", parts };
-}
+  /** Its truth table, once every free variable has a value. */
+  table(): TruthTable<Atom> {
+    const numbers = new AtomNumbers<Atom>();
+    const proposition = simplify(this.feature.root, {
+      leaf: (leaf, positive) => {
+        const truth = this.#leafTruth(leaf);
+        if (truth !== undefined || leaf.kind !== "atom") return signed(truth, positive);
+        const atom = this.#atomAt(leaf);
+        return numbers.literal(atomKey(atom), atom, positive);
+      },
+      expand: ({ slot }, body) => this.#expand(slot, body),
+    });
+    const table = numbers.tabulate(proposition, LIMITS.scopeAtoms, this.spend);
+    if (!table) throw scopeTooLarge(this.theory, this.feature);
+    return table;
+  }
 
-/**
- * The cases of a bound variable, each with the number of members that it stands for. Members of a block
- * that no variable holds all behave alike. So if one gives constants, so do the rest; and if it does not,
- * one more of them than a scope may have atoms is enough to tell.
- */
-function* expand(slot: number, grounding: Grounding, casesHere: () => Case[]): Generator<Case> {
-  const { theory, feature, values } = grounding;
-  const { blocks } = theory;
-  try {
-    for (const block of grounding.blocksByType[feature.slots[slot].type]) {
+  /**
+   * The blocks to try for the free variable after the first `bound` ones. In all other blocks the formula has the
+   * value `otherwise`, as `Friends(x, y) => …` is true wherever y is no friend of x. Lifting then follows the
+   * facts, and not all n² pairs.
+   */
+  nextBlocks(bound: number): { blocks: readonly number[]; otherwise: boolean } {
+    const { theory, values, free } = this;
+    const { type } = this.feature.slots[free[bound]];
+    const all = { blocks: this.blocksByType[type], otherwise: false };
+    if (all.blocks.length < FEW_BLOCKS) return all;
+    const [join, before] = [this.#join(), free.slice(0, bound)];
+    const { ordinary, otherwise, specials } = (this.#steps[bound] ??= join.stepAfter(
+      before,
+      free[bound],
+    ));
+    if (ordinary !== "settle") return all;
+
+    for (const slot of before) join.values[slot] = theory.memberAt(values[slot]);
+    const blocks = specials().map((member) =>
+      blockOf(theory.blocks, theory.individualAt(type, member)),
+    );
+    this.spend(blocks.length);
+    return { blocks: [...new Set(blocks)].sort((a, b) => a - b), otherwise };
+  }
+
+  #atomAt({ predicate, args }: AtomNode): Atom {
+    return { predicate, args: args.map((slot) => this.values[slot]) };
+  }
+
+  #leafTruth(leaf: Leaf): boolean | undefined {
+    const { values, theory } = this;
+    const { blocks } = theory;
+    this.spend(STEPS_PER_LEAF);
+    for (const slot of leaf.args) if (values[slot] === UNSET) return undefined;
+    if (leaf.kind === "equal") return values[leaf.args[0]] === values[leaf.args[1]];
+    if (leaf.kind === "test") {
+      return leaf.holds((slot) => Number(blocks[blockOf(blocks, values[slot])].names[0]));
+    }
+    const value = theory.valueOf(this.#atomAt(leaf));
+    return value === UNKNOWN ? undefined : value === TRUE;
+  }
+
+  /**
+   * The cases of a bound variable, each with the number of members that it stands for. The members of a block
+   * that no variable holds all behave alike. So if one of them gives constants, so do the rest. If it does not,
+   * then one more of them than a scope may have atoms is enough to show that the scope is too large.
+   */
+  *#expand(slot: number, body: () => Case[]): Generator<Case> {
+    const { theory, feature, values } = this;
+    const { blocks } = theory;
+    try {
+      for (const block of this.blocksByType[feature.slots[slot].type]) {
+        values[slot] = UNSET;
+        const held = values.filter((x) => x !== UNSET && blockOf(blocks, x) === block);
+        const firstFresh = Math.max(-1, ...held.map((x) => memberOf(blocks, x))) + 1;
+        for (let member = 0, isLast = false; member < blocks[block].size && !isLast; member++) {
+          values[slot] = individual(blocks, block, member);
+          const cases = body();
+          const isConstant = cases.every(({ part }) => typeof part === "boolean");
+          isLast = member >= firstFresh + (isConstant ? 0 : LIMITS.scopeAtoms);
+          const members = isLast ? blocks[block].size - member : 1;
+          for (const { part, copies } of cases) yield { part, copies: copies * members };
+        }
+      }
+    } finally {
       values[slot] = UNSET;
-      const held = values.filter((x) => x !== UNSET && blockOf(blocks, x) === block);
-      const firstFresh = Math.max(-1, ...held.map((x) => memberOf(blocks, x))) + 1;
-      for (let member = 0, isLast = false; member < blocks[block].size && !isLast; member++) {
-        values[slot] = individual(blocks, block, member);
-        const cases = casesHere();
-        const isConstant = cases.every(({ part }) => typeof part === "boolean");
-        isLast = member >= firstFresh + (isConstant ? 0 : LIMITS.scopeAtoms);
-        const members = isLast ? blocks[block].size - member : 1;
-        for (const { part, copies } of cases) yield { part, copies: copies * members };
-      }
     }
-  } finally {
-    values[slot] = UNSET;
   }
-}
-
-interface Case {
-  readonly part: Proposition;
-  readonly copies: number;
-}
-
-function casesIn(node: Node, grounding: Grounding): Case[] {
-  if (node.kind !== "each") return [{ part: simplify(node, grounding), copies: 1 }];
-  return [...expand(node.slot, grounding, () => casesIn(node.body, grounding))];
-}
-
-function awaitsValues({ feature, values }: Grounding): boolean {
-  return feature.slots.some(({ role }, slot) => role === "free" && values[slot] === UNSET);
-}
-
-function expandQuantifier(
-  node: Extract<Node, { slot: number }>,
-  grounding: Grounding,
-): Proposition {
-  if (awaitsValues(grounding)) return OPEN;
-  const decisive = node.kind !== "forall";
-  const parts: Proposition[] = [];
-  for (const { part } of expand(node.slot, grounding, () => casesIn(node.body, grounding))) {
-    if (part === decisive) return decisive;
-    if (part !== !decisive) parts.push(part);
-  }
-  return join(decisive, parts);
-}
-
-function expandCount(node: Count, grounding: Grounding): Proposition {
-  if (awaitsValues(grounding)) return OPEN;
-  const terms = node.parts.flatMap((own, i) =>
-    casesIn(own, grounding).map(({ part, copies }) => ({ part, amount: copies * node.amounts[i] })),
-  );
-  const open = terms.filter(({ part }) => typeof part !== "boolean");
-  const certain = sum(terms.filter(({ part }) => part === true).map(({ amount }) => amount));
-  const window = { least: node.least - certain, most: node.most - certain };
-  if (open.length === 0) return isWithin(0, window);
-  const [parts, amounts] = [open.map(({ part }) => part), open.map(({ amount }) => amount)];
-  return { kind: "count", parts, amounts, ...window };
-}
-
-export interface TruthTable {
-  /** The atoms on which the formula really depends. */
-  readonly scope: readonly Atom[];
-  readonly truth: readonly number[];
-}
-
-/** The truth table of a proposition in which no variable is open. */
-export function truthTable(
-  proposition: Proposition,
-  { theory, feature, spend }: Grounding,
-): TruthTable {
-  const atoms: Atom[] = [];
-  const keys: string[] = [];
-
-  function compile(node: Proposition): (config: number) => boolean {
-    if (typeof node === "boolean" || node.kind === "open") return () => node === true;
-    if (node.kind === "atom") {
-      const key = atomKey(node.atom);
-      if (!keys.includes(key)) {
-        keys.push(key);
-        if (atoms.push(node.atom) > LIMITS.scopeAtoms) throw scopeTooLarge(theory, feature);
-      }
-      const bit = 1 << keys.indexOf(key);
-      return (config) => (config & bit) !== 0;
-    }
-    size += node.parts.length;
-    const parts = node.parts.map(compile);
-    if (node.kind === "count") {
-      return (config) =>
-        isWithin(sum(parts.map((part, i) => (part(config) ? node.amounts[i] : 0))), node);
-    }
-    if (node.kind === "not") return (config) => !parts[0](config);
-    if (node.kind === "iff") return (config) => parts[0](config) === parts[1](config);
-    if (node.kind === "and") return (config) => parts.every((part) => part(config));
-    return (config) => parts.some((part) => part(config));
-  }
-
-  let size = 1;
-  const holds = compile(proposition);
-  spend((size * 2 ** atoms.length) / 4);
-  const full = range(2 ** atoms.length).map((config) => (holds(config) ? 1 : 0));
-  const matter = range(atoms.length).filter((i) =>
-    full.some((value, c) => value !== full[c ^ (1 << i)]),
-  );
-  if (matter.length === atoms.length) return { scope: atoms, truth: full };
-  const truth = range(2 ** matter.length);
-  full.forEach((value, config) => (truth[project(config, matter)] = value));
-  return { scope: matter.map((i) => atoms[i]), truth };
 }
 
 function scopeTooLarge(theory: BlockTheory, feature: Feature): UnsupportedError {

@@ -1,5 +1,12 @@
+import {
+  type Atom,
+  blockOf,
+  individual,
+  type Individual,
+  individualsOf,
+  rename,
+} from "../../../logic/symmetry/atoms.js";
 import { getOrCreate } from "../../../support/collections.js";
-import { type Atom, blockOf, type Individual, individual, individualsOf, rename } from "./atoms.js";
 import type { SetOrbit } from "./canonical.js";
 import type { LiftedGraph } from "./graph.js";
 

@@ -1,14 +1,14 @@
+import { UNKNOWN } from "../../../logic/facts.js";
+import { type Atom, choicesPerIndividual, individualsOf } from "../../../logic/symmetry/atoms.js";
+import { type BlockTheory, withBlocks } from "../../../logic/symmetry/blocks.js";
 import { unsatisfiable } from "../../../logic/theory/conflict.js";
 import { argumentTypes } from "../../../logic/theory/domains.js";
-import { UNKNOWN } from "../../../logic/theory/observations.js";
 import type { Theory } from "../../../logic/theory/theory.js";
 import { exactProduct } from "../../../support/numeric.js";
 import type { RegionModel } from "../polytope/regions.js";
-import { type Atom, choicesPerIndividual, individualsOf } from "./atoms.js";
-import { type BlockTheory, withBlocks } from "./blocks.js";
 import { type Factor, liftFormulas } from "./factors.js";
 import { forcedAtoms } from "./forced.js";
-import { type LiftedGraph, liftedGraph } from "./graph.js";
+import { liftedGraph, type LiftedGraph } from "./graph.js";
 
 /**
  * All that the methods need to know of a model: by the paper's Theorem 1, a symmetric convex problem has

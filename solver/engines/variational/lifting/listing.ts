@@ -1,12 +1,12 @@
 import { printAtom } from "../../../formats/mln/print.js";
+import { type Atom, blockOf, type Individual, memberOf } from "../../../logic/symmetry/atoms.js";
+import { blocksByType, type BlockTheory, memberAtom } from "../../../logic/symmetry/blocks.js";
+import { walkPatterns } from "../../../logic/symmetry/patterns.js";
 import { argumentTypes } from "../../../logic/theory/domains.js";
 import { label, letter, type Listing, listQuery } from "../../../logic/theory/keys.js";
 import { getOrCreate } from "../../../support/collections.js";
 import { counted, UnsupportedError } from "../../../support/errors.js";
 import { LIMITS } from "../../../support/limits.js";
-import { type Atom, blockOf, type Individual, memberOf } from "./atoms.js";
-import { blocksByType, type BlockTheory, memberAtom } from "./blocks.js";
-import { walkPatterns } from "./patterns.js";
 
 /** The atoms that `infer` lists. */
 export function listByOrbit(theory: BlockTheory): Listing {

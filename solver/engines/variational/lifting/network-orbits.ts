@@ -1,3 +1,7 @@
+import { getOrCreate } from "../../../support/collections.js";
+import { counted, type UnsatisfiableError, UnsupportedError } from "../../../support/errors.js";
+import { LIMITS } from "../../../support/limits.js";
+import { maximum, range, unproject } from "../../../support/numeric.js";
 import { withChains } from "../../network/graph/chains.js";
 import {
   factorCount,
@@ -8,10 +12,6 @@ import {
   scopeOf,
   type Structure,
 } from "../../network/graph/network.js";
-import { getOrCreate } from "../../../support/collections.js";
-import { counted, type UnsatisfiableError, UnsupportedError } from "../../../support/errors.js";
-import { LIMITS } from "../../../support/limits.js";
-import { maximum, range, unproject } from "../../../support/numeric.js";
 import { canonicalForm } from "./canonical.js";
 import { liftedGraph } from "./graph.js";
 import type { Orbits } from "./lift.js";

@@ -1,14 +1,18 @@
+import { constantsOf } from "../../../logic/simplify.js";
+import { type Atom, atomKey, atomOrbit, blockOf } from "../../../logic/symmetry/atoms.js";
+import type { BlockTheory } from "../../../logic/symmetry/blocks.js";
 import { getOrCreate } from "../../../support/collections.js";
-import { type Atom, atomKey, atomOrbit, blockOf } from "./atoms.js";
-import type { BlockTheory } from "./blocks.js";
 import type { LiftedModel } from "./lift.js";
 
-/** The blocks of the individuals that formulas name. Each has one member. */
-export function constantBlocks({ features, blocks, named }: BlockTheory): Set<number> {
-  const constants = features.flatMap(({ slots }) =>
-    slots.filter(({ role }) => role === "constant"),
+/** The blocks of the individuals that formulas name. */
+export function constantBlocks(theory: BlockTheory): Set<number> {
+  const constants = theory.features.flatMap((feature) =>
+    constantsOf(theory, feature).flatMap((member, slot) => {
+      const { role, type } = feature.slots[slot];
+      return role === "constant" ? theory.individualAt(type, member) : [];
+    }),
   );
-  return new Set(constants.map(({ type, name }) => blockOf(blocks, named(type, name) ?? 0)));
+  return new Set(constants.map((x) => blockOf(theory.blocks, x)));
 }
 
 /**

@@ -1,4 +1,4 @@
-import type { Atom } from "./atoms.js";
+import type { Atom } from "../../../logic/symmetry/atoms.js";
 import type { LiftedGraph } from "./graph.js";
 
 /** Turns marginals of a shattered model into those of the model it came from, by averaging. */

@@ -1,6 +1,6 @@
+import { type Atom, individualsOf } from "../../../logic/symmetry/atoms.js";
 import { getOrCreate, groupBy, memoize } from "../../../support/collections.js";
 import { maximum, range, sum } from "../../../support/numeric.js";
-import { type Atom, individualsOf } from "../lifting/atoms.js";
 import type { Factor } from "../lifting/factors.js";
 import type { Orbits } from "../lifting/lift.js";
 import { scoreTable } from "../polytope/regions.js";

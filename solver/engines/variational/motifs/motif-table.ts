@@ -1,7 +1,7 @@
+import { type Atom, individualsOf } from "../../../logic/symmetry/atoms.js";
 import { collect, type LinearForm } from "../../../optimize/program.js";
 import { getOrCreate, permutations } from "../../../support/collections.js";
 import { range, sum } from "../../../support/numeric.js";
-import { type Atom, individualsOf } from "../lifting/atoms.js";
 import { induced, type Links, type Motifs, pairsAmong, rowsOf } from "./motifs.js";
 import type { Society } from "./society.js";
 

@@ -1,6 +1,12 @@
+import {
+  type Atom,
+  atomKey,
+  blockOf,
+  individualsOf,
+  rename,
+} from "../../../logic/symmetry/atoms.js";
 import { getOrCreate, memoize, permutations } from "../../../support/collections.js";
 import { range } from "../../../support/numeric.js";
-import { type Atom, atomKey, blockOf, individualsOf, rename } from "../lifting/atoms.js";
 import { representatives, splitByIndividuals } from "../lifting/individuals.js";
 import type { Orbits } from "../lifting/lift.js";
 import {

@@ -1,8 +1,8 @@
-import type { Colouring } from "../../network/graph/colours.js";
-import { factorCount, scopeOf, type Structure } from "../../network/graph/network.js";
 import { counted, type UnsatisfiableError, UnsupportedError } from "../../../support/errors.js";
 import { LIMITS } from "../../../support/limits.js";
 import { range } from "../../../support/numeric.js";
+import type { Colouring } from "../../network/graph/colours.js";
+import { factorCount, scopeOf, type Structure } from "../../network/graph/network.js";
 import type { Region, RegionGraph, RegionModel } from "./regions.js";
 
 /** A variable of a factor. `twin` is the first bit of that factor which it can be swapped with. */

@@ -1,5 +1,5 @@
+import { blockOf, type Blocks, individualsOf } from "../../../logic/symmetry/atoms.js";
 import { collect, type Cut, named, type Separator } from "../../../optimize/program.js";
-import { blockOf, type Blocks, individualsOf } from "../lifting/atoms.js";
 import type { EdgeOrbit, LiftedGraph } from "../lifting/graph.js";
 import { probability, type Tables } from "./tables.js";
 

@@ -1,6 +1,6 @@
+import { individualsOf } from "../../../logic/symmetry/atoms.js";
 import { disjointSets } from "../../../support/collections.js";
 import { range } from "../../../support/numeric.js";
-import { individualsOf } from "../lifting/atoms.js";
 import { fixNode } from "../lifting/fixed-graph.js";
 import type { LiftedGraph } from "../lifting/graph.js";
 

@@ -1,23 +1,17 @@
-import {
-  argumentTypes,
-  type MemberAtom,
-  numbering,
-  numberTypes,
-} from "../../../logic/theory/domains.js";
-import type { Truth } from "../../../logic/theory/observations.js";
-import type { Theory } from "../../../logic/theory/theory.js";
-import { getOrCreate, groupBy, lookUp } from "../../../support/collections.js";
-import { counted, UnsupportedError } from "../../../support/errors.js";
-import { LIMITS } from "../../../support/limits.js";
-import { range, sum } from "../../../support/numeric.js";
+import { getOrCreate, groupBy, lookUp } from "../../support/collections.js";
+import { counted, UnsupportedError } from "../../support/errors.js";
+import { LIMITS } from "../../support/limits.js";
+import { range, sum } from "../../support/numeric.js";
+import type { Truth } from "../facts.js";
+import { argumentTypes, type MemberAtom, numbering, numberTypes } from "../theory/domains.js";
+import type { Theory } from "../theory/theory.js";
 import {
   type Atom,
-  atomKey,
   type Block,
   blockOf,
   type Blocks,
-  type Individual,
   individual,
+  type Individual,
   memberOf,
   rename,
 } from "./atoms.js";
@@ -25,34 +19,51 @@ import {
 /** A theory whose individuals are sorted into blocks, on which the renaming group acts. */
 export interface BlockTheory extends Theory {
   readonly blocks: Blocks;
-  /** The individual that a formula or the evidence calls by this name. */
-  readonly named: (type: number, name: string) => Individual | undefined;
+  /** The number of the member that an individual is, and the individual that a member of a type is. */
+  readonly memberAt: (x: Individual) => number;
+  readonly individualAt: (type: number, member: number) => Individual;
   readonly valueOf: (atom: Atom) => Truth;
 }
 
 export function withBlocks(theory: Theory, blocks: Blocks = findBlocks(theory)): BlockTheory {
-  const { model, observations } = theory;
-  const individuals = model.types.map(() => new Map<string, Individual>());
-  blocks.forEach(({ type, names }, block) => {
-    names.forEach((name, member) => individuals[type].set(name, individual(blocks, block, member)));
-  });
-  const values = model.predicates.map(() => new Map<string, Truth>());
-  for (const { predicate, types, args, value } of observations.exceptions) {
-    const atom = { predicate, args: args.map((name, i) => lookUp(individuals[types[i]], name)) };
-    values[predicate].set(atomKey(atom), value);
+  const { domains, observations } = theory;
+  const named = domains.map((): Individual[] => []);
+  const members = blocks.map(({ type, names }, block) =>
+    names.map((name, i) => {
+      const member = lookUp(numbering(domains[type]).numbers, name);
+      named[type][member] = individual(blocks, block, i);
+      return member;
+    }),
+  );
+  // The members that nothing mentions come after all others, block by block.
+  const next = domains.map(({ mentioned }) => mentioned.size);
+  const firstUnnamed = blocks.map(
+    ({ type, size, names }) => (next[type] += size - names.length) - (size - names.length),
+  );
+
+  function memberAt(x: Individual): number {
+    const [block, i] = [blockOf(blocks, x), memberOf(blocks, x)];
+    return i < members[block].length
+      ? members[block][i]
+      : firstUnnamed[block] + i - members[block].length;
   }
-  return {
-    ...theory,
-    blocks,
-    named: (type, name) => individuals[type].get(name),
-    valueOf(atom) {
-      const known = values[atom.predicate];
-      return (
-        (known.size > 0 ? known.get(atomKey(atom)) : undefined) ??
-        observations.defaults[atom.predicate]
-      );
-    },
-  };
+
+  function individualAt(type: number, member: number): Individual {
+    if (member < named[type].length) return named[type][member];
+    const block = blocks.findLastIndex(
+      (own, b) => own.type === type && own.size > own.names.length && firstUnnamed[b] <= member,
+    );
+    return individual(blocks, block, members[block].length + member - firstUnnamed[block]);
+  }
+
+  function valueOf({ predicate, args }: Atom): Truth {
+    const facts = observations.facts()[predicate];
+    return facts.exceptions.length > 0
+      ? facts.stated(args.map(memberAt), facts.positions)
+      : facts.usual;
+  }
+
+  return { ...theory, blocks, memberAt, individualAt, valueOf };
 }
 
 /**
@@ -89,34 +100,18 @@ function findBlocks({ domains, features, observations: { exceptions } }: Theory)
   });
 }
 
-/** The member that an individual is. Those whom nothing mentions follow the names of one block. */
-export function memberAtom(
-  { blocks, domains }: BlockTheory,
-  { predicate, args }: Atom,
-): MemberAtom {
-  const members = args.map((x) => {
-    const { type, names } = blocks[blockOf(blocks, x)];
-    const member = memberOf(blocks, x);
-    return member < names.length
-      ? lookUp(numbering(domains[type]).numbers, names[member])
-      : domains[type].mentioned.size + member - names.length;
-  });
-  return { predicate, args: members };
+/** An atom about individuals as one about members. */
+export function memberAtom({ memberAt }: BlockTheory, atom: Atom): MemberAtom {
+  return rename(atom, memberAt);
 }
 
-/** The inverse of `memberAtom`, up to renaming. */
-export function blockAtom(theory: BlockTheory, { predicate, args }: MemberAtom): Atom {
-  const { model, blocks, domains, named } = theory;
-  const individuals = args.map((member, i) => {
-    const type = argumentTypes(model)[predicate][i];
-    const domain = domains[type];
-    if (member < domain.mentioned.size) return named(type, numbering(domain).members[member]) ?? -1;
-    const rest = blocks.findLastIndex(
-      (block) => block.type === type && block.size > block.names.length,
-    );
-    return individual(blocks, rest, blocks[rest].names.length + member - domain.mentioned.size);
-  });
-  return { predicate, args: individuals };
+/** The inverse of `memberAtom`. */
+export function blockAtom(
+  { model, individualAt }: BlockTheory,
+  { predicate, args }: MemberAtom,
+): Atom {
+  const types = argumentTypes(model)[predicate];
+  return { predicate, args: args.map((member, i) => individualAt(types[i], member)) };
 }
 
 /** A theory with less symmetry, and the way back to the atoms of the one that it came from. */

@@ -7,9 +7,9 @@ import {
   UnsupportedError,
 } from "../../support/errors.js";
 import { LIMITS } from "../../support/limits.js";
-import { type Ambiguity, ambiguityWarnings } from "./ambiguities.js";
 import { toSource } from "../decode.js";
-import { weightAtoms } from "../../logic/fact-weights.js";
+import type { Formula, Model, Predicate, TypeDeclaration } from "../syntax.js";
+import { type Ambiguity, ambiguityWarnings } from "./ambiguities.js";
 import { orNameForeign } from "./foreign.js";
 import {
   parseAtomWeights,
@@ -23,9 +23,6 @@ import {
 import { parseFormula } from "./parse-formula.js";
 import type { Vocabulary } from "./parse-term.js";
 import { parseTuffyWeight, parseWeight, startsWithWeight } from "./parse-weight.js";
-import { looksLikeWfomc, parseWfomc } from "../wfomc/parse-wfomc.js";
-import { resolve } from "../../logic/resolve.js";
-import type { Formula, Model, Predicate, TypeDeclaration } from "../syntax.js";
 import { Tokens } from "./tokens.js";
 
 export interface ParseOptions {
@@ -35,29 +32,8 @@ export interface ParseOptions {
   readonly include?: (path: string, from: string) => Source;
 }
 
-/** Reads the text of an `.mln` file, or of one of WFOMC's. */
-export function parseModel(text: string, options: ParseOptions = {}): Model {
-  const { file = "model" } = options;
-  const source = (): Source => toSource(text, file, LIMITS.modelSize);
-  if (/\.wfomcs(\.gz)?$/i.test(file)) return checked(parseWfomc(source()));
-  try {
-    return checked(parseDeclared(text, options));
-  } catch (error) {
-    if (!(error instanceof InputError) || !looksLikeWfomc(source().text)) throw error;
-    return checked(parseWfomc(source()));
-  }
-}
-
-function checked(model: Model): Model {
-  for (const formula of model.formulas) {
-    resolve(formula.body, model);
-    weightAtoms(formula, model);
-  }
-  return model;
-}
-
 /** The dialects of the Alchemy family, which declare their predicates. */
-function parseDeclared(text: string, options: ParseOptions): Model {
+export function parseMln(text: string, options: ParseOptions): Model {
   const types = new Map<string, TypeDeclaration>();
   const predicates = new Map<string, Predicate>();
   const formulas: Formula[] = [];

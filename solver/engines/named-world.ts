@@ -1,15 +1,15 @@
-import { factsOf } from "../logic/facts.js";
-import { advance } from "../engines/network/graph/network.js";
 import { printAtom, printConstant } from "../formats/mln/print.js";
 import type { Model } from "../formats/syntax.js";
+import { FALSE, TRUE, UNKNOWN } from "../logic/facts.js";
 import { argumentTypes, atomCount, type MemberAtom, numbering } from "../logic/theory/domains.js";
 import { label } from "../logic/theory/keys.js";
-import { FALSE, TRUE, UNKNOWN } from "../logic/theory/observations.js";
+import { observationsOf } from "../logic/theory/observations.js";
 import type { Theory } from "../logic/theory/theory.js";
 import { counted, InputError, UnsupportedError } from "../support/errors.js";
 import { LIMITS } from "../support/limits.js";
 import { dot, range, sum } from "../support/numeric.js";
-import { countTrueGroundings } from "./counts.js";
+import { advance } from "./network/graph/network.js";
+import { countTrueGroundings } from "./true-groundings.js";
 
 /** False atoms of closed predicates are written out up to this number. Past it, they are left to the closed world. */
 const MOST_WRITTEN = 200_000;
@@ -25,7 +25,7 @@ export function checkListable(theory: Theory): void {
 }
 
 function* atomsOf(theory: Theory, predicate: number): Generator<MemberAtom> {
-  const { sizes, positions } = factsOf(theory)[predicate];
+  const { sizes, positions } = theory.observations.facts()[predicate];
   const args = new Int32Array(sizes.length);
   do yield { predicate, args: [...args] };
   while (advance(args, positions, sizes));
@@ -33,7 +33,9 @@ function* atomsOf(theory: Theory, predicate: number): Generator<MemberAtom> {
 
 /** The atoms that the evidence does not list, or lists as unknown, but for those of closed predicates. */
 export function* unobservedAtoms(theory: Theory): Generator<MemberAtom> {
-  for (const [predicate, { usual, exceptions, keyOf, positions }] of factsOf(theory).entries()) {
+  for (const [predicate, { usual, exceptions, keyOf, positions }] of theory.observations
+    .facts()
+    .entries()) {
     const listed = new Set(
       exceptions.flatMap(({ args, value }) => (value === UNKNOWN ? [] : keyOf(args, positions))),
     );
@@ -83,9 +85,11 @@ export class NamedWorld {
   }
 
   #allTrue(): MemberAtom[] {
-    const observed = factsOf(this.theory).flatMap(({ exceptions }, predicate) =>
-      exceptions.flatMap(({ args, value }) => (value === TRUE ? { predicate, args } : [])),
-    );
+    const observed = this.theory.observations
+      .facts()
+      .flatMap(({ exceptions }, predicate) =>
+        exceptions.flatMap(({ args, value }) => (value === TRUE ? { predicate, args } : [])),
+      );
     return [...observed, ...this.trues];
   }
 
@@ -118,7 +122,11 @@ export class NamedWorld {
     return {
       ...this.theory,
       domains: named,
-      observations: { defaults: model.predicates.map(() => FALSE), exceptions },
+      observations: observationsOf(
+        { model, domains: named },
+        model.predicates.map(() => FALSE),
+        exceptions,
+      ),
     };
   }
 
@@ -132,10 +140,10 @@ export class NamedWorld {
         ? { name, size: size || undefined, members: [...names] }
         : { name, members: range(size).map(this.#names[type]) };
     });
-    const staysClosed = factsOf(theory).map(
-      ({ usual }, p) => usual === FALSE && atomCount(theory, p) > MOST_WRITTEN,
-    );
-    const facts = factsOf(theory).flatMap((own, predicate) => {
+    const staysClosed = theory.observations
+      .facts()
+      .map(({ usual }, p) => usual === FALSE && atomCount(theory, p) > MOST_WRITTEN);
+    const facts = theory.observations.facts().flatMap((own, predicate) => {
       const isListed = own.usual === FALSE && !staysClosed[predicate] && !own.isGrouped;
       const atoms = isListed
         ? [...atomsOf(theory, predicate)]

@@ -1,31 +1,31 @@
-import { tiesDensely } from "../engines/counting/count.js";
-import { needsCounters, type Sentence, sentenceOf } from "../engines/counting/sentence.js";
-import { type Grounded, groundedOf } from "../engines/network/grounded.js";
-import { batchesOf } from "../engines/network/grounding/batches.js";
-import { ground, type Grounding, planGrounding } from "../engines/network/grounding/ground.js";
-import { byComponents } from "../engines/network/split.js";
-import type { Traits } from "../methods/method.js";
 import { leafNodes } from "../logic/resolve.js";
+import { blockAtom, type BlockTheory, withBlocks } from "../logic/symmetry/blocks.js";
 import { unsatisfiable } from "../logic/theory/conflict.js";
 import type { MemberAtom } from "../logic/theory/domains.js";
 import type { Feature } from "../logic/theory/features.js";
 import { openPredicates, subtheoriesOf } from "../logic/theory/subtheories.js";
 import type { Theory } from "../logic/theory/theory.js";
-import { blockAtom, type BlockTheory, withBlocks } from "../engines/variational/lifting/blocks.js";
-import { connectedOrbits, hasCore, restrict } from "../engines/variational/lifting/connected.js";
-import { expand, expansionSize } from "../engines/variational/lifting/expansion.js";
-import { forcedAtoms } from "../engines/variational/lifting/forced.js";
-import { lift, type LiftedModel } from "../engines/variational/lifting/lift.js";
-import { orbitKeys } from "../engines/variational/lifting/listing.js";
-import { RelationalModel } from "../engines/bitset/model.js";
-import { planRelations } from "../engines/bitset/plan.js";
-import type { Population } from "../engines/bitset/population.js";
+import type { Traits } from "../methods/method.js";
 import type { Budget } from "../support/budget.js";
 import { once } from "../support/collections.js";
 import { unlessUnsupported, type UnsatisfiableError, UnsupportedError } from "../support/errors.js";
 import { LIMITS } from "../support/limits.js";
 import { sum } from "../support/numeric.js";
 import { GROUNDING, LIFTING, SAMPLING, SPLITTING } from "../support/thresholds.js";
+import { RelationalModel } from "./bitset/model.js";
+import { planRelations } from "./bitset/plan.js";
+import type { Population } from "./bitset/population.js";
+import { tiesDensely } from "./counting/count.js";
+import { needsCounters, type Sentence, sentenceOf } from "./counting/sentence.js";
+import { type Grounded, groundedOf } from "./network/grounded.js";
+import { batchesOf } from "./network/grounding/batches.js";
+import { ground, type Grounding, planGrounding } from "./network/grounding/ground.js";
+import { byComponents } from "./network/split.js";
+import { connectedOrbits, hasCore, restrict } from "./variational/lifting/connected.js";
+import { expand, expansionSize } from "./variational/lifting/expansion.js";
+import { forcedAtoms } from "./variational/lifting/forced.js";
+import { lift, type LiftedModel } from "./variational/lifting/lift.js";
+import { orbitKeys } from "./variational/lifting/listing.js";
 
 /** A part in smaller, independent parts. */
 export interface Parts {
