@@ -30,22 +30,62 @@ const system = [
 ];
 const outsideSolver = [above("cli", "experiments", "explorer", "report"), system];
 
-/** The solver's lower folders, each with the folders that it may not import. */
-const CHOOSERS = ["methods", "learning", "planner", "tasks"];
-const SOLVER_LAYERS = {
-  support: ["optimize", "model", "ground", "orbits", ...CHOOSERS],
-  optimize: ["model", "ground", "orbits", ...CHOOSERS],
-  model: ["ground", "orbits", ...CHOOSERS],
-  ground: ["orbits", ...CHOOSERS],
-  "ground/network": ["model", "grounding", "orbits", ...CHOOSERS],
-  "ground/elimination": ["model", "grounding", "orbits", ...CHOOSERS],
-  orbits: ["relational", "counting", ...CHOOSERS],
-  counting: CHOOSERS,
-  world: CHOOSERS,
-  relational: CHOOSERS,
-  planner: ["learning", "tasks"],
-  learning: ["tasks"],
+/** The solver's layers from the bottom up. Each imports only from those before it. */
+const SOLVER_LAYERS = [
+  "support",
+  "optimize",
+  "formats",
+  "logic",
+  "engines",
+  "methods",
+  "planner",
+  "learning",
+  "tasks",
+];
+const higherThan = (name) => SOLVER_LAYERS.slice(SOLVER_LAYERS.indexOf(name) + 1);
+
+/** The same among the engines. None of them reaches the files that present it to the planner. */
+const ENGINES = ["network", "variational", "counting", "bitset"];
+const facades = [
+  "^([.][.]/)+(engine|part|network|variational|counting|bitset)[.]js$",
+  "An engine does not know the planner's view of it.",
+];
+const namesAnEngine = [
+  `(^|/)engines/(${ENGINES.join("|")})[/.]`,
+  "Reach an engine through a route of the method table.",
+];
+const namesAMethod = [
+  "(^|/)methods/(?!method[.]|table[.]|pseudo/pseudo[.])",
+  "Reach a method through the method table.",
+];
+
+/** What a folder may not import, beside the layers above it. Later entries are within earlier ones. */
+const FURTHER = {
+  formats: [above("optimize")],
+  "formats/mln": [above("wfomc", "uai", "edge-lists")],
+  ...Object.fromEntries(
+    ENGINES.map((name, i) => [
+      `engines/${name}`,
+      [facades, above("engines", ...ENGINES.slice(i + 1))],
+    ]),
+  ),
+  "engines/network/graph": [
+    above("logic", "grounding", "elimination", "clusters", ...ENGINES.slice(1)),
+  ],
+  "engines/network/elimination": [above("logic", "grounding", "clusters", ...ENGINES.slice(1))],
+  planner: [namesAnEngine, namesAMethod],
+  learning: [namesAnEngine, namesAMethod],
 };
+
+function solverLayer(folder) {
+  const higher = higherThan(folder.split("/")[0]);
+  return layer(`solver/${folder}`, [
+    ...outsideSolver,
+    ...(higher.length > 0 ? [above(...higher)] : []),
+    ["(^|/)index[.]js$", "The solver's index is for its users."],
+    ...(FURTHER[folder] ?? []),
+  ]);
+}
 
 export default defineConfig(
   { ignores: ["dist/", "results/", "test/fixtures/"] },
@@ -64,15 +104,13 @@ export default defineConfig(
   layer("solver", outsideSolver, {
     "no-restricted-globals": ["error", "process", "console", "Buffer", "window", "document"],
   }),
-  ...Object.entries(SOLVER_LAYERS).map(([folder, higher]) =>
-    layer(`solver/${folder}`, [...outsideSolver, above(...higher)]),
-  ),
+  ...[...new Set([...SOLVER_LAYERS, ...Object.keys(FURTHER)])].map(solverLayer),
   {
     ...layer("solver/methods", [
       ...outsideSolver,
       above("learning", "planner", "tasks"),
       [
-        "^[.][.]?/(table[.]js|exact[.]js|belief-propagation|(mean-field|pair|sampling|trw|wmb)/)",
+        "^[.][.]?/(table[.]js|exact[.]js|belief-propagation|(mean-field|pair|pseudo|sampling|trw|wmb)/)",
         "No method calls another.",
       ],
     ]),

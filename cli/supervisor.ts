@@ -43,6 +43,6 @@ export function supervise(program: URL, argv: string[]): void {
   });
   worker.on("exit", (code) => {
     status.end();
-    process.exitCode ||= code || (interrupted === undefined ? 0 : 128 + constants.signals.SIGINT);
+    process.exitCode ||= interrupted === undefined ? code : 128 + constants.signals.SIGINT;
   });
 }

@@ -3,7 +3,7 @@ import type { Feature } from "../logic/theory/features.js";
 import type { Theory } from "../logic/theory/theory.js";
 import { countByJoins, freeSizes } from "../logic/true-groundings.js";
 import { Budget } from "../support/budget.js";
-import { counted, InputError, unlessUnsupported } from "../support/errors.js";
+import { counted, InputError, unlessUnsupported, UnsatisfiableError } from "../support/errors.js";
 import { exactProduct } from "../support/numeric.js";
 import { WHOLE } from "./network/grounding/batches.js";
 import { ground, planGrounding } from "./network/grounding/ground.js";
@@ -37,4 +37,15 @@ export function countTrueGroundings(world: Theory): number[] {
   return counts.map((count) =>
     Number(count ?? (grounded ? (grounded.get(next++) ?? 0) : lifted[next++])),
   );
+}
+
+/** Whether the evidence alone makes some grounding of a hard formula false. */
+export function breaksHardFormula(theory: Theory): boolean {
+  try {
+    liftFormulas(withBlocks(theory));
+    return false;
+  } catch (error) {
+    if (error instanceof UnsatisfiableError) return true;
+    throw error;
+  }
 }

@@ -8,13 +8,13 @@ export interface Model {
   /** Evidence in the model's own file, as WFOMC's have it. No query closes a predicate for it. */
   readonly facts?: readonly Fact[];
   /** From a UAI file, whose variable i is the predicate Xi with one `!` argument. */
-  readonly tables?: readonly Table[];
+  readonly tables?: readonly UaiTable[];
   /** The places that another tool would read otherwise. */
   readonly warnings?: readonly string[];
 }
 
 /** A factor over whole predicates. The last of them varies fastest. */
-export interface Table {
+export interface UaiTable {
   readonly predicates: readonly number[];
   /** Natural logarithms, with −∞ for a zero. */
   readonly scores: Float64Array;
@@ -147,10 +147,10 @@ export function subexpressions(expression: Expression): readonly Expression[] {
   return "body" in expression ? [expression.body] : [];
 }
 
-type Leaf = Extract<Expression, { args: unknown }>;
+type LeafExpression = Extract<Expression, { args: unknown }>;
 
 /** The atoms and equalities of an expression, from left to right. */
-export function leaves(expression: Expression, found: Leaf[] = []): Leaf[] {
+export function leaves(expression: Expression, found: LeafExpression[] = []): LeafExpression[] {
   if ("args" in expression) found.push(expression);
   else for (const part of subexpressions(expression)) leaves(part, found);
   return found;

@@ -1,11 +1,7 @@
 // A model is degenerate if worlds like the data are not where its mass is. Chains that start at the data need never notice.
-import { findModes, weighModes } from "../engines/bitset/modes.js";
-import { Scoring } from "../engines/bitset/scoring.js";
-import { startsOf } from "../engines/bitset/starts.js";
 import type { Budget } from "../support/budget.js";
-import { unlessUnsupported } from "../support/errors.js";
 import { dot, logSumExp } from "../support/numeric.js";
-import { parameterCounts, type Source } from "./draws.js";
+import { type Drawable, parameterCounts } from "./draws.js";
 
 /** A count has run away if it is past this multiple of the other, and so many roots of that. Its mode matters with this share of the mass. */
 const FAR = { times: 2, roots: 12, mass: 1e-3 };
@@ -14,36 +10,24 @@ const NATS = 0.1;
 
 /** Weighs the fitted model's modes. `runsTo` is about one that is far from the data. */
 export function checkModes(
-  sources: readonly Source[],
+  sources: readonly Drawable[],
   point: Float64Array,
   all: Budget,
-  random: () => number,
 ): { logLikelihood: number; runsTo?: Runaway } {
   let logLikelihood = 0;
   let runsTo: Runaway | undefined;
-  for (const [s, { sample, map }] of sources.entries()) {
-    const {
-      model: { population },
-      worlds,
-      counts,
-    } = sample;
-    const [weights, budget] = [
-      map.weightsAt(point),
+  for (const [s, { sample, map, simulatorAt }] of sources.entries()) {
+    const { worlds, counts } = sample;
+    const modes = simulatorAt(point).modes(
       all.share(1 / (sources.length - s)).safeFor(Infinity),
-    ];
-    const scoring = new Scoring(population.relational(), weights);
-    const starts = startsOf(scoring.model, population.orbits(), weights, budget);
-    const found =
-      unlessUnsupported(() => findModes(scoring, starts, budget, random, Infinity)) ?? [];
-    const isEnough = (error: number): boolean => error <= NATS;
-    const modes = found.length > 0 ? weighModes(found, budget, isEnough) : [];
-    if (found.length > 1 && modes.length === 1) weighModes(modes, budget, isEnough);
-    const logZ = modes.length > 0 ? logSumExp(modes.map(({ weight }) => weight.logZ)) : NaN;
-    logLikelihood += dot(weights, counts) - worlds.length * logZ;
+      NATS,
+    );
+    const logZ = modes.length > 0 ? logSumExp(modes.map((mode) => mode.logZ)) : NaN;
+    logLikelihood += dot(map.weightsAt(point), counts) - worlds.length * logZ;
 
     const data = parameterCounts(map, counts, point.length);
-    for (const { pilot } of modes.filter(({ weight }) => weight.logZ - logZ > Math.log(FAR.mass))) {
-      const own = parameterCounts(map, pilot.state.counts().counts, point.length);
+    for (const mode of modes.filter((own) => own.logZ - logZ > Math.log(FAR.mass))) {
+      const own = parameterCounts(map, mode.counts, point.length);
       runsTo ??= runawayIn(
         own,
         data.map((count) => count / worlds.length),

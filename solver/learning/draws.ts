@@ -1,9 +1,4 @@
-import { Chain } from "../engines/bitset/chain.js";
-import { stateOf } from "../engines/bitset/data.js";
-import { round } from "../engines/bitset/mode.js";
-import { Scoring } from "../engines/bitset/scoring.js";
-import { evenStart, expectationsOf } from "../engines/bitset/starts.js";
-import type { State } from "../engines/bitset/state.js";
+import type { Simulator } from "../methods/method.js";
 import type { Budget } from "../support/budget.js";
 import { range, sum } from "../support/numeric.js";
 import type { Sample } from "./likelihood.js";
@@ -26,10 +21,11 @@ export interface Moments {
   readonly byChain: readonly Float64Array[];
 }
 
-/** One sample, with its features' coordinates. */
-export interface Source {
+/** One sample, with its features' coordinates and the means to draw worlds of it. */
+export interface Drawable {
   readonly sample: Sample;
   readonly map: FeatureMap;
+  readonly simulatorAt: (point: Float64Array) => Simulator;
 }
 
 export function parameterCounts(
@@ -44,11 +40,10 @@ export function parameterCounts(
 
 /** Runs chains from the observed worlds, for about so many draws of each sample. */
 export function momentsAt(
-  sources: readonly Source[],
+  sources: readonly Drawable[],
   point: Float64Array,
   draws: number,
   budget: Budget,
-  random: () => number,
 ): Moments {
   const vector = (): Float64Array => new Float64Array(point.length);
   const moments = {
@@ -59,17 +54,15 @@ export function momentsAt(
     byChain: range(CHAINS).map(vector),
   };
   for (const source of sources) {
-    const { worlds, model } = source.sample;
-    const scoring = new Scoring(model.population.relational(), source.map.weightsAt(point));
+    const { worlds } = source.sample;
+    const simulator = source.simulatorAt(point);
     const chains = range(CHAINS).map((c) =>
       drawsOf(
-        source,
-        scoring,
-        stateOf(scoring.model, worlds[c % worlds.length]),
+        simulator.chainFrom(worlds[c % worlds.length]),
+        source.map,
         point.length,
         draws / CHAINS,
         budget,
-        random,
       ),
     );
     const all = chains.flat();
@@ -96,22 +89,18 @@ export function momentsAt(
 }
 
 function drawsOf(
-  { map }: Source,
-  scoring: Scoring,
-  state: State,
+  chain: ReturnType<Simulator["chainFrom"]>,
+  map: FeatureMap,
   size: number,
   rounds: number,
   budget: Budget,
-  random: () => number,
 ): Float64Array[] {
-  const chain = new Chain(scoring, state, expectationsOf(scoring.model, evenStart(0)), random);
-  const countsNow = (): Float64Array => parameterCounts(map, state.counts().counts, size);
+  const countsNow = (): Float64Array => parameterCounts(map, chain.counts(), size);
   const observed = countsNow();
   const burnIn = Math.ceil(Math.max(BURN_IN.rounds, BURN_IN.share * rounds));
   const draws: Float64Array[] = [];
   for (let i = 0; i < burnIn + rounds; i++) {
-    round(chain, budget);
-    if (i < burnIn) chain.tune();
+    chain.advance(budget, i < burnIn);
     const counts = countsNow();
     // Worlds that have filled up are dear to sweep, and have nothing more to tell.
     const hasEscaped = counts.some(

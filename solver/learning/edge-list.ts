@@ -1,4 +1,4 @@
-import { liftFormulas } from "../engines/variational/lifting/factors.js";
+import { breaksHardFormula } from "../engines/true-groundings.js";
 import { toSource } from "../formats/decode.js";
 import { readEdgeTable } from "../formats/edge-lists/edge-table.js";
 import { joinEvidence, parseEvidence, readWorld } from "../formats/mln/parse-evidence.js";
@@ -11,10 +11,9 @@ import {
   type Predicate,
   subexpressions,
 } from "../formats/syntax.js";
-import { withBlocks } from "../logic/symmetry/blocks.js";
 import { instantiate } from "../logic/theory/theory.js";
 import { caseTwins } from "../logic/theory/warnings.js";
-import { cite, counted, InputError, type Position, UnsatisfiableError } from "../support/errors.js";
+import { cite, counted, InputError, type Position } from "../support/errors.js";
 import { LIMITS } from "../support/limits.js";
 import type { Data } from "./data.js";
 
@@ -137,11 +136,5 @@ function forbids(model: Model, evidence: string): boolean {
   );
   const types = model.types.map(({ name }) => ({ name, size: 2, members: [] }));
   const predicates = model.predicates.map((predicate) => ({ ...predicate, exactlyOne: [] }));
-  try {
-    liftFormulas(withBlocks(instantiate({ types, predicates, formulas }, { evidence })));
-    return false;
-  } catch (error) {
-    if (error instanceof UnsatisfiableError) return true;
-    throw error;
-  }
+  return breaksHardFormula(instantiate({ types, predicates, formulas }, { evidence }));
 }

@@ -2,26 +2,27 @@ import type { Predicate } from "../formats/syntax.js";
 import type { Feature } from "../logic/theory/features.js";
 import type { Params } from "../logic/weights.js";
 import type { Settings } from "../methods/method.js";
-import { type MethodName, METHODS } from "../methods/table.js";
+import { pseudoLikelihood } from "../methods/pseudo/pseudo.js";
+import type { MethodName, MethodTable } from "../methods/table.js";
 import { bfgs, type Evaluation } from "../optimize/bfgs.js";
-import { memoize } from "../support/collections.js";
+import { lookUp } from "../support/collections.js";
 import { LIMITS } from "../support/limits.js";
 import { dot } from "../support/numeric.js";
 import { USUAL_STEPS } from "../support/thresholds.js";
 import { kinkedCoordinates, runawayCoordinates } from "./diagnosis.js";
 import { Information } from "./information.js";
 import { coinVariances, logLikelihoodAt, type Sample, type Summand } from "./likelihood.js";
-import { normalizerOf } from "./normalizers.js";
+import { gradientQuestion, normalizerOf } from "./normalizers.js";
 import { FeatureMap } from "./parameters.js";
-import { pseudoLikelihood } from "./pseudo.js";
-import { cellLikelihood } from "./pseudo-cells.js";
 
 export type LearningMethod = MethodName | "pseudo";
 
 /** All that a fit needs, whatever its method. */
-export interface Task {
+export interface LearningTask {
+  readonly methods: MethodTable;
   /** The parameters to learn, which are the coordinates of a point. */
   readonly names: readonly string[];
+  readonly coordinates: ReadonlyMap<string, number>;
   readonly pinned: Params;
   readonly start: Float64Array;
   /** One over the prior's variance. */
@@ -53,30 +54,18 @@ const CHECKED = 12;
 const [EVALUATIONS_BEHIND, EVALUATIONS_AHEAD] = [20, 100];
 
 /** The likelihood under a method, as a sum over the samples. */
-export function summandsOf(task: Task, method: LearningMethod): Summand[] {
+export function summandsOf(task: LearningTask, method: LearningMethod): Summand[] {
   const { samples, settings, isGiven } = task;
   if (method === "pseudo") {
     return samples.flatMap(({ model, worlds }) =>
-      worlds.flatMap((world): Summand[] => {
-        const cells = cellLikelihood(model, world, settings.budget);
-        const { features, counts, normalizer } = pseudoLikelihood(
-          world,
-          (own) => isGiven(own) || cells?.covers(own) === true,
-          settings.budget,
-        );
-        const alone = { map: mapOf(task, features), counts, copies: 1, normalizer };
-        if (!cells) return [alone];
-        const own = model.theory.features;
-        return [
-          alone,
-          {
-            map: mapOf(task, own),
-            counts: own.map(() => 0),
-            copies: 1,
-            normalizer: cells.normalizer,
-          },
-        ];
-      }),
+      worlds.flatMap((world) =>
+        pseudoLikelihood(model, world, isGiven).map(({ features, counts, normalizer }) => ({
+          map: mapOf(task, features),
+          counts,
+          copies: 1,
+          normalizer,
+        })),
+      ),
     );
   }
   const limit = USUAL_STEPS.evaluation / samples.length;
@@ -84,20 +73,26 @@ export function summandsOf(task: Task, method: LearningMethod): Summand[] {
     map: mapOf(task, model.theory.features),
     counts,
     copies: worlds.length,
-    normalizer: normalizerOf(model, method, { ...settings, limit }),
+    normalizer: normalizerOf(gradientQuestion(model, task.methods, { ...settings, limit }), method),
   }));
 }
 
-const coordinatesOf = memoize(
-  (names: readonly string[]) => new Map(names.map((name, i) => [name, i])),
-);
+/** The part of a task that says which parameters are learned. */
+export function coordinatesOf(
+  names: readonly string[],
+): Pick<LearningTask, "names" | "coordinates"> {
+  return { names, coordinates: new Map(names.map((name, i) => [name, i])) };
+}
 
-export function mapOf({ names, pinned }: Task, features: readonly Feature[]): FeatureMap {
-  return new FeatureMap(features, coordinatesOf(names), pinned);
+export function mapOf(
+  { coordinates, pinned }: LearningTask,
+  features: readonly Feature[],
+): FeatureMap {
+  return new FeatureMap(features, coordinates, pinned);
 }
 
 /** Against a `rival`, the search starts from its weights, and gets few evaluations unless it is ahead. */
-export function fit(task: Task, method: LearningMethod, rival?: Fit): Fit {
+export function fit(task: LearningTask, method: LearningMethod, rival?: Fit): Fit {
   const { names, precision, samples, settings } = task;
   const summands = summandsOf(task, method);
   let evaluations = 0;
@@ -148,11 +143,9 @@ export function fit(task: Task, method: LearningMethod, rival?: Fit): Fit {
   }
 
   const final = logLikelihoodAt(summands, point);
-  const hasKinks = method !== "pseudo" && METHODS[method].kind !== "exact" && !takesTurns;
-  const hasErrors =
-    method !== "pseudo" &&
-    METHODS[method].kind === "exact" &&
-    names.length <= LIMITS.covariedWeights;
+  const kind = method === "pseudo" ? undefined : lookUp(task.methods, method).kind;
+  const hasKinks = kind === "upper" && !takesTurns;
+  const hasErrors = kind === "exact" && names.length <= LIMITS.covariedWeights;
   const diagnose: Fit["diagnose"] = () => ({
     errors: hasErrors
       ? informationAt(evaluate(point), evaluate, curvature).standardErrors

@@ -1,28 +1,18 @@
 import { Part } from "../engines/part.js";
 import { countTrueGroundings } from "../engines/true-groundings.js";
 import type { Model, Predicate } from "../formats/syntax.js";
+import { Join } from "../logic/join.js";
 import { numberTypes } from "../logic/theory/domains.js";
 import type { Feature } from "../logic/theory/features.js";
 import { instantiate, type Theory } from "../logic/theory/theory.js";
 import { freeSizes } from "../logic/true-groundings.js";
 import type { Params } from "../logic/weights.js";
+import type { Normalizer } from "../methods/method.js";
 import type { Budget } from "../support/budget.js";
 import { getOrCreate } from "../support/collections.js";
 import { roundingAllowance, Total } from "../support/numeric.js";
 import { type Data, observedWorld, type WorldOptions } from "./data.js";
 import type { FeatureMap } from "./parameters.js";
-
-/** log Z, or what stands for it, with its gradient by feature. */
-export interface Normalizer {
-  readonly at: (weights: readonly number[]) => {
-    logZ: number;
-    counts: ArrayLike<number>;
-    converged: boolean;
-  };
-  /** For a bound with parameters of its own: makes it tighter around these weights. */
-  readonly tighten?: (weights: readonly number[]) => void;
-  readonly warning?: string;
-}
 
 /** Worlds with the same individuals and the same given facts, which share one log Z. */
 export interface Sample {
@@ -121,20 +111,11 @@ export function logLikelihoodAt(
 /** The variance of each feature's count, if those of its groundings that are open were fair, independent coins. */
 export function coinVariances({ model }: Sample): Float64Array {
   const { theory } = model;
-  const isConditioned = theory.observations.exceptions.length > 0;
-  if (!isConditioned || model.groundings() === Infinity) {
-    return Float64Array.from(theory.features, (feature) =>
-      freeSizes(theory, feature).reduce((product, size) => product * size, 1 / 4),
-    );
-  }
-  const variances = new Float64Array(theory.features.length);
-  for (const { joins, batch } of model.grounding().batches) {
-    for (const [f, { steps }] of joins) {
-      variances[f] += steps.reduce(
-        (product, { width }) => product * Math.max(1, width),
-        batch.copies / 4,
-      );
-    }
-  }
-  return variances;
+  const isConditioned = theory.observations.exceptions.length > 0 && model.groundings() < Infinity;
+  return Float64Array.from(theory.features, (feature) => {
+    const widths = isConditioned
+      ? new Join(theory, feature).steps.map(({ width }) => Math.max(1, width))
+      : freeSizes(theory, feature);
+    return widths.reduce((product, width) => product * width, 1 / 4);
+  });
 }

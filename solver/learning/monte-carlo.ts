@@ -1,13 +1,19 @@
-import { stateOf } from "../engines/bitset/data.js";
-import { sweepCost } from "../engines/bitset/mode.js";
-import { evenStart } from "../engines/bitset/starts.js";
+import { formOf } from "../engines/engine.js";
 import { predicatesOf } from "../logic/theory/subtheories.js";
+import type { Simulation } from "../methods/method.js";
 import { dot, range, sum } from "../support/numeric.js";
 import { seededRandom } from "../support/random.js";
 import { SAMPLING } from "../support/thresholds.js";
 import { checkModes, degeneracyWarning, type Runaway, runawayIn } from "./degeneracy.js";
-import { type Moments, momentsAt, parameterCounts, type Source } from "./draws.js";
-import { fit, type Fit, mapOf, type Task } from "./fit.js";
+import { type Drawable, type Moments, momentsAt, parameterCounts } from "./draws.js";
+import {
+  coordinatesOf,
+  fit,
+  type Fit,
+  type LearningMethod,
+  type LearningTask,
+  mapOf,
+} from "./fit.js";
 import { Information } from "./information.js";
 
 /** The draws of the first steps, beside so many for each weight; and by how much they grow once noise hides the gradient. */
@@ -34,31 +40,28 @@ interface Visit {
   readonly noise: number;
 }
 
-/** The steps of one draw of every sample. Throws an UnsupportedError if one cannot be sampled. */
-export function drawCost({ samples }: Task): number {
-  return sum(
-    samples.map(({ model, worlds }) => {
-      const relational = model.population.relational();
-      const state = stateOf(relational, worlds[0]);
-      const densities = relational.kinds.flatMap((kind) =>
-        kind.types.length === 2 ? state.densities(kind) : [],
-      );
-      return 2 * sweepCost(relational, evenStart(Math.max(0, ...densities)));
-    }),
-  );
-}
-
 /**
  * Monte Carlo maximum likelihood: Newton steps with the mean and covariance of the counts under the model, from the
  * pseudo-likelihood's weights. Steps are short while the data lie outside the drawn counts, and one that overshoots is taken back.
  */
-export function fitBySampling(task: Task): Fit {
+export function fitBySampling(
+  task: LearningTask,
+  method: LearningMethod,
+  simulation: Simulation,
+): Fit {
   const { names, samples, precision, settings } = task;
   const [all, random] = [settings.budget, seededRandom(settings.seed)];
-  const sources = samples.map((sample): Source => ({
-    sample,
-    map: mapOf(task, sample.model.theory.features),
-  }));
+  const sources = samples.map((sample): Drawable => {
+    const [map, form] = [
+      mapOf(task, sample.model.theory.features),
+      formOf(sample.model, simulation.on),
+    ];
+    return {
+      sample,
+      map,
+      simulatorAt: (point) => simulation.at(form, map.weightsAt(point), random),
+    };
+  });
   const observed = new Float64Array(names.length);
   for (const { sample, map } of sources) {
     parameterCounts(map, sample.counts, names.length).forEach((count, i) => (observed[i] += count));
@@ -74,7 +77,7 @@ export function fitBySampling(task: Task): Fit {
   ];
   function visit(point: Float64Array): Visit {
     const first = budget.spent;
-    const moments = momentsAt(sources, point, draws, budget.safeFor(Infinity), random);
+    const moments = momentsAt(sources, point, draws, budget.safeFor(Infinity));
     cost = (budget.spent - first) / draws;
     budget.report({
       stage: "learning by sampling",
@@ -121,13 +124,13 @@ export function fitBySampling(task: Task): Fit {
     here.length <= Math.max(3 * here.noise, NOISE.enough) &&
     here.noise <= NOISE.most * Math.sqrt(names.length);
   const point = converged ? here.point.map((weight, i) => weight + here.step[i]) : here.point;
-  const { logLikelihood, runsTo } = checkModes(sources, point, all, random);
+  const { logLikelihood, runsTo } = checkModes(sources, point, all);
   const far = converged ? runsTo : (escape ?? runsTo);
   const degeneracy = far && degeneracyWarning(names, far);
   const { least, most } = here.moments;
   const isAtEdge = (i: number): boolean => observed[i] <= least[i] || observed[i] >= most[i];
   return {
-    method: "sampling",
+    method,
     point,
     logLikelihood,
     objective: logLikelihood - (precision * dot(point, point)) / 2,
@@ -150,7 +153,7 @@ export function fitBySampling(task: Task): Fit {
 }
 
 /** The pseudo-likelihood's weights, if all others are 0. */
-function pseudoStart(task: Task, names: readonly string[]): Float64Array {
+function pseudoStart(task: LearningTask, names: readonly string[]): Float64Array {
   const zeros = task.names
     .filter((name) => !names.includes(name))
     .map((name): [string, number] => [name, 0]);
@@ -158,7 +161,7 @@ function pseudoStart(task: Task, names: readonly string[]): Float64Array {
   const { point } = fit(
     {
       ...task,
-      names,
+      ...coordinatesOf(names),
       pinned,
       start: new Float64Array(names.length),
       precision: Math.max(task.precision, START_PRIOR ** -2),
@@ -169,7 +172,7 @@ function pseudoStart(task: Task, names: readonly string[]): Float64Array {
 }
 
 /** Those of formulas with a single atom. With these alone, no chain can run away. */
-function independentWeights({ names, samples }: Task): string[] {
+function independentWeights({ names, samples }: LearningTask): string[] {
   const joining = samples[0].model.theory.features.filter(
     (feature) => predicatesOf(feature).length > 1,
   );

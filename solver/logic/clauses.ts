@@ -60,7 +60,7 @@ export function splitIntoClauses(
   }
 
   /** Its variables become free, under names that nothing else has. */
-  function universal({ variables, body }: Quantified, positive: boolean): Clause[] {
+  function universal({ variables, body }: QuantifiedExpression, positive: boolean): Clause[] {
     const renamed = variables.map(({ name: old }) => {
       let name = old;
       while (taken.has(name)) name += "′";
@@ -72,7 +72,7 @@ export function splitIntoClauses(
   }
 
   /** A disjunction over the members. That of a single clause is a single clause, and needs no expanding. */
-  function existential(node: Quantified, positive: boolean): Clause[] {
+  function existential(node: QuantifiedExpression, positive: boolean): Clause[] {
     const [variable, ...others] = node.variables;
     const before = freed;
     const clauses = normalForm(node.body, positive);
@@ -136,7 +136,7 @@ export function splitIntoClauses(
   );
 }
 
-type Quantified = Extract<Expression, { kind: Quantifier }>;
+type QuantifiedExpression = Extract<Expression, { kind: Quantifier }>;
 
 function clauseOf(literal: Expression): Clause {
   return new Map([[printExpression(literal), literal]]);

@@ -88,6 +88,16 @@ export class Facts {
     );
   }
 
+  /** About the share of unknown atoms among those that a join visits. */
+  get unknownShare(): number {
+    const { usual, exceptions, sizes } = this;
+    if (usual === UNKNOWN)
+      return 1 - exceptions.length / sizes.reduce((product, size) => product * size, 1);
+    return (
+      exceptions.filter(({ value }) => value === UNKNOWN).length / Math.max(1, exceptions.length)
+    );
+  }
+
   index(given: readonly number[], position: number): FactIndex {
     return getOrCreate(this.#indexes, `${given.join()} ${position}`, () => {
       const keyOf = keyer(this.sizes, given);

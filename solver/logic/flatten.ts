@@ -3,7 +3,7 @@ import { type Expression, leaves, mapParts, simpleTerms, type Term } from "../fo
 import { getOrCreate } from "../support/collections.js";
 
 /** The variables that stand for terms under one quantifier, or in the whole formula, and what ties them to those. */
-interface Level {
+interface TermScope {
   readonly binds: readonly string[];
   readonly variables: Map<string, Term>;
   readonly ties: Expression[];
@@ -22,14 +22,14 @@ export function standsForTerm(name: string): boolean {
  */
 export function flatten(formula: Expression, hard: boolean): Expression {
   if (leaves(formula).every(({ args }) => args.every((term) => !term.args))) return formula;
-  const levels: Level[] = [];
+  const levels: TermScope[] = [];
 
   function within(
     binds: readonly string[],
     body: Expression,
     isUniversal: boolean,
   ): [Term[], Expression] {
-    const level: Level = { binds, variables: new Map(), ties: [] };
+    const level: TermScope = { binds, variables: new Map(), ties: [] };
     levels.push(level);
     const flat = visit(body);
     levels.pop();

@@ -3,7 +3,7 @@ import { range, sum } from "../support/numeric.js";
 import type { Numbers } from "./arithmetic.js";
 import { type Facts, FALSE, TRUE, UNKNOWN } from "./facts.js";
 import type { Literal } from "./propositions.js";
-import { type AtomNode, casesOf, type Leaf, leafNodes, type Node } from "./resolve.js";
+import { type AtomNode, casesOf, type Leaf, leafNodes, type FormulaNode } from "./resolve.js";
 import { type Case, type Interpretation, simplify, truthOf } from "./simplify.js";
 import { numbering, numbersOf } from "./theory/domains.js";
 import type { Feature } from "./theory/features.js";
@@ -39,7 +39,7 @@ export class Join {
   /** The free variables, the most selective first. */
   readonly steps: JoinStep[] = [];
   readonly facts: readonly Facts[];
-  readonly #quantifiers = new Map<Node, JoinStep>();
+  readonly #quantifiers = new Map<FormulaNode, JoinStep>();
 
   /** `limited` narrows the range of one variable. */
   constructor(
@@ -77,7 +77,7 @@ export class Join {
     this.#planQuantifiers(root, bound);
   }
 
-  #stepOf(quantifier: Node): JoinStep {
+  #stepOf(quantifier: FormulaNode): JoinStep {
     return lookUp(this.#quantifiers, quantifier);
   }
 
@@ -147,7 +147,7 @@ export class Join {
   }
 
   /** About how many atoms one grounding has, once its quantifiers are expanded. */
-  literals(node: Node = this.feature.root): number {
+  literals(node: FormulaNode = this.feature.root): number {
     if ("args" in node) return 1;
     if ("parts" in node) return sum(node.parts.map((part) => this.literals(part)));
     return (
@@ -173,7 +173,7 @@ export class Join {
     },
   };
 
-  #planQuantifiers(node: Node, bound: ReadonlySet<number>): void {
+  #planQuantifiers(node: FormulaNode, bound: ReadonlySet<number>): void {
     if ("parts" in node) node.parts.forEach((part) => this.#planQuantifiers(part, bound));
     else if ("slot" in node) {
       getOrCreate(this.#quantifiers, node, () => this.#step(node.body, node.slot, bound));
@@ -181,7 +181,7 @@ export class Join {
     } else if ("body" in node) this.#planQuantifiers(node.body, bound);
   }
 
-  #step(root: Node, slot: number, bound: ReadonlySet<number>): JoinStep {
+  #step(root: FormulaNode, slot: number, bound: ReadonlySet<number>): JoinStep {
     const { feature, limited } = this;
     const { from = 0, to = this.#sizeOf(slot) } = limited?.slot === slot ? limited : {};
     const leaves = leafNodes(root).filter(({ args }) => args.includes(slot));

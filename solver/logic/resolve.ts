@@ -17,7 +17,7 @@ import { flatten } from "./flatten.js";
 /** A formula with numbers for names: predicates and types index the model, terms index `slots`. */
 export interface ResolvedFormula {
   readonly slots: readonly Slot[];
-  readonly root: Node;
+  readonly root: FormulaNode;
 }
 
 export interface Slot {
@@ -28,26 +28,26 @@ export interface Slot {
   readonly isNumber: boolean;
 }
 
-export type Node =
+export type FormulaNode =
   | { readonly kind: "atom"; readonly predicate: number; readonly args: readonly number[] }
   | { readonly kind: "equal"; readonly args: readonly number[] }
   | Test
-  | { readonly kind: "not"; readonly body: Node }
-  | { readonly kind: Connective; readonly parts: readonly Node[] }
-  | { readonly kind: Quantifier; readonly slot: number; readonly body: Node }
+  | { readonly kind: "not"; readonly body: FormulaNode }
+  | { readonly kind: Connective; readonly parts: readonly FormulaNode[] }
+  | { readonly kind: Quantifier; readonly slot: number; readonly body: FormulaNode }
   | Count
   /** Only in a count: its body once for each member. */
-  | { readonly kind: "each"; readonly slot: number; readonly body: Node };
+  | { readonly kind: "each"; readonly slot: number; readonly body: FormulaNode };
 
 /** Whether Σ amount × the true cases of each part is within a window. */
 export interface Count extends Window {
   readonly kind: "count";
-  readonly parts: readonly Node[];
+  readonly parts: readonly FormulaNode[];
   readonly amounts: readonly number[];
 }
 
-export type Leaf = Extract<Node, { args: unknown }>;
-export type AtomNode = Extract<Node, { kind: "atom" }>;
+export type Leaf = Extract<FormulaNode, { args: unknown }>;
+export type AtomNode = Extract<FormulaNode, { kind: "atom" }>;
 
 type Declarations = Pick<Model, "types" | "predicates">;
 
@@ -114,7 +114,7 @@ function resolveFlat(
     return slot;
   }
 
-  function visit(node: Expression, bound: ReadonlyMap<string, number>): Node {
+  function visit(node: Expression, bound: ReadonlyMap<string, number>): FormulaNode {
     switch (node.kind) {
       case "atom": {
         const predicate = lookUp(predicates, node.predicate);
@@ -152,11 +152,14 @@ function resolveFlat(
     variables: readonly Term[],
     body: Expression,
     bound: ReadonlyMap<string, number>,
-  ): Node {
+  ): FormulaNode {
     const slots = variables.map((term) => addSlot("bound", term));
     const inner = new Map(bound);
     variables.forEach(({ name }, i) => inner.set(name, slots[i]));
-    return slots.reduceRight<Node>((body, slot) => ({ kind, slot, body }), visit(body, inner));
+    return slots.reduceRight<FormulaNode>(
+      (body, slot) => ({ kind, slot, body }),
+      visit(body, inner),
+    );
   }
 
   const root = visit(expression, new Map());
@@ -201,13 +204,17 @@ function resolveFlat(
   return { slots, root };
 }
 
-function count(threshold: Threshold, parts: readonly Node[], amounts: readonly number[]): Node {
-  const node: Node = { kind: "count", parts, amounts, ...windowOf(threshold) };
+function count(
+  threshold: Threshold,
+  parts: readonly FormulaNode[],
+  amounts: readonly number[],
+): FormulaNode {
+  const node: FormulaNode = { kind: "count", parts, amounts, ...windowOf(threshold) };
   return threshold.operator === "!=" ? { kind: "not", body: node } : node;
 }
 
 /** A part of a count: the slots that it ranges over, and the formula whose true cases are counted. */
-export function casesOf(part: Node): { slots: number[]; body: Node } {
+export function casesOf(part: FormulaNode): { slots: number[]; body: FormulaNode } {
   if (part.kind !== "each") return { slots: [], body: part };
   const { slots, body } = casesOf(part.body);
   return { slots: [part.slot, ...slots], body };
@@ -231,7 +238,7 @@ export const indexByName = memoize(
 );
 
 /** The atoms and equalities of a formula, from left to right. */
-export function leafNodes(node: Node, found: Leaf[] = []): Leaf[] {
+export function leafNodes(node: FormulaNode, found: Leaf[] = []): Leaf[] {
   if ("args" in node) found.push(node);
   else if ("parts" in node) for (const part of node.parts) leafNodes(part, found);
   else leafNodes(node.body, found);
@@ -239,7 +246,7 @@ export function leafNodes(node: Node, found: Leaf[] = []): Leaf[] {
 }
 
 /** Whether a formula has a quantifier or a count in it. */
-export function isQuantified(node: Node): boolean {
+export function isQuantified(node: FormulaNode): boolean {
   if ("args" in node) return false;
   if (node.kind === "count" || "slot" in node) return true;
   return "parts" in node ? node.parts.some(isQuantified) : isQuantified(node.body);

@@ -1,7 +1,7 @@
 // The partial evaluator. Lifting, grounding, the join and the sampler all read formulas through it.
 import { isWithin } from "./counts.js";
 import { type Connected, negate, type Proposition, risingOf } from "./propositions.js";
-import type { Count, Leaf, Node } from "./resolve.js";
+import type { Count, Leaf, FormulaNode } from "./resolve.js";
 import { type MemberAtom, numbering } from "./theory/domains.js";
 import type { Feature } from "./theory/features.js";
 import type { Theory } from "./theory/theory.js";
@@ -9,7 +9,7 @@ import type { Theory } from "./theory/theory.js";
 /** What is left of a formula once the known atoms are put in. It is undefined while it waits for a variable's value. */
 export type Residual = Proposition | boolean | undefined;
 
-export type Quantified = Extract<Node, { slot: number }>;
+export type Quantified = Extract<FormulaNode, { slot: number }>;
 
 /** The body of a quantifier at one member, which stands for so many members. */
 export interface Case {
@@ -33,7 +33,7 @@ export interface Interpretation {
 }
 
 /** A formula under an interpretation, with its negations moved to the literals. It is negated unless `positive`. */
-export function simplify(node: Node, given: Interpretation, positive = true): Residual {
+export function simplify(node: FormulaNode, given: Interpretation, positive = true): Residual {
   switch (node.kind) {
     case "atom":
     case "equal":
@@ -63,7 +63,7 @@ export function simplify(node: Node, given: Interpretation, positive = true): Re
 
 /** A formula's value in Kleene's three-valued logic, in which undefined stands for "unknown". */
 export function truthOf(
-  node: Node,
+  node: FormulaNode,
   leafTruth: (leaf: Leaf) => boolean | undefined,
 ): boolean | undefined {
   const value = simplify(node, { leaf: (leaf, positive) => signed(leafTruth(leaf), positive) });
@@ -92,7 +92,7 @@ function simplifyQuantifier(node: Quantified, given: Interpretation, positive: b
 }
 
 function simplifyCount(node: Count, given: Interpretation, positive: boolean): Residual {
-  const casesOf = (own: Node): Case[] =>
+  const casesOf = (own: FormulaNode): Case[] =>
     own.kind === "each" && given.expand
       ? [...given.expand(own, () => casesOf(own.body), true)]
       : [{ part: simplify(own, given), copies: 1 }];

@@ -1,15 +1,19 @@
-import { coloured, priceOnColours } from "../engines/network/coloured.js";
+import { NETWORK } from "../engines/network.js";
+import { priceOnColours } from "../engines/network/coloured.js";
+import type { Component } from "../engines/network/component.js";
 import { groundMarginals } from "../engines/network/graph/colours.js";
 import type { CountedGraph } from "../engines/network/graph/counted.js";
 import { Messages } from "../engines/network/graph/messages.js";
 import { entryCount, type Structure } from "../engines/network/graph/network.js";
 import { scoresOf } from "../engines/network/graph/scores.js";
+import { liftedIfQuicker, VARIATIONAL } from "../engines/variational.js";
 import { countedGraphOf } from "../engines/variational/lifting/counted-graph.js";
+import type { LiftedModel } from "../engines/variational/lifting/lift.js";
 import { constantScore, scoreTable } from "../engines/variational/polytope/regions.js";
 import type { Budget } from "../support/budget.js";
 import type { UnsatisfiableError } from "../support/errors.js";
 import { GROUNDING } from "../support/thresholds.js";
-import type { Method, NetworkRoute, OrbitRoute, Outcome, Settings } from "./method.js";
+import type { Method, Outcome, Route, Settings } from "./method.js";
 
 const MAX_ITERATIONS = 10_000;
 /** The rounds that it mostly takes to converge. */
@@ -44,14 +48,14 @@ function propagate(
 }
 
 /** One factor per distinct scope, and one message for each orbit of them. */
-const onOrbits: OrbitRoute = {
-  on: "orbits",
+const onOrbits: Route<LiftedModel> = {
+  on: VARIATIONAL,
   name: "passing messages",
   gives: ["logZ", "marginals"],
   // On orbits, an exactly-one group is many atoms under a hard factor, which makes short loops.
   takesWhole: (model) =>
     !(model.hasGroups && model.groundings() <= GROUNDING.forGroups) &&
-    model.liftedIfQuicker() !== undefined,
+    liftedIfQuicker(model) !== undefined,
   price: (lifted) => priceOn(countedGraphOf(lifted).structure),
   prepare(lifted, settings) {
     const graph = countedGraphOf(lifted);
@@ -69,8 +73,8 @@ const onOrbits: OrbitRoute = {
   },
 };
 
-const onNetwork: NetworkRoute = {
-  on: "network",
+const onNetwork: Route<Component> = {
+  on: NETWORK,
   name: "passing messages",
   gives: ["logZ", "marginals"],
   takesWhole: () => true,
@@ -82,14 +86,14 @@ const onNetwork: NetworkRoute = {
 };
 
 /** The same messages as on the network, one for each colour. */
-const onColours: NetworkRoute = {
+const onColours: Route<Component> = {
   ...onNetwork,
   variant: { symmetry: "colours" },
-  price: ({ network }, settings, weights) => priceOnColours(network, weights, settings, priceOn),
+  price: ({ colours }, settings, weights) => priceOnColours(colours(), weights, settings, priceOn),
   prepare:
-    ({ network, conflict }, settings) =>
+    ({ colours, conflict }, settings) =>
     (weights, budget) => {
-      const { colouring, constant } = coloured(network, weights, budget);
+      const { colouring, constant } = colours().under(weights, budget);
       const { graph, tables } = colouring;
       const found = propagate(graph, { tables, constant }, settings, budget, conflict);
       const marginals = groundMarginals(colouring, found.marginals);

@@ -1,15 +1,11 @@
-import { planCount, type PlannedCount } from "../engines/counting/count.js";
-import type { Sentence } from "../engines/counting/sentence.js";
+import { LIFTED_COUNTING } from "../engines/counting.js";
+import type { CountPlanner } from "../engines/counting/count.js";
+import { NETWORK } from "../engines/network.js";
 import { BestWorld } from "../engines/network/best-world.js";
+import type { Component } from "../engines/network/component.js";
 import { eliminate, eliminationPrice } from "../engines/network/elimination/eliminate.js";
 import { type Depth, exactMaximum } from "../engines/network/elimination/exact-sum.js";
-import {
-  FINISHED,
-  type Method,
-  type NetworkRoute,
-  type SentenceRoute,
-  type Want,
-} from "./method.js";
+import { FINISHED, type Method, type Route, type Want } from "./method.js";
 
 const DEPTHS: Record<Want, Depth> = {
   logZ: "logZ",
@@ -18,41 +14,25 @@ const DEPTHS: Record<Want, Depth> = {
   world: "marginals",
 };
 
-/** A plan is made once for its weights, unless a higher limit may pay for a better one. */
-const plans = new WeakMap<
-  readonly number[],
-  { sentence: Sentence; limit: number; plan: PlannedCount }
->();
-
-function planned(sentence: Sentence, weights: readonly number[], limit: number): PlannedCount {
-  const known = plans.get(weights);
-  if (known?.sentence === sentence && Math.min(limit, known.plan.cost) <= known.limit) {
-    return known.plan;
-  }
-  const plan = planCount(sentence, weights, limit);
-  plans.set(weights, { sentence, limit, plan });
-  return plan;
-}
-
-const counting: SentenceRoute = {
-  on: "sentence",
+const counting: Route<CountPlanner> = {
+  on: LIFTED_COUNTING,
   name: "counting",
   gives: ["logZ", "marginals", "gradient"],
-  price: (sentence, { limit }, weights) => planned(sentence, weights, limit).cost,
+  price: (planner, { limit }, weights) => planner.price(weights, limit),
   prepare:
-    (sentence, { limit, wants }) =>
+    (planner, { limit, wants }) =>
     (weights, budget) => {
-      const { cost, run } = planned(sentence, weights, limit);
-      plans.delete(weights);
+      const { cost, run } = planner.take(weights, limit);
       budget.report({ stage: "counting" });
+      // A count keeps to its price, so it pays that in advance.
       budget.spend(cost);
-      const found = run(wants !== "logZ", () => budget.isUpNow());
+      const found = run(wants !== "logZ", budget);
       return found && { ...FINISHED, ...found };
     },
 };
 
-const summing: NetworkRoute = {
-  on: "network",
+const summing: Route<Component> = {
+  on: NETWORK,
   name: "eliminating",
   gives: ["logZ", "marginals", "gradient"],
   price: (component, { wants, limit }) =>
@@ -65,7 +45,7 @@ const summing: NetworkRoute = {
     },
 };
 
-const maximizing: NetworkRoute = {
+const maximizing: Route<Component> = {
   ...summing,
   gives: ["world"],
   prepare:

@@ -1,8 +1,6 @@
-import type { Population } from "../engines/bitset/population.js";
-import type { Sentence } from "../engines/counting/sentence.js";
-import type { Component } from "../engines/network/component.js";
+import type { Engine } from "../engines/engine.js";
 import type { World } from "../engines/network/graph/network.js";
-import type { LiftedModel } from "../engines/variational/lifting/lift.js";
+import type { Part } from "../engines/part.js";
 import type { MemberAtom } from "../logic/theory/domains.js";
 import type { Theory } from "../logic/theory/theory.js";
 import type { Optimizer } from "../optimize/program.js";
@@ -19,6 +17,8 @@ export interface Method {
   /** The options, beside those of the model, that it has a use for. */
   readonly takes: readonly Option[];
   readonly routes: readonly Route[];
+  /** If it can draw whole worlds, which lets it learn by Monte Carlo maximum likelihood. */
+  readonly simulation?: Simulation;
 }
 
 /**
@@ -27,14 +27,9 @@ export interface Method {
  */
 export type Want = "logZ" | "marginals" | "gradient" | "world";
 
-/** One way in which a method answers a piece: on its orbits, its ground network, its population as bits, or its sentence. */
-export type Route = OrbitRoute | NetworkRoute | PopulationRoute | SentenceRoute;
-export type SentenceRoute = RouteOn<Sentence> & { readonly on: "sentence" };
-export type PopulationRoute = RouteOn<Population> & { readonly on: "population" };
-export type OrbitRoute = RouteOn<LiftedModel> & { readonly on: "orbits" };
-export type NetworkRoute = RouteOn<Component> & { readonly on: "network" };
-
-interface RouteOn<Piece> {
+/** One way in which a method answers a piece, in the form that one engine gives it. */
+export interface Route<Form = unknown> {
+  readonly on: Engine<Form>;
   /** What it does, as in "counting". */
   readonly name: string;
   readonly gives: readonly Want[];
@@ -42,11 +37,11 @@ interface RouteOn<Piece> {
    * The steps of a solve; for an anytime route, of a first useful answer. It throws an UnsupportedError, with
    * the reason, for a piece that it does not cover. The planner passes over a route without a price.
    */
-  readonly price?: (piece: Piece, settings: Settings, weights: readonly number[]) => number;
+  price?(form: Form, settings: Settings, weights: readonly number[]): number;
   /** Does all the work that the weights have no part in. */
-  readonly prepare: (piece: Piece, settings: Settings) => Solve;
+  prepare(form: Form, settings: Settings): Solve;
   /** Whether, when the method is asked for by name, this route takes such a model whole. The first that does runs. */
-  readonly takesWhole?: (model: Traits, settings: Settings) => boolean;
+  readonly takesWhole?: (model: Part, settings: Settings) => boolean;
   /** It improves its answer for as long as its budget lasts. */
   readonly isAnytime?: boolean;
   /** It is exact, though its method as a whole is not. */
@@ -57,23 +52,31 @@ interface RouteOn<Piece> {
   readonly variant?: Variant;
 }
 
+/** How a method draws worlds of a whole part. */
+export interface Simulation<Form = unknown> {
+  readonly on: Engine<Form>;
+  /** The steps of one draw, where the worlds look like this observed one. */
+  price(form: Form, world: Theory): number;
+  at(form: Form, weights: readonly number[], random: () => number): Simulator;
+}
+
+/** A model at one setting of its weights. Counts are the true groundings of each feature. */
+export interface Simulator {
+  /** A Markov chain that starts at an observed world. */
+  chainFrom(world: Theory): {
+    counts(): ArrayLike<number>;
+    advance(budget: Budget, isBurningIn: boolean): void;
+  };
+  /** The modes that chains can find, each with its log Z to about so many nats, and the counts of one of its worlds. */
+  modes(
+    budget: Budget,
+    nats: number,
+  ): { readonly logZ: number; readonly counts: ArrayLike<number> }[];
+}
+
 export interface Variant {
   readonly rho?: "optimize";
   readonly symmetry?: "colours";
-}
-
-/** What is known of a model before any method runs. */
-export interface Traits {
-  readonly theory: Theory;
-  /** Whether renaming can do anything at all, and whether it does much. */
-  readonly isSymmetric: boolean;
-  readonly hasSymmetry: boolean;
-  /** Whether it has exactly-one groups. */
-  readonly hasGroups: boolean;
-  /** About how many ground formulas it has; Infinity if too many. */
-  groundings(): number;
-  /** Its orbits, unless finding them would take longer than grounding. */
-  liftedIfQuicker(): LiftedModel | undefined;
 }
 
 export interface Settings {
@@ -151,3 +154,15 @@ export interface Spread {
 
 /** The rest of the outcome of work that has no iterations to count. */
 export const FINISHED = { gap: 0, converged: true, iterations: 0 } as const;
+
+/** log Z, or what stands for it, with its gradient by feature. */
+export interface Normalizer {
+  readonly at: (weights: readonly number[]) => {
+    logZ: number;
+    counts: ArrayLike<number>;
+    converged: boolean;
+  };
+  /** For a bound with parameters of its own: makes it tighter around these weights. */
+  readonly tighten?: (weights: readonly number[]) => void;
+  readonly warning?: string;
+}

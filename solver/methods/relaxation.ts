@@ -1,5 +1,8 @@
+import { NETWORK } from "../engines/network.js";
+import type { Component } from "../engines/network/component.js";
+import { VARIATIONAL } from "../engines/variational.js";
 import { expectedCountsUnder } from "../engines/variational/lifting/beliefs.js";
-import type { Orbits } from "../engines/variational/lifting/lift.js";
+import type { LiftedModel, Orbits } from "../engines/variational/lifting/lift.js";
 import { orbitsOfNetwork } from "../engines/variational/lifting/network-orbits.js";
 import {
   constantScore,
@@ -19,20 +22,20 @@ import { satisfyCuts } from "../optimize/interior.js";
 import type { Objective, Polytope, Separator, Solution, Watch } from "../optimize/program.js";
 import type { Budget } from "../support/budget.js";
 import { sum } from "../support/numeric.js";
-import type { Finding, NetworkRoute, OrbitRoute, Settings } from "./method.js";
+import type { Finding, Route, Settings } from "./method.js";
 
 /** The optimum of a relaxation, with the gradient of its bound. */
 export type Optimum = Finding &
   Required<Pick<Finding, "marginals" | "expectedCounts">> &
   Pick<Solution, "entries">;
-export type Solver = (weights: readonly number[], budget: Budget) => Optimum;
+export type RelaxationSolver = (weights: readonly number[], budget: Budget) => Optimum;
 
 /** A relaxation that needs orbits alone, and not the theory that they came from. */
-export type OnOrbits = (orbits: Orbits, settings: Settings) => Solver;
+export type OnOrbits = (orbits: Orbits, settings: Settings) => RelaxationSolver;
 
 /** What the routes of all relaxations on orbits share. */
-export const RELAXATION: Omit<OrbitRoute, "prepare"> = {
-  on: "orbits",
+export const RELAXATION: Omit<Route<LiftedModel>, "prepare"> = {
+  on: VARIATIONAL,
   name: "optimising",
   gives: ["logZ", "marginals", "gradient"],
   takesWhole: ({ theory }) => !theory.model.tables,
@@ -59,9 +62,9 @@ export function relaxationPrice({ graph, factors }: Orbits, hasCycleCuts: boolea
 }
 
 /** A relaxation on a Boolean network, with each variable as an orbit of its own. UAI files take this route. */
-export function onBooleanNetwork(relaxation: OnOrbits): NetworkRoute {
+export function onBooleanNetwork(relaxation: OnOrbits): Route<Component> {
   return {
-    on: "network",
+    on: NETWORK,
     name: RELAXATION.name,
     gives: ["logZ", "marginals"],
     takesWhole: ({ theory }) => theory.model.tables !== undefined,

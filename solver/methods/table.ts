@@ -9,7 +9,7 @@ import { ltrwC, ltrwCE, ltrwL, ltrwLE, trwC, trwL } from "./trw/variants.js";
 import { weightedMiniBuckets } from "./wmb/wmb.js";
 
 /** One line here makes a method known to every task, to the command line and to configs. */
-export const METHODS = {
+const METHODS = {
   "ltrw-l": ltrwL,
   "ltrw-c": ltrwC,
   "ltrw-le": ltrwLE,
@@ -28,6 +28,11 @@ export const METHODS = {
 export type MethodName = keyof typeof METHODS;
 
 export const METHOD_NAMES = Object.keys(METHODS) as MethodName[];
+
+/** The methods that a task may choose from, in the order in which ties are broken. */
+export type MethodTable = ReadonlyMap<MethodName, Method>;
+
+export const BUILT_IN: MethodTable = new Map(METHOD_NAMES.map((name) => [name, METHODS[name]]));
 
 export function usesOption(method: MethodName, option: Option | "symmetry"): boolean {
   const { takes, routes } = METHODS[method];

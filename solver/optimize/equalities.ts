@@ -1,5 +1,14 @@
-import { range } from "../support/numeric.js";
+import { maximum, range, sum } from "../support/numeric.js";
 import { type LinearForm, substitute } from "./program.js";
+
+/** An equation with whole coefficients whose sizes add up to more comes from a table over many atoms. */
+const LARGE_TABLE = 20;
+
+/** The order of the equations, and the variable that each is solved for. */
+interface Pivoting {
+  readonly ordered: readonly LinearForm[];
+  readonly pivotOf: (form: LinearForm) => number;
+}
 
 export interface Reduction {
   /** The variables that stay free, by their old indices. */
@@ -18,14 +27,17 @@ export function solveEqualities(
   const users = range(variables).map((): number[] => []);
   const expand = (form: LinearForm): LinearForm => substitute(form, (j) => solved.get(j));
 
-  for (const equation of equations.toSorted((a, b) => a.indices.length - b.indices.length)) {
-    const { indices, values, constant } = expand(equation);
+  const { ordered, pivotOf } = equations.some(isOfLargeTable)
+    ? forExactness(equations)
+    : forSparsity(equations);
+  for (const equation of ordered) {
+    const form = expand(equation);
+    const { indices, values, constant } = form;
     if (indices.length === 0) {
       if (Math.abs(constant) > 1e-9) return undefined;
       continue;
     }
-    // The last variable belongs to the largest set of atoms, so the fewest other rows hold it.
-    const pivot = indices.reduce((a, b) => Math.max(a, b));
+    const pivot = pivotOf(form);
     const divisor = -values[indices.indexOf(pivot)];
     const solution = {
       indices: indices.filter((j) => j !== pivot),
@@ -46,6 +58,36 @@ export function solveEqualities(
     reduce(form) {
       const { indices, values, constant } = expand(form);
       return { indices: indices.map((j) => renumbered[j]), values, constant };
+    },
+  };
+}
+
+function isOfLargeTable({ values }: LinearForm): boolean {
+  return values.every(Number.isInteger) && sum(values.map(Math.abs)) > LARGE_TABLE;
+}
+
+/** Short equations go first. The last variable belongs to the largest set of atoms, so the fewest other rows hold it. */
+function forSparsity(equations: readonly LinearForm[]): Pivoting {
+  return {
+    ordered: equations.toSorted((a, b) => a.indices.length - b.indices.length),
+    pivotOf: ({ indices }) => maximum(indices),
+  };
+}
+
+/**
+ * The entries of a large table have binomial coefficients, and dividing by those would soon leave no digit. But each
+ * entry has its first variable with the coefficient 1, and all its others belong to larger sets. Solving for that one,
+ * from the largest sets down, keeps every number whole.
+ */
+function forExactness(equations: readonly LinearForm[]): Pivoting {
+  const first = ({ indices, constant }: LinearForm): number =>
+    constant === 0 ? indices.reduce((a, b) => Math.min(a, b), Infinity) : -1;
+  return {
+    ordered: equations.toSorted((a, b) => first(b) - first(a)),
+    pivotOf({ indices, values }) {
+      const sizes = values.map(Math.abs);
+      const size = sizes.includes(1) ? 1 : maximum(sizes);
+      return indices.filter((_, i) => sizes[i] === size).reduce((a, b) => Math.min(a, b));
     },
   };
 }

@@ -38,7 +38,7 @@ export function findInterior(
       placeOf = placeOf.map((place) => (place < 0 ? place : places[place]));
     }
     const inner = mostCentral(point, entries);
-    if (inner.some((value) => value < -ZERO)) return undefined;
+    if (!inner) return undefined;
     equations = range(inner.length).filter((r) => inner[r] <= ZERO);
     if (equations.length === 0) return { variables: point.length, entries, inner, placeOf };
   }
@@ -62,9 +62,12 @@ function mergeEqual(forms: readonly LinearForm[]): { distinct: LinearForm[]; pla
 /**
  * The entries at `point` if all are positive, else where the least of them, t, is largest. An
  * interior-point method ends in the middle of the optimal face, so at t = 0 it leaves at zero just the
- * entries that have no choice.
+ * entries that have no choice. Undefined only where the certified bound on t proves that it is negative.
  */
-function mostCentral(point: readonly number[], entries: readonly LinearForm[]): Float64Array {
+function mostCentral(
+  point: readonly number[],
+  entries: readonly LinearForm[],
+): Float64Array | undefined {
   const values = Float64Array.from(entries.map((form) => evaluate(form, point)));
   const least = values.reduce((a, b) => Math.min(a, b), 1);
   if (least > ZERO) return values;
@@ -86,7 +89,8 @@ function mostCentral(point: readonly number[], entries: readonly LinearForm[]): 
     { constant: 1000 * low, constantMagnitude: 0, linear, entropy: new Float64Array(rows.length) },
   );
   const t = low + (1 - low) * solution.entries[entries.length];
-  if (Math.abs(t) <= ZERO && solution.gap > 10 * ZERO) {
+  if (solution.bound < -1000 * ZERO) return undefined;
+  if (t < -ZERO || (t <= ZERO && solution.gap > 10 * ZERO)) {
     throw new UnsupportedError(
       "the hard formulas leave too little room to solve; give some of them large weights instead",
     );

@@ -4,10 +4,11 @@ import { groupBy } from "../support/collections.js";
 import { counted } from "../support/errors.js";
 import { maximum } from "../support/numeric.js";
 import { EVIDENCE, GROUNDING, STEPS_PER_SECOND } from "../support/thresholds.js";
-import { verdictOf, type Witness } from "./evidence.js";
-import { PartJob, type PieceJob } from "./job.js";
+import type { PieceJob } from "./job.js";
 import { type Marginal, meanOf, type Reader } from "./marginals.js";
+import { PartJob } from "./part-job.js";
 import { roughly } from "./steps.js";
+import type { Witness } from "./verdict.js";
 
 export interface Judged extends Marginal {
   /** Absent for an atom that needs no inference. */
@@ -26,7 +27,7 @@ export const JUDGE: Reader<Judged> = {
   certain: (probability) => ({ probability, error: 0 }),
 
   read(job, places) {
-    const verdict = verdictOf(job);
+    const { verdict } = job;
     if (!verdict) return undefined;
     const { chosen, rivals, isTrusted, isFinished, isWide } = verdict;
     const meanBy = ({ finding, isExact }: Witness): ReturnType<typeof meanOf> =>
@@ -58,16 +59,14 @@ export const JUDGE: Reader<Judged> = {
         : marginal;
   },
 
-  choose(onOrbits, onNetwork) {
-    const { doubt, error } = onNetwork;
-    if (onOrbits.error === 0 || !doubt) return onOrbits.error === 0 ? onOrbits : onNetwork;
+  choose(lifted, other) {
+    const { doubt, error } = other;
+    if (lifted.error === 0 || !doubt) return lifted.error === 0 ? lifted : other;
     // Chains that have run for long and still disagree are evidence too, and their errors show how much.
-    const isApart = Math.abs(onOrbits.probability - onNetwork.probability) > EVIDENCE.agreement;
-    // Those on a population start from the lifted answers, so even short ones that leave them speak against them.
-    if (isApart && doubt.job.sampler) return onNetwork;
-    return error !== null && doubt.cause !== "short" && (isApart || onOrbits.doubt)
-      ? onNetwork
-      : onOrbits;
+    const isApart = Math.abs(lifted.probability - other.probability) > EVIDENCE.agreement;
+    // Chains that take a part whole start from the lifted answers, so even short ones that leave them speak against them.
+    if (isApart && doubt.job.sampler) return other;
+    return error !== null && doubt.cause !== "short" && (isApart || lifted.doubt) ? other : lifted;
   },
 };
 
@@ -79,7 +78,7 @@ function distanceOf({ probability, doubt }: Judged): number {
 }
 
 /** The parts of a warning about some atoms. The example is the one that is most in doubt. */
-interface Case {
+interface WarningParts {
   readonly atoms: string;
   readonly example: string;
   readonly method: string;
@@ -88,21 +87,21 @@ interface Case {
 }
 
 const WARNINGS = {
-  differ: ({ atoms, distance, example }: Case) =>
+  differ: ({ atoms, distance, example }: WarningParts) =>
     `the methods disagree on ${atoms}, by up to ${distance}, and the certified interval cannot tell which is right: ${example}`,
-  wide: ({ atoms, interval, example }: Case) =>
+  wide: ({ atoms, interval, example }: WarningParts) =>
     `log Z is only known to lie ${interval}, which leaves room for a mode that no method has found, and in which ${atoms} may be far off: ${example}`,
-  disputed: ({ atoms, distance, example }: Case) =>
+  disputed: ({ atoms, distance, example }: WarningParts) =>
     `the chains disagree on ${atoms}, by up to ${distance} from their mean, so these may be further off than their errors say: ${example}`,
-  contested: ({ atoms, example }: Case) =>
+  contested: ({ atoms, example }: WarningParts) =>
     `the model is near a transition, where its modes are too close in weight to tell, so ${atoms} may be anywhere between theirs: ${example}`,
-  short: ({ atoms, example }: Case) =>
+  short: ({ atoms, example }: WarningParts) =>
     `the chains are too short to tell whether they have mixed, so ${atoms} may be further off than their errors say: ${example}`,
-  refuted: ({ atoms, interval, example }: Case) =>
+  refuted: ({ atoms, interval, example }: WarningParts) =>
     `log Z lies ${interval}, which the chains do not account for, so they may have missed a mode, and ${atoms} may be far off: ${example}`,
-  unchecked: ({ atoms, method, example }: Case) =>
+  unchecked: ({ atoms, method, example }: WarningParts) =>
     `no other method could check ${method}, so ${atoms} may be off by any amount: ${example}`,
-  unfinished: ({ atoms, method, example }: Case) =>
+  unfinished: ({ atoms, method, example }: WarningParts) =>
     `no method has converged, so ${atoms} may be off by any amount, as ${method} left them: ${example}`,
 };
 
@@ -133,14 +132,12 @@ export function warningsAbout(
 /** For each part that would have been sampled, were it smaller: why the answer comes from other methods. */
 export function fallbacksIn(root: PieceJob): string[] {
   return [...root.all()].flatMap((job) => {
-    // Without orbits, chains on its network have taken the sampler's place.
+    // Without lifted methods, chains on its network have taken the sampler's place.
     const hasFallenBack =
-      job instanceof PartJob &&
-      !job.isSettled &&
-      (job.orbits || !job.split || "parts" in job.split);
-    const [sampler] = hasFallenBack ? job.onPopulation : [];
+      job instanceof PartJob && !job.isSettled && (job.hasLiftedMethods || !job.network);
+    const sampler = hasFallenBack ? job.candidates.find(({ isSampler }) => isSampler) : undefined;
     if (!sampler || sampler.finding) return [];
-    return `${job.piece.name} is too large to sample, as ${sampler.excuse}; its probabilities come from the lifted methods, and have no errors`;
+    return `${job.name} is too large to sample, as ${sampler.excuse}; its probabilities come from the lifted methods, and have no errors`;
   });
 }
 
@@ -151,8 +148,8 @@ function remedyFor(job: PieceJob): string {
       ? "try more --time, or a smaller --domain"
       : "try a smaller --domain, which can be sampled";
   }
-  if (!(job instanceof PartJob) || job.split) return "try more --time, or another --seed";
-  const seconds = (2 * GROUNDING.stepsToSample * job.piece.groundings()) / STEPS_PER_SECOND;
+  if (!(job instanceof PartJob) || job.isSplit) return "try more --time, or another --seed";
+  const seconds = (2 * GROUNDING.stepsToSample * job.part.groundings()) / STEPS_PER_SECOND;
   if (seconds === Infinity) return "try a smaller --domain, where the ground model can be sampled";
   const unit = 10 ** Math.max(1, Math.floor(Math.log10(seconds)));
   return `try --time ${unit * Math.ceil(seconds / unit)}, which samples the ground model, or a smaller --domain`;

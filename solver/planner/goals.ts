@@ -1,13 +1,10 @@
 // What each task wants of the planner.
-import { PROOF } from "../engines/network/best-world.js";
-import type { Want } from "../methods/method.js";
-import { type MethodName, METHODS } from "../methods/table.js";
+import type { Kind, Want } from "../methods/method.js";
+import type { MethodName } from "../methods/table.js";
 import { roundingAllowance } from "../support/numeric.js";
-import { GROUNDING, SCHEDULE, SHARES } from "../support/thresholds.js";
+import { GROUNDING, PROOF, SCHEDULE, SHARES } from "../support/thresholds.js";
 import { widthOf } from "./ends.js";
-import { verdictOf } from "./evidence.js";
-import type { Goal } from "./goal.js";
-import type { PieceJob } from "./job.js";
+import type { Goal, PieceJob } from "./job.js";
 import type { Trial } from "./trial.js";
 
 /** An interval this narrow, but for rounding, cannot be improved in any digit that matters. */
@@ -30,7 +27,7 @@ export const INTERVAL: Goal = {
     widthOf(ends) < Infinity,
   interest: ({ kind }) =>
     kind === "upper" ? SHARES.upperBound : kind === "lower" ? SHARES.lowerBound : 0,
-  needs: ({ kind, job }) =>
+  needs: ({ kind }, job) =>
     (kind === "upper" || kind === "lower") && job.ends[kind].method === null,
   stepsPerGrounding: () => GROUNDING.stepsToTighten,
 };
@@ -43,26 +40,25 @@ export const BEST_WORLD: Goal = {
   hasAnswer: hasBothEnds,
   isTight: (ends) => widthOf(ends) <= PROOF + ends.upper.gap,
   interest: () => SHARES.proofOrSearch,
-  needs: ({ kind, job: { ends } }) =>
+  needs: ({ kind }, { ends }) =>
     ends.lower.method === null || (kind === "upper" && ends.upper.method === null),
   // A rounded optimum is seldom the best world, so the network follows as soon as the orbits have had their turn.
   stepsPerGrounding: ({ candidates }) => (candidates.some(({ hasRun }) => hasRun) ? 0 : Infinity),
 };
 
-const isSampler = ({ kind, isAnytime }: Trial): boolean => kind === "estimate" && isAnytime;
-const isTrusted = (job: PieceJob): boolean => verdictOf(job)?.isTrusted === true;
+const isTrusted = (job: PieceJob): boolean => job.verdict?.isTrusted === true;
 
 /** `query`: marginals that the evidence bears out. */
 export const MARGINALS: Goal = {
   wants: "marginals",
   ignoresLogZ: true,
   isCertified: false,
-  hasAnswer: (job) => isAnswered(job, verdictOf(job)?.isFinished === true),
+  hasAnswer: (job) => isAnswered(job, job.verdict?.isFinished === true),
   isTight: () => false,
-  interest(trial) {
-    if (isSampler(trial)) return 1;
+  interest(trial, job) {
+    if (trial.isSampler) return 1;
     // Once methods agree within an interval, more evidence is worth little, and only if the interval is wide.
-    const verdict = hasBothEnds(trial.job) ? verdictOf(trial.job) : undefined;
+    const verdict = hasBothEnds(job) ? job.verdict : undefined;
     const worth = verdict?.isTrusted
       ? SCHEDULE.negligible
       : verdict?.isWide
@@ -70,29 +66,28 @@ export const MARGINALS: Goal = {
         : Infinity;
     return (trial.lastPrice ?? 0) <= worth ? SHARES.evidence : 0;
   },
-  needs: (trial) =>
-    trial.isAnytime ? isSampler(trial) && !isTrusted(trial.job) : !trial.job.hasAnswer,
+  needs: (trial, job) => (trial.isAnytime ? trial.isSampler && !isTrusted(job) : !job.hasAnswer),
   stepsPerGrounding: (job) =>
-    job.version > 0 && !isTrusted(job) ? GROUNDING.stepsToSample : GROUNDING.stepsToTighten,
+    job.verdict && !isTrusted(job) ? GROUNDING.stepsToSample : GROUNDING.stepsToTighten,
 };
 
 /** `infer`: whatever one method gives. Any other trials are bounds, for an estimate that cannot tell its error. */
-export function byName(method: MethodName, wants: Want): Goal {
+export function byName(method: MethodName, kind: Kind, wants: Want): Goal {
   const own = ({ held }: PieceJob): Trial[] => held.filter((trial) => trial.method === method);
   const lacksError = (job: PieceJob): boolean =>
     own(job).some(({ finding }) => finding?.logZError === Infinity);
   return {
     wants,
-    isCertified: METHODS[method].kind !== "estimate",
+    isCertified: kind !== "estimate",
     hasAnswer: (job) =>
       isAnswered(job, own(job).length > 0 && (!lacksError(job) || hasBothEnds(job))),
     isTight: () => false,
-    interest({ method: other, job }) {
+    interest({ method: other }, job) {
       if (other === method) return 1;
       return own(job).length === 0 || lacksError(job) ? SHARES.evidence : 0;
     },
-    needs: (trial) =>
-      trial.method === method ? own(trial.job).length === 0 : INTERVAL.needs(trial),
+    needs: (trial, job) =>
+      trial.method === method ? own(job).length === 0 : INTERVAL.needs(trial, job),
     stepsPerGrounding: ({ hasAnswer }) => (hasAnswer ? Infinity : GROUNDING.stepsToTighten),
   };
 }

@@ -1,13 +1,12 @@
-import { placeIn } from "../engines/bitset/population.js";
-import type { Grounded } from "../engines/network/grounded.js";
-import { constantAtom, type LiftedModel } from "../engines/variational/lifting/lift.js";
+import type { Compiled } from "../engines/engine.js";
 import { atomKey, atomOrbit } from "../logic/symmetry/atoms.js";
 import { blockAtom, type BlockTheory } from "../logic/symmetry/blocks.js";
 import type { MemberAtom } from "../logic/theory/domains.js";
 import type { Finding, Spread } from "../methods/method.js";
-import { getOrCreate, memoize } from "../support/collections.js";
+import { getOrCreate } from "../support/collections.js";
 import { sum } from "../support/numeric.js";
-import type { PartJob, PieceJob } from "./job.js";
+import type { PieceJob } from "./job.js";
+import { PartJob } from "./part-job.js";
 
 export interface Marginal {
   readonly probability: number;
@@ -21,8 +20,8 @@ export interface Reader<M extends Marginal> {
   certain(probability: number): M;
   /** The mean over some places of a piece; undefined if the job has no finding of its own. */
   read(job: PieceJob, places: readonly number[]): M | undefined;
-  /** Where a part has an answer from its orbits, and one from its network or its population. */
-  choose(onOrbits: M, onNetwork: M): M;
+  /** Where a part has two answers: one from lifted methods, and one from its network or from a sampler. */
+  choose(lifted: M, other: M): M;
 }
 
 /** The mean of a finding's marginals over some places. */
@@ -40,47 +39,28 @@ export function meanOf(
   };
 }
 
-/** The marginal of an atom's orbit. Undefined if some piece that it needs has no answer. */
-export function marginalOf<M extends Marginal>(
+/** The marginal of each atom's orbit, once the work on a job has ended. It is undefined where a piece has no answer. */
+export function marginalsOf<M extends Marginal>(
   job: PartJob,
-  atom: MemberAtom,
   reader: Reader<M>,
-): M | undefined {
-  const { split } = job;
-  if (job.onSentence.some(({ finding }) => finding)) {
-    return onOrbits(job, job.piece.sentence()?.lifted, atom, reader);
-  }
-  const own = job.onPopulation.some(({ finding }) => finding)
-    ? onPopulation(job, atom, reader)
-    : onOrbits(job, job.orbits, atom, reader);
-  if (split && "parts" in split) {
-    const below = marginalOf(job.pieces[split.partOf(atom)] as PartJob, atom, reader);
-    return own && below ? reader.choose(below, own) : (own ?? below);
-  }
-  const below = split && onNetwork(job, split, atom, reader);
-  return own && below ? reader.choose(own, below) : (own ?? below);
-}
+): (atom: MemberAtom) => M | undefined {
+  const { parts, network, held } = job;
+  const best =
+    held.find(({ isExact }) => isExact) ?? held.find(({ isSampler }) => isSampler) ?? held.at(0);
+  const compiled = best && job.part.view(best.route.on.compile);
+  const ofParts = job.pieces.flatMap((piece) =>
+    piece instanceof PartJob ? marginalsOf(piece, reader) : [],
+  );
+  const ofNetwork = network && onNetwork(job, network, reader);
 
-function onPopulation<M extends Marginal>(
-  job: PartJob,
-  atom: MemberAtom,
-  reader: Reader<M>,
-): M | undefined {
-  const at = placeIn(job.piece.population, atom);
-  return typeof at === "number" ? reader.certain(at) : reader.read(job, [at.place]);
-}
-
-function onOrbits<M extends Marginal>(
-  job: PartJob,
-  orbits: LiftedModel | undefined,
-  member: MemberAtom,
-  reader: Reader<M>,
-): M | undefined {
-  if (!orbits) return undefined;
-  const { theory, graph } = orbits;
-  const atom = blockAtom(theory, member);
-  const node = graph.nodeOf(atom);
-  return node === undefined ? reader.certain(constantAtom(theory, atom)) : reader.read(job, [node]);
+  return (atom) => {
+    const at = compiled?.locate(atom);
+    const own = typeof at === "number" ? reader.certain(at) : at && reader.read(job, [at.place]);
+    if (best?.isExact) return own;
+    const below = parts ? ofParts[parts.partOf(atom)](atom) : ofNetwork?.(atom);
+    if (!own || !below) return own ?? below;
+    return parts ? reader.choose(below, own) : reader.choose(own, below);
+  };
 }
 
 /**
@@ -88,53 +68,48 @@ function onOrbits<M extends Marginal>(
  * symmetry, as one matching does. Their mean is never further from the truth than they are on average.
  */
 function onNetwork<M extends Marginal>(
-  job: PartJob,
-  grounded: Grounded,
-  atom: MemberAtom,
+  { part, pieces }: PartJob,
+  network: Compiled,
   reader: Reader<M>,
-): M | undefined {
-  const at = grounded.locate(atom);
-  if (typeof at === "number") return reader.certain(at);
-  const alone = reader.read(job.pieces[at.component], [at.place]);
-  if (!alone || alone.error === 0 || job.piece.theory.model.tables) return alone;
-  const theory = job.piece.blocks();
-  const orbit = orbitOf(theory, atom);
-  if (orbit.size === 1) return alone;
-  return getOrCreate(meansOf(job), orbit.key, () => {
-    const places = getOrCreate(orbitsOf(grounded), atom.predicate, () =>
-      placesByOrbit(theory, grounded, atom.predicate),
-    ).get(orbit.key);
-    const terms = [...(places ?? [])].flatMap(([component, own]) => {
-      const marginal = reader.read(job.pieces[component], own);
-      return marginal
-        ? { marginal, atoms: own.length * grounded.components[component].copies }
-        : [];
+): (atom: MemberAtom) => M | undefined {
+  const means = new Map<string, M>();
+  const byPredicate = new Map<number, ReturnType<typeof placesByOrbit>>();
+
+  return (atom) => {
+    const at = network.locate(atom);
+    if (typeof at === "number") return reader.certain(at);
+    const alone = reader.read(pieces[at.component], [at.place]);
+    if (!alone || alone.error === 0 || part.theory.model.tables) return alone;
+    const orbit = orbitOf(part.blocks(), atom);
+    if (orbit.size === 1) return alone;
+
+    return getOrCreate(means, orbit.key, () => {
+      const orbits = getOrCreate(byPredicate, atom.predicate, () =>
+        placesByOrbit(part.blocks(), network, atom.predicate),
+      );
+      const terms = [...(orbits.get(orbit.key) ?? [])].flatMap(([component, places]) => {
+        const marginal = reader.read(pieces[component], places);
+        return marginal ? { marginal, atoms: places.length * pieces[component].copies } : [];
+      });
+      return terms.length > 0 ? weightedMean(terms) : alone;
     });
-    return terms.length > 0 ? weightedMean(terms) : alone;
-  }) as M;
+  };
 }
-
-/** By orbit: the marginals that have been read from a job. A job has one reader, once its work has ended. */
-const meansOf = memoize<PartJob, Map<string, Marginal>>(() => new Map());
-
-/** By predicate, orbit and component: the places of the atoms. */
-const orbitsOf = memoize<Grounded, Map<number, Map<string, Map<number, number[]>>>>(
-  () => new Map(),
-);
 
 function orbitOf(theory: BlockTheory, member: MemberAtom): { key: string; size: number } {
   const { atom, size } = atomOrbit(theory.blocks, blockAtom(theory, member));
   return { key: atomKey(atom), size };
 }
 
+/** By orbit and component: the places of the atoms of one predicate. */
 function placesByOrbit(
   theory: BlockTheory,
-  grounded: Grounded,
+  network: Compiled,
   predicate: number,
 ): Map<string, Map<number, number[]>> {
   const orbits = new Map<string, Map<number, number[]>>();
-  for (const atom of grounded.atomsOf(predicate)) {
-    const at = grounded.locate(atom);
+  for (const atom of network.atomsOf?.(predicate) ?? []) {
+    const at = network.locate(atom);
     if (typeof at === "number") continue;
     const { key, size } = orbitOf(theory, atom);
     if (size === 1) continue;

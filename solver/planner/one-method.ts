@@ -1,22 +1,27 @@
-import type { Part } from "../engines/part.js";
 import type { MemberAtom } from "../logic/theory/domains.js";
-import type { Context, Finding, Kind, Outcome, Settings, Solve } from "../methods/method.js";
-import { type MethodName, METHODS } from "../methods/table.js";
-import { Budget } from "../support/budget.js";
-import { once } from "../support/collections.js";
-import { unlessUnsupported, UnsupportedError } from "../support/errors.js";
-import { LIMITS } from "../support/limits.js";
-import { range, sum } from "../support/numeric.js";
+import type { Context, Finding, Kind, Outcome } from "../methods/method.js";
+import type { MethodName } from "../methods/table.js";
+import type { Budget } from "../support/budget.js";
+import { getOrCreate, lookUp } from "../support/collections.js";
+import { UnsupportedError } from "../support/errors.js";
+import { sum } from "../support/numeric.js";
 import { GROUNDING } from "../support/thresholds.js";
 import { isNegligible, sumOfOutcomes, widthOf } from "./ends.js";
-import { entriesOf, type Entry, plannedEntries } from "./entries.js";
-import { exactPlan } from "./exact.js";
 import { byName } from "./goals.js";
-import { PartJob, type PieceJob } from "./job.js";
-import { type Marginal, marginalOf, meanOf, type Reader } from "./marginals.js";
-import { jobFor, pursue, type Question } from "./planner.js";
-import { cheapest } from "./schedule.js";
-import type { Trial } from "./trial.js";
+import type { PieceJob } from "./job.js";
+import { type Marginal, marginalsOf, meanOf, type Reader } from "./marginals.js";
+import type { PartJob } from "./part-job.js";
+import { pursue } from "./planner.js";
+import {
+  firstOf,
+  plannedEntries,
+  type Question,
+  refusalOf,
+  select,
+  type Way,
+  waysOf,
+} from "./selector.js";
+import type { Entry } from "./trial.js";
 
 /** What one method says of a whole model. */
 export interface Inference extends Outcome {
@@ -31,157 +36,99 @@ export type Infer = (weights: readonly number[], budget: Budget) => Inference;
 export const UNHEARD: Context = { report: () => undefined };
 
 /**
- * Runs a method that is asked for by name. The first of its routes that takes the model whole does so, as in
- * the paper. Without one, the model is split, and each piece gets the route that the schedule gives it.
+ * Does the work of a method that the weights have no part in. A way that refuses, now or at some weights, hands over
+ * to the next.
  */
 export function prepareMethod(
-  model: Part,
+  question: Question,
   method: MethodName,
   entries: readonly Entry[],
-  settings: Settings,
 ): Infer {
-  const whole = takingWhole(model, entries, settings);
-  if (!whole) return prepareInPieces(model, method, entries, settings);
-  const rest = entries.filter(
-    (entry) => entry !== whole && (entry.route.takesWhole ?? entry.route.isAnytime),
-  );
-  const hasNext = (): boolean =>
-    takingWhole(model, rest, settings) !== undefined ||
-    (rest.some(({ route }) => route.isAnytime) && model.groundings() < Infinity);
-  const next = once(() => prepareMethod(model, method, rest, settings));
-  /** A route that refuses hands over to the next. */
-  function orNext<T>(first: () => T, second: () => T): T {
+  const { model, methods, settings } = question;
+  const { kind } = lookUp(methods, method);
+  const ways = (): Iterable<Way> => waysOf(question, method, entries);
+  const prepared = new Map<Entry | undefined, Infer>();
+  const inferBy = (way: Way): Infer =>
+    getOrCreate(prepared, way.whole, () => prepareWay(question, method, way));
+  const refused = new Set<Entry | undefined>();
+  firstOf(ways(), (way) => {
+    refused.add(way.whole);
+    inferBy(way);
+    return refused.delete(way.whole);
+  });
+
+  return (weights, budget) => {
+    let unfinished: Inference | undefined;
+    const attempt = (way: Way): Inference | undefined => {
+      if (refused.has(way.whole) || (unfinished && !way.whole)) return undefined;
+      const found = inferBy(way)(weights, budget);
+      if (unfinished) return found.converged || found.logZ < unfinished.logZ ? found : unfinished;
+      // A bound that one optimiser could not finish may be finished by that of the next way, if the model is small.
+      const isStuck = kind === "upper" && !found.converged && settings.maxIterations === undefined;
+      if (!isStuck || budget.isUp || model.groundings() > GROUNDING.forNewton) return found;
+      unfinished = found;
+      return undefined;
+    };
     try {
-      return first();
+      return firstOf(ways(), attempt);
     } catch (error) {
-      if (error instanceof UnsupportedError && hasNext()) return second();
+      if (unfinished && error instanceof UnsupportedError) return unfinished;
       throw error;
     }
-  }
-
-  return orNext((): Infer => {
-    const infer = prepareWhole(model, whole, settings);
-    return (weights, budget) => {
-      const found = orNext(
-        () => infer(weights, budget),
-        () => next()(weights, budget),
-      );
-      // A bound that its optimiser could not finish may be finished by the next route's.
-      const isStuck =
-        whole.kind === "upper" && !found.converged && settings.maxIterations === undefined;
-      if (!isStuck || budget.isUp || !hasNext() || model.groundings() > GROUNDING.forNewton) {
-        return found;
-      }
-      const other = unlessUnsupported(() => next()(weights, budget));
-      return other && (other.converged || other.logZ < found.logZ) ? other : found;
-    };
-  }, next);
-}
-
-export function takingWhole(
-  model: Part,
-  entries: readonly Entry[],
-  settings: Settings,
-): Entry | undefined {
-  return entries.find(({ route }) => route.takesWhole?.(model, settings));
-}
-
-/** A job with one trial for the model's orbits, or for each of its unsplit networks. */
-export function wholeJob(
-  model: Part,
-  entry: Entry,
-  settings: Settings,
-  weights: readonly number[],
-): PartJob {
-  const goal = byName(entry.method, settings.wants);
-  const job = new PartJob(model, { goal, entries: [entry], settings, weights });
-  if (entry.route.on === "orbits") job.useOrbits(model.lifted());
-  else job.useNetwork(model.networks());
-  return job;
-}
-
-export function trialsOf(job: PieceJob): Trial[] {
-  return [...job.all()].flatMap(({ candidates }) => candidates);
-}
-
-function prepareWhole(model: Part, entry: Entry, settings: Settings): Infer {
-  const solves = trialsOf(wholeJob(model, entry, settings, [])).map((trial): Solve =>
-    trial.prepare(Infinity),
-  );
-  return (weights, budget) => {
-    const job = wholeJob(model, entry, settings, weights);
-    trialsOf(job).forEach((trial, i) => (trial.finding = solves[i](weights, budget, UNHEARD)));
-    return inferenceOf(job, entry.method);
   };
 }
 
-function prepareInPieces(
-  model: Part,
-  method: MethodName,
-  own: readonly Entry[],
-  settings: Settings,
-): Infer {
-  const { kind } = METHODS[method];
-  const goal = byName(method, settings.wants);
-  const question = (weights: readonly number[], budget: Budget): Question => ({
-    model,
-    weights,
-    settings,
-    budget,
-  });
-  if (kind === "exact") {
+function prepareWay(question: Question, method: MethodName, way: Way): Infer {
+  const { methods, settings } = question;
+  const { kind } = lookUp(methods, method);
+
+  if (!way.whole && kind === "exact") {
+    // What is cheapest to count depends on the weights, so this is selected anew for each setting of them.
     return (weights, budget) => {
-      const job = jobFor(question(weights, budget), goal, { entries: own });
-      for (const trial of exactPlan(job, LIMITS.exactSteps)) {
-        trial.run(budget.safeFor(Infinity), LIMITS.exactSteps);
-      }
-      return withRounding(inferenceOf(job, method));
+      const { root, selected } = select({ ...question, weights, budget }, method, way);
+      for (const { trial, limit } of selected) trial.run(budget.safeFor(Infinity), limit);
+      return withRounding(inferenceOf(root, method, kind));
     };
   }
 
-  // Grounding is part of preparing.
-  coveredPieces(jobFor(question(unlikeWeights(model), Budget.of()), goal, { entries: own }));
+  // Selecting lifts or grounds the model, which is a part of preparing.
+  const { selected } = select(question, method, way);
+  if (way.whole) {
+    const solves = selected.map(({ trial, limit }) => trial.prepare(limit));
+    return (weights, budget) => {
+      const fresh = select({ ...question, weights, budget }, method, way);
+      fresh.selected.forEach(
+        ({ trial }, i) => (trial.finding = solves[i](weights, budget, UNHEARD)),
+      );
+      return inferenceOf(fresh.root, method, kind);
+    };
+  }
+
   // Where an estimate cannot tell its own error, the certified interval does.
-  const bounds = plannedEntries("logZ").filter(
-    (entry) => entry.route.isAnytime && entry.kind !== "estimate",
-  );
-  const entries = kind === "estimate" ? [...own, ...bounds] : own;
+  const bounds =
+    kind === "estimate"
+      ? plannedEntries(methods, "logZ").filter(({ route }) => route.isAnytime)
+      : [];
+  const plan = { ...way.plan, entries: [...(way.plan.entries ?? []), ...bounds] };
+  const goal = byName(method, kind, settings.wants);
   return (weights, budget) =>
-    inferenceOf(pursue(question(weights, budget), goal, { entries }), method);
-}
-
-/** For prices that must hold at any weights: counting is cheaper where weights are equal, and these are all different. */
-export function unlikeWeights({ theory }: Part): number[] {
-  return range(theory.features.length + 1).map((f) => Math.sin(f + 1));
-}
-
-/** The largest pieces that some candidate covers. Throws if there are none for some of the job. */
-export function coveredPieces(job: PieceJob): PieceJob[] {
-  if (cheapest(job, job.candidates, 0).candidate) return [job];
-  const pieces = job.piecesToRefine(Infinity);
-  if (pieces.length > 0) return pieces.flatMap(coveredPieces);
-  throw refusalOf(job);
-}
-
-function refusalOf(job: PieceJob): UnsupportedError {
-  const uncovered = trialsOf(job).findLast(({ refusal }) => refusal)?.refusal;
-  return (
-    job.refusal ?? uncovered ?? new UnsupportedError(`the method does not cover ${job.piece.name}`)
-  );
+    inferenceOf(pursue({ ...question, weights, budget }, goal, plan), method, kind);
 }
 
 /** Reads what one method has found in a job and its pieces. */
-function inferenceOf(root: PartJob, method: MethodName): Inference {
-  const { kind } = METHODS[method];
+function inferenceOf(root: PartJob, method: MethodName, kind: Kind): Inference {
   const chosen = new Map<PieceJob, Finding>();
   function outcomeOf(job: PieceJob): Outcome {
     const own = job.held.filter((trial) => trial.method === method);
     const finding = (own.find(({ isExact }) => isExact) ?? own.at(-1))?.finding;
-    if (finding) return withInterval(job, kind, (chosen.set(job, finding), finding));
+    if (finding) {
+      chosen.set(job, finding);
+      return withInterval(job, kind, finding);
+    }
     if (job.pieces.length === 0) throw refusalOf(job);
     return sumOfOutcomes(
       kind,
-      job.pieces.map((piece) => [outcomeOf(piece), piece.piece.copies]),
+      job.pieces.map((piece) => [outcomeOf(piece), piece.copies]),
     );
   }
   const { logZ, gap, converged, iterations, logZError } = outcomeOf(root);
@@ -192,8 +139,9 @@ function inferenceOf(root: PartJob, method: MethodName): Inference {
       const finding = chosen.get(job);
       return finding && meanOf(finding, kind === "exact", places);
     },
-    choose: (onOrbits) => onOrbits,
+    choose: (lifted) => lifted,
   };
+  const marginalOf = marginalsOf(root, reader);
   return {
     logZ,
     gap,
@@ -201,7 +149,7 @@ function inferenceOf(root: PartJob, method: MethodName): Inference {
     iterations,
     logZError,
     classes: classes.length > 0 ? sum(classes) : undefined,
-    marginal: (atom) => marginalOf(root, atom, reader) ?? { probability: NaN, error: null },
+    marginal: (atom) => marginalOf(atom) ?? { probability: NaN, error: null },
   };
 }
 
@@ -216,11 +164,4 @@ function withInterval({ ends }: PieceJob, kind: Kind, found: Outcome): Outcome {
 function withRounding(found: Inference): Inference {
   const converged = isNegligible(found.gap, found.logZ);
   return { ...found, converged, gap: converged ? 0 : found.gap };
-}
-
-/** The routes of a method under a symmetry. */
-export function entriesUnder(method: MethodName, symmetry: "renaming" | "colours"): Entry[] {
-  return entriesOf(method, "marginals").filter(
-    ({ route }) => (route.variant?.symmetry ?? "renaming") === symmetry,
-  );
 }

@@ -1,43 +1,31 @@
-import type { Part } from "../engines/part.js";
-import type { Settings } from "../methods/method.js";
-import type { Budget } from "../support/budget.js";
-import { plannedEntries } from "./entries.js";
-import type { Goal, Plan } from "./goal.js";
-import { PartJob, type PieceJob } from "./job.js";
-import { schedule } from "./schedule.js";
+import type { Goal, PieceJob, Plan } from "./job.js";
+import type { PartJob } from "./part-job.js";
+import { exactChoices, priceOf, schedule } from "./schedule.js";
+import { jobFor, type Question } from "./selector.js";
 import type { PlanOptions } from "./steps.js";
-
-/** A model with its weights, and the means to answer it. */
-export interface Question extends PlanOptions {
-  readonly model: Part;
-  readonly weights: readonly number[];
-  readonly settings: Settings;
-  readonly budget: Budget;
-}
-
-export function jobFor(
-  { model, weights, settings, onStep }: Question,
-  goal: Goal,
-  more: Partial<Plan> = {},
-): PartJob {
-  const { wants, ignoresLogZ } = goal;
-  const entries = more.entries ?? plannedEntries(wants);
-  return PartJob.of(model, {
-    goal,
-    weights,
-    onStep,
-    settings: { ...settings, wants, ignoresLogZ },
-    ...more,
-    entries,
-  });
-}
 
 /** Spends the budget on a goal, with every method in the table. The job that it returns holds all that was found. */
 export function pursue(question: Question, goal: Goal, more?: Partial<Plan>): PartJob {
+  const { budget, onStep } = question;
   const job = jobFor(question, goal, more);
-  schedule(job, question.budget, goal);
-  if (question.onStep) reportPassedOver(job, question.onStep);
+  budget.interruptibly(
+    () => schedule(job, budget, goal),
+    () => job.hasResult,
+  );
+
+  // A time must never turn an answer into a refusal, so the usual work follows where a shorter one has found nothing.
+  const usual = job.hasResult ? undefined : budget.untimed();
+  if (usual && budget.spent < usual.left) return pursue({ ...question, budget: usual }, goal, more);
+  if (onStep) reportPassedOver(job, onStep);
   return job;
+}
+
+/** Whether there is an exact answer within the limit, without grounding more than that allows to find out. */
+export function isExactWithin(question: Question, goal: Goal, limit: number): boolean {
+  return (
+    priceOf(exactChoices<PieceJob>(jobFor(question, goal, { mostCompiling: limit }), limit)) <=
+    limit
+  );
 }
 
 function reportPassedOver(root: PieceJob, onStep: NonNullable<PlanOptions["onStep"]>): void {

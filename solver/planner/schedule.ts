@@ -1,4 +1,5 @@
 import { type Budget, inTurn } from "../support/budget.js";
+import { LIMITS } from "../support/limits.js";
 import { maximum, sum } from "../support/numeric.js";
 import { SCHEDULE, SHARES } from "../support/thresholds.js";
 
@@ -18,18 +19,22 @@ export interface Candidate {
 }
 
 /** A piece with a question. It holds on to the best of what its candidates find. */
-export interface Job<C extends Candidate = Candidate> {
+export interface Job<Piece> {
   /** What its share of a budget goes by. */
   readonly size: number;
-  readonly candidates: readonly C[];
+  readonly candidates: readonly Candidate[];
   /** Whether its answer could still be improved. */
   readonly isOpen: boolean;
   readonly hasAnswer: boolean;
+  /** The steps that splitting it would still take; Infinity if it cannot be split. */
+  readonly splitPrice: number;
   /** Its pieces, if splitting it may lead to an exact answer for less than `price`, or within the limit. */
-  piecesForExact(price: number, limit: number): readonly Job<C>[];
+  piecesForExact(price: number, limit: number): readonly Piece[];
   /** Its pieces, if so many steps are of use on them. */
-  piecesToRefine(steps: number): readonly Job<C>[];
+  piecesToRefine(steps: number): readonly Piece[];
 }
+
+type AnyJob = Job<AnyJob>;
 
 /** How a task spends a budget on refinement. */
 export interface Pace {
@@ -43,7 +48,7 @@ export interface Pace {
  * The one schedule of every task: what is exact and cheap; a rough answer; what is exact and dear, if it
  * fits; and then refinement.
  */
-export function schedule(job: Job, budget: Budget, pace: Pace): void {
+export function schedule(job: AnyJob, budget: Budget, pace: Pace): void {
   const cheap = Math.max(SCHEDULE.negligible, Math.min(SCHEDULE.cheap, budget.left));
   solveExactly(job, budget, cheap, cheap);
   if (budget.isTimed) return refineInRounds(job, budget, pace);
@@ -58,31 +63,33 @@ export function schedule(job: Job, budget: Budget, pace: Pace): void {
  * Rounds of fixed sizes, each larger than the last. The clock decides only where they end, so the work for
  * a shorter time is the beginning of that for a longer one, and more time cannot loosen a bound.
  */
-function refineInRounds(job: Job, budget: Budget, { isCertified }: Pace): void {
+function refineInRounds(job: AnyJob, budget: Budget, { isCertified }: Pace): void {
   for (let steps: number = SCHEDULE.firstRound; job.isOpen; steps *= SCHEDULE.growth) {
-    refine(job, budget.allow(steps), steps);
-    if (budget.isSpent) return;
+    // An estimate's last round is its longest, so that only that one grounds whatever it costs.
+    refine(job, budget.allow(steps), steps, isCertified);
+    if (budget.isSpent) break;
     const limit = SCHEDULE.exactUnderTime * budget.left;
     const isWaiting = solveExactly(job, budget, limit, SCHEDULE.roundsPerExact * steps);
     // An estimate gains most from one long run.
     if (!isCertified && !isWaiting) return refine(job, budget, budget.left);
-    if (steps > SCHEDULE.lastRound * budget.left) return;
+    if (steps > SCHEDULE.lastRound * budget.left) break;
   }
+  if (!isCertified && !job.hasAnswer) refine(job, budget, SCHEDULE.firstRound);
 }
 
 /** A job with its cheapest candidate. Without one, the price is Infinity. */
-export interface Choice<C extends Candidate> {
-  readonly job: Job<C>;
-  readonly candidate?: C;
+export interface Choice<J extends Job<J>> {
+  readonly job: J;
+  readonly candidate?: J["candidates"][number];
   readonly price: number;
 }
 
-export function cheapest<C extends Candidate>(
-  job: Job<C>,
-  candidates: readonly C[],
+export function cheapest<J extends Job<J>>(
+  job: J,
+  candidates: readonly J["candidates"][number][],
   limit: number,
-): Choice<C> {
-  let best: Choice<C> = { job, price: Infinity };
+): Choice<J> {
+  let best: Choice<J> = { job, price: Infinity };
   for (const candidate of candidates) {
     const price = candidate.isDone ? Infinity : candidate.price(limit);
     if (price < best.price) best = { job, candidate, price };
@@ -91,7 +98,7 @@ export function cheapest<C extends Candidate>(
 }
 
 /** The cheapest way to an exact answer: by a candidate of the job itself, or by one for each of its open pieces. */
-export function exactChoices<C extends Candidate>(job: Job<C>, limit: number): Choice<C>[] {
+export function exactChoices<J extends Job<J>>(job: J, limit: number): Choice<J>[] {
   if (!job.isOpen) return [];
   const exact = job.candidates.filter(({ isExact }) => isExact);
   const own = cheapest(job, exact, limit);
@@ -106,7 +113,7 @@ export function priceOf(choices: readonly { readonly price: number }[]): number 
 }
 
 /** Runs the exact choices that fit the limit, the cheapest first. Returns whether one that fits is not yet `due`. */
-function solveExactly(job: Job, budget: Budget, limit: number, due: number): boolean {
+function solveExactly(job: AnyJob, budget: Budget, limit: number, due: number): boolean {
   const choices = exactChoices(job, limit).sort((a, b) => a.price - b.price);
   const room = (): number => (budget.isTimed ? SCHEDULE.exactUnderTime : 1) * budget.left;
   // Where some piece will need refinement, it must be left something to refine with.
@@ -123,8 +130,8 @@ function solveExactly(job: Job, budget: Budget, limit: number, due: number): boo
 
 const uncut = (budget: Budget): Budget => budget.safeFor(Infinity);
 
-/** One round on a job: the candidates of fixed price, then its pieces, then the anytime candidates. */
-function refine(job: Job, budget: Budget, limit: number): void {
+/** One round on a job: the candidates of fixed price, then its pieces, then the anytime candidates. If it `insists`, a job that is still without an answer is split whatever that costs. */
+function refine(job: AnyJob, budget: Budget, limit: number, insists = true): void {
   if (!job.isOpen || (budget.isUp && job.hasAnswer)) return;
   const steps = budget.left;
   const useful = job.candidates.filter(({ isExact, isDone }) => !isExact && !isDone);
@@ -132,7 +139,7 @@ function refine(job: Job, budget: Budget, limit: number): void {
     .filter(({ isAnytime }) => isAnytime)
     .sort((a, b) => b.interest - a.interest);
   const fixed = useful.filter(({ isAnytime }) => !isAnytime);
-  if (solveIfCheaper(job, anytime, budget, limit)) return;
+  if (solveIfCheaper(job, useful, budget, limit)) return;
 
   const hasOwnRivals = anytime.some(
     (candidate) => candidate.price(limit) <= candidate.interest * steps,
@@ -143,7 +150,7 @@ function refine(job: Job, budget: Budget, limit: number): void {
     inTurn(
       job.isOpen ? job.piecesToRefine(steps).filter(({ isOpen }) => isOpen) : [],
       share < 1 ? budget.share(share) : budget,
-      (piece, share) => refine(piece, share, limit),
+      (piece, share) => refine(piece, share, limit, insists),
     );
   const hasPieces = job.isOpen && job.piecesToRefine(steps).length > 0;
   if (hasPieces) refinePieces(steps, hasOwnRivals ? SHARES.piecesBesideWhole : 1);
@@ -153,21 +160,25 @@ function refine(job: Job, budget: Budget, limit: number): void {
   while (job.isOpen && !job.hasAnswer) {
     const needed = fixed.filter(({ isNeeded }) => isNeeded);
     const { candidate, price } = cheapest(job, needed, Infinity);
-    if (!candidate) return hasPieces ? undefined : refinePieces(Infinity);
+    if (!candidate) return hasPieces || !insists ? undefined : refinePieces(Infinity);
     candidate.run(budget.allow(SCHEDULE.overrun * price).safeFor(SCHEDULE.firstAnswer), Infinity);
   }
 }
 
-/** A first approximation can cost more than the exact answer. */
+/**
+ * A job's first answer comes from its cheapest route, whatever the budget. That is the exact one where every
+ * approximation costs more, or needs a network that costs more to ground. Returns whether the job is settled.
+ */
 function solveIfCheaper(
-  job: Job,
-  anytime: readonly Candidate[],
+  job: AnyJob,
+  approximate: readonly Candidate[],
   budget: Budget,
   limit: number,
 ): boolean {
-  const rough = cheapest(job, anytime, limit).price;
-  if (job.hasAnswer || rough === Infinity) return false;
-  const exact = job.candidates.filter(({ isExact }) => isExact);
+  const exact = job.candidates.filter(({ isExact, isDone }) => isExact && !isDone);
+  if (job.hasAnswer || exact.length === 0) return false;
+  const wanted = approximate.filter(({ interest }) => interest > 0);
+  const rough = Math.min(cheapest(job, wanted, limit).price, job.splitPrice, LIMITS.exactSteps);
   const { candidate, price } = cheapest(job, exact, rough);
   if (price <= rough) candidate?.run(uncut(budget), rough);
   return !job.isOpen;
@@ -175,7 +186,7 @@ function solveIfCheaper(
 
 /** Runs each candidate whose price is within its cap, the cheapest first. */
 function runFixed(
-  job: Job,
+  job: AnyJob,
   candidates: readonly Candidate[],
   budget: Budget,
   capOf: (candidate: Candidate) => number,
@@ -198,7 +209,7 @@ function runFixed(
 
 /** Shares what is left among the candidates that can do something with their share, or that the job needs. */
 function runAnytime(
-  job: Job,
+  job: AnyJob,
   candidates: readonly Candidate[],
   budget: Budget,
   limit: number,

@@ -1,16 +1,40 @@
-import type { Population } from "../engines/bitset/population.js";
-import type { Sentence } from "../engines/counting/sentence.js";
-import type { Component } from "../engines/network/component.js";
-import type { LiftedModel } from "../engines/variational/lifting/lift.js";
+import type { Piece } from "../engines/engine.js";
+import type { Part } from "../engines/part.js";
+import { describeRanges } from "../logic/theory/theory.js";
 import type { Context, Finding, Kind, Route, Settings, Solve } from "../methods/method.js";
 import type { MethodName } from "../methods/table.js";
 import type { Budget } from "../support/budget.js";
-import { UnsupportedError } from "../support/errors.js";
+import { TableTooLarge, UnsupportedError } from "../support/errors.js";
 import type { End, Ends } from "./ends.js";
-import { type Entry, isLifted, prepareOnOrbits } from "./entries.js";
-import type { PieceJob } from "./job.js";
 import type { Candidate } from "./schedule.js";
-import { roughly, type Step } from "./steps.js";
+import { type PlanOptions, roughly, type Step } from "./steps.js";
+
+/** One route of one method in the table. */
+export interface Entry {
+  readonly method: MethodName;
+  readonly kind: Kind;
+  readonly route: Route;
+}
+
+export function isExactEntry({ kind, route }: Entry): boolean {
+  return kind === "exact" || route.isExact === true;
+}
+
+/** What a trial needs of the job that it belongs to. */
+export interface TrialOwner {
+  readonly name: string;
+  readonly number: number;
+  /** The part that the job is about, or is a component of. */
+  readonly part: Part;
+  readonly plan: PlanOptions & { readonly settings: Settings };
+  readonly weights: readonly number[];
+  readonly isOpen: boolean;
+  readonly bestWorld: Finding["world"];
+  interestIn(trial: Trial): number;
+  needs(trial: Trial): boolean;
+  /** Hears of bounds: on the way to a finding, or with one. */
+  narrow(ends: Partial<Ends>, by?: Trial): void;
+}
 
 /** One route of one method on one piece, with the best that it has found there. */
 export class Trial implements Candidate, Entry {
@@ -24,18 +48,39 @@ export class Trial implements Candidate, Entry {
   refusal: UnsupportedError | undefined;
   /** The latest that it has named. */
   lastPrice: number | undefined;
-  hasRun = false;
+  /** The limit of its last run, if it has run. */
+  #ranWithin: number | undefined;
   #isPriced = false;
 
-  /** `subject` is what the route takes: the piece's orbits, its population, its sentence, or the piece as a component. */
+  /** Without a `component`, it runs on the job's whole part, which is compiled on first use. */
   constructor(
-    { method, kind, route }: Entry,
-    readonly job: PieceJob,
-    private readonly subject: LiftedModel | Component | Population | Sentence,
+    entry: Entry,
+    private readonly job: TrialOwner,
+    private readonly component?: Piece,
   ) {
-    [this.method, this.kind, this.route] = [method, kind, route];
-    this.isExact = kind === "exact" || route.isExact === true;
-    this.isAnytime = route.isAnytime === true;
+    [this.method, this.kind, this.route] = [entry.method, entry.kind, entry.route];
+    this.isExact = isExactEntry(entry);
+    this.isAnytime = entry.route.isAnytime === true;
+  }
+
+  /** What it runs on. Throws an UnsupportedError if that cannot be compiled. */
+  get piece(): Piece {
+    return this.component ?? this.job.part.view(this.route.on.compile).pieces[0];
+  }
+
+  /** Whether it is an estimate that improves with time. */
+  get isSampler(): boolean {
+    return this.kind === "estimate" && this.isAnytime;
+  }
+
+  get hasRun(): boolean {
+    return this.#ranWithin !== undefined;
+  }
+
+  /** Whether a run with so many steps may give an answer. One that has refused may still do so with more than it had. */
+  isPromising(steps: number): boolean {
+    const hasMore = steps > (this.#ranWithin ?? 0) && steps < Infinity;
+    return this.price(steps) < Infinity && (!this.refusal || hasMore);
   }
 
   get isDone(): boolean {
@@ -43,20 +88,25 @@ export class Trial implements Candidate, Entry {
   }
 
   get interest(): number {
-    return this.job.plan.goal.interest(this);
+    return this.job.interestIn(this);
   }
 
   get isNeeded(): boolean {
-    return this.job.plan.goal.needs(this);
+    return this.job.needs(this);
   }
 
+  /** A form that would take more than the limit to compile is not compiled to find out the rest of the price. */
   price(limit: number): number {
     if (this.#isPriced) return this.lastPrice ?? Infinity;
-    const { route, subject, job } = this;
-    const settings = this.#settings(limit);
+    const { route, job } = this;
+    const compiling =
+      this.component || job.part.has(route.on.compile) ? 0 : route.on.price(job.part);
     try {
-      this.refusal = undefined;
-      this.lastPrice = route.price?.(subject as never, settings, job.weights);
+      if (!this.hasRun) this.refusal = undefined;
+      this.lastPrice =
+        compiling > limit
+          ? compiling
+          : route.price?.(this.piece.form, this.#settings(limit), job.weights);
     } catch (error) {
       if (!(error instanceof UnsupportedError)) throw error;
       [this.refusal, this.lastPrice] = [error, undefined];
@@ -66,11 +116,17 @@ export class Trial implements Candidate, Entry {
     return this.lastPrice ?? Infinity;
   }
 
+  /** A table that passes a limit is blamed on the types that make it large. */
   prepare(limit: number): Solve {
-    const { route, subject } = this;
-    return route.on === "orbits"
-      ? prepareOnOrbits(route, subject as LiftedModel, this.#settings(limit))
-      : route.prepare(subject as never, this.#settings(limit));
+    try {
+      return this.route.prepare(this.piece.form, this.#settings(limit));
+    } catch (error) {
+      if (!(error instanceof TableTooLarge)) throw error;
+      const { theory } = this.job.part;
+      throw new UnsupportedError(
+        `${error.message}, or \`ltrw query\`${describeRanges(theory, theory.features)}`,
+      );
+    }
   }
 
   run(given: Budget, limit: number): void {
@@ -85,13 +141,12 @@ export class Trial implements Candidate, Entry {
     let found: Finding | undefined;
     try {
       this.refusal = undefined;
-      // Lifted work does not count its steps well enough to tell the speed.
-      found = isLifted(this.route) ? solve() : budget.measure(solve);
+      found = this.route.on.countsRoughly ? solve() : budget.measure(solve);
     } catch (error) {
       if (!(error instanceof UnsupportedError)) throw error;
       this.refusal = error;
     }
-    this.hasRun = true;
+    this.#ranWithin = limit;
     if (found) this.hold(found);
     job.plan.onStep?.({ ...this.#step(found), ms: performance.now() - start });
   }
@@ -104,7 +159,7 @@ export class Trial implements Candidate, Entry {
     const error = isExact ? gap : 0;
     const lower = world?.score ?? (isExact || kind === "lower" ? logZ - error : undefined);
     const upper = isExact || kind === "upper" ? logZ + error : undefined;
-    this.job.take(this, this.#ends(lower, upper, isExact ? 0 : gap));
+    this.job.narrow(this.#ends(lower, upper, isExact ? 0 : gap), this);
   }
 
   /** The line for a trial that never ran. */
@@ -124,7 +179,7 @@ export class Trial implements Candidate, Entry {
   }
 
   #isBetter(found: Finding, old: Finding): boolean {
-    if (this.job.plan.goal.wants === "world") {
+    if (this.job.plan.settings.wants === "world") {
       return (found.world?.score ?? -Infinity) >= (old.world?.score ?? -Infinity);
     }
     if (this.kind === "upper") return found.logZ <= old.logZ;
@@ -146,7 +201,7 @@ export class Trial implements Candidate, Entry {
   #step(found: Finding | undefined): Step {
     const { job, method, route } = this;
     const line = {
-      piece: job.piece.name,
+      piece: job.name,
       number: job.number,
       method,
       ...route.variant,
@@ -157,7 +212,7 @@ export class Trial implements Candidate, Entry {
     const relation = this.isExact
       ? "="
       : { upper: "≤", lower: "≥", exact: "=", estimate: "≈" }[this.kind];
-    const isScore = job.plan.goal.wants === "world";
+    const isScore = job.plan.settings.wants === "world";
     const facts = [
       ...(isScore && relation === "≈"
         ? []

@@ -1,7 +1,6 @@
-import { valueStarts } from "../engines/network/graph/network.js";
 import type { MemberAtom } from "../logic/theory/domains.js";
 import { sum } from "../support/numeric.js";
-import { PartJob, type PieceJob } from "./job.js";
+import { PartJob } from "./part-job.js";
 
 export interface FoundWorld {
   readonly score: number;
@@ -12,8 +11,7 @@ export interface FoundWorld {
 export function bestWorldOf(job: PartJob): FoundWorld | undefined {
   const { score, holds } = job.bestWorld ?? {};
   const own = score !== undefined && holds ? { score, holds } : undefined;
-  const joined =
-    job.split && ("parts" in job.split ? ofParts(job, job.split.partOf) : ofComponents(job));
+  const joined = job.parts ? ofParts(job, job.parts.partOf) : ofComponents(job);
   return joined && !(own && own.score > joined.score) ? joined : own;
 }
 
@@ -29,19 +27,16 @@ function ofParts(
   };
 }
 
-function ofComponents({ piece: { theory }, pieces, split }: PartJob): FoundWorld | undefined {
-  if (!split || "parts" in split || !pieces.every(({ bestWorld }) => bestWorld)) return undefined;
-  const chosen = split.components.map(({ network: { sizes } }, i) => {
-    const [values, start] = [pieces[i].bestWorld?.values ?? [], valueStarts(sizes)];
-    return new Set(sizes.map((_, v) => start[v] + values[v]));
-  });
-  const scoreOf = ({ bestWorld, piece }: PieceJob): number =>
-    piece.copies * (bestWorld?.score ?? NaN);
+function ofComponents({ part: { theory }, pieces, network }: PartJob): FoundWorld | undefined {
+  if (!network || !pieces.every(({ bestWorld }) => bestWorld)) return undefined;
+  const chosen = network.pieces.map(({ truePlaces }, i) =>
+    truePlaces?.(pieces[i].bestWorld?.values ?? []),
+  );
   return {
-    score: sum(pieces.map(scoreOf)),
+    score: sum(pieces.map(({ bestWorld, copies }) => copies * (bestWorld?.score ?? NaN))),
     holds(atom) {
-      const at = split.locate(atom);
-      if (typeof at !== "number") return chosen[at.component].has(at.place);
+      const at = network.locate(atom);
+      if (typeof at !== "number") return chosen[at.component]?.has(at.place) === true;
       // An atom in no factor is false, and such a group takes its first value.
       const { isGrouped, valueOf, positions } = theory.observations.facts()[atom.predicate];
       return at === 1 || (at > 0 && isGrouped && valueOf(atom.args, positions) === 0);

@@ -1,3 +1,4 @@
+import { InputError } from "./errors.js";
 import { SCHEDULE, STEPS_PER_SECOND, USUAL_STEPS } from "./thresholds.js";
 
 /** What a long computation is doing. */
@@ -20,7 +21,10 @@ export interface RunOptions {
   /** In place of a time: so many steps of about two nanoseconds, counted, which gives the same answer on every run. */
   readonly steps?: number;
   readonly onProgress?: (progress: Progress) => void;
-  /** Once `aborted` is true, the search ends as if its time were up. It is read while the solver runs. */
+  /**
+   * Once `aborted` is true, the search ends as if its time were up. If it has no answer half a second later, the
+   * call is refused. It is read while the solver runs.
+   */
   readonly signal?: { readonly aborted: boolean };
 }
 
@@ -31,6 +35,13 @@ const [PRIOR_STEPS, FASTEST] = [3e8, 1.5];
 const GLANCE = 3e5;
 const MS_BETWEEN_REPORTS = 100;
 
+/** Ends compiling or a solve at once: the time is up and the task has an answer, or the caller has aborted. */
+export class Interrupted extends InputError {
+  constructor() {
+    super("stopped before there was any answer");
+  }
+}
+
 /** What a budget and its shares have in common: the steps, the clock and the caller. */
 class Meter {
   spent = 0;
@@ -38,11 +49,18 @@ class Meter {
   readonly deadline: number;
   /** The work whose speed is known. Grounding and lifting take time and no steps, so they stay out of it. */
   readonly measured = { steps: PRIOR_STEPS, ms: PRIOR_STEPS / STEPS_PER_MS };
+  /** Whether the task under way could end now. */
+  hasAnswer = (): boolean => false;
+  #unseen = 0;
+  #abortedAt: number | undefined;
   #nextGlance = 0;
   #lastReport = 0;
   #progress: Progress = { stage: "" };
 
-  constructor(readonly options: RunOptions) {
+  constructor(
+    readonly options: RunOptions,
+    readonly usualSteps: number,
+  ) {
     const { time = Infinity, steps } = options;
     this.now = this.read();
     this.deadline = this.now + (steps === undefined ? 1000 * time : steps / STEPS_PER_MS);
@@ -58,7 +76,23 @@ class Meter {
     if ((this.spent += steps) < this.#nextGlance) return;
     this.#nextGlance = this.spent + GLANCE;
     this.read();
+    this.#checkAbort();
     if (this.#progress.stage) this.report({ steps: this.spent }, steps > SCHEDULE.instant);
+  }
+
+  poll(steps: number): boolean {
+    if ((this.#unseen += steps) < GLANCE) return false;
+    this.#unseen = 0;
+    const isOver = this.read() >= this.deadline || this.options.signal?.aborted;
+    if (isOver && this.hasAnswer()) throw new Interrupted();
+    this.#checkAbort();
+    return true;
+  }
+
+  #checkAbort(): void {
+    if (!this.options.signal?.aborted) return;
+    this.#abortedAt ??= performance.now();
+    if (performance.now() - this.#abortedAt > SCHEDULE.graceMs) throw new Interrupted();
   }
 
   get stepsPerMs(): number {
@@ -81,7 +115,7 @@ class Meter {
   }
 }
 
-interface Terms {
+interface BudgetTerms {
   /** Where an allowance of steps ends. Infinity if only the deadline counts. */
   readonly lastStep: number;
   readonly deadline: number;
@@ -97,12 +131,12 @@ interface Terms {
 export class Budget {
   private constructor(
     private readonly meter: Meter,
-    private readonly terms: Terms,
+    private readonly terms: BudgetTerms,
   ) {}
 
   /** `steps` is the work to do where the options set no end. */
   static of(options: RunOptions = {}, steps: number = USUAL_STEPS.any): Budget {
-    const meter = new Meter(options);
+    const meter = new Meter(options, steps);
     const { deadline } = meter;
     return new Budget(meter, {
       lastStep: deadline < Infinity ? Infinity : steps,
@@ -147,10 +181,32 @@ export class Budget {
     return meter.now >= terms.deadline || meter.options.signal?.aborted === true;
   }
 
-  /** The same by a fresh look at the clock, for work that spends no steps as it goes. */
-  isUpNow(): boolean {
-    this.meter.read();
-    return this.isUp;
+  /**
+   * For long work that spends no steps as it goes, such as lifting, grounding and counting. It is told about how many
+   * steps have passed, and now and then looks at the clock, which it says by returning true. It throws an Interrupted
+   * if the work is of no more use.
+   */
+  poll(steps = Infinity): boolean {
+    return this.meter.poll(steps);
+  }
+
+  /** Runs a task that may be interrupted at its deadline as soon as it has an answer to give. */
+  interruptibly(work: () => void, hasAnswer: () => boolean): void {
+    this.meter.hasAnswer = hasAnswer;
+    try {
+      work();
+    } catch (error) {
+      if (!(error instanceof Interrupted && hasAnswer())) throw error;
+    } finally {
+      this.meter.hasAnswer = () => false;
+    }
+  }
+
+  /** The budget that the caller would have had without a time; undefined if that is this one, or after an abort. */
+  untimed(): Budget | undefined {
+    const { options, usualSteps } = this.meter;
+    if (!this.isTimed || options.signal?.aborted) return undefined;
+    return Budget.of({ ...options, time: undefined, steps: undefined }, usualSteps);
   }
 
   /** A fraction of what is left. What it does not use stays with this budget. */
@@ -204,7 +260,7 @@ export class Budget {
     this.meter.report(news);
   }
 
-  #with(terms: Partial<Terms>): Budget {
+  #with(terms: Partial<BudgetTerms>): Budget {
     return new Budget(this.meter, { ...this.terms, ...terms });
   }
 }

@@ -124,3 +124,7 @@ export class Total {
     return Number.isFinite(this.#sum) ? this.#sum + this.#lost : this.#sum;
   }
 }
+
+export function areEqual(a: readonly number[], b: readonly number[]): boolean {
+  return a.length === b.length && a.every((value, i) => value === b[i]);
+}

@@ -38,6 +38,8 @@ export const SCHEDULE = {
   overrun: 4,
   /** A first answer gets so many steps even if the time is up. */
   firstAnswer: 3e8,
+  /** After an abort, work that has no answer yet gets so many milliseconds to find one. */
+  graceMs: 600,
   /** A round goes ahead while its work is below this many times what the time seems to allow. */
   lastRound: 2,
 } as const;
@@ -56,6 +58,8 @@ export const SHARES = {
 } as const;
 
 export const LIFTING = {
+  /** Lifting has steps of its own, and each is worth so many of the usual ones. */
+  stepsEach: 100,
   /** Steps of lifting that are tried before the network is even priced. */
   quick: 200_000,
   /** The same where few individuals are alike, so that lifting will hardly pay. */
@@ -102,6 +106,8 @@ export const COUNTING = {
 export const GROUNDING = {
   /** About what a ground formula costs before any method can start. */
   stepsEach: 3000,
+  /** So many entries in the tables of a long count cost as much as one ground formula. */
+  entriesPerFormula: 40,
   /** A model is compressed if it has this many times more ground formulas than orbits of them. */
   compression: 30,
   /** A network of up to so many ground formulas is worth its methods, however few the orbits. */
@@ -207,8 +213,6 @@ export const SAMPLING = {
   /** Without a name, it is chosen for up to so many weights, if the usual work pays for so many draws. */
   mostWeights: 60,
   leastDraws: 400,
-  /** What a sweep spends on a formula that had to be grounded. */
-  stepsPerGrounding: 100,
   /** Of the work on marginals. */
   burnIn: 0.25,
 } as const;
@@ -242,3 +246,6 @@ export const WITHIN = {
   /** Learning by mini-buckets takes several times the evaluations of other methods, so each is smaller. */
   heldEvaluation: 0.1,
 } as const;
+
+/** A world this close to an upper bound is proved to be a best one. */
+export const PROOF = 1e-7;

@@ -1,7 +1,7 @@
 import type { Model } from "../formats/syntax.js";
 import { findWarnings, warningsIfAny } from "../logic/theory/warnings.js";
 import type { Variant } from "../methods/method.js";
-import type { MethodName } from "../methods/table.js";
+import type { MethodName, MethodTable } from "../methods/table.js";
 import { isNegligible } from "../planner/ends.js";
 import { INTERVAL } from "../planner/goals.js";
 import type { PieceJob } from "../planner/job.js";
@@ -31,8 +31,12 @@ export interface Interval {
 }
 
 /** The tightest interval around log Z that the budget buys: the sum of the best interval of each piece. */
-export async function bounds(model: Model, options: BoundsOptions = {}): Promise<Interval> {
-  const job = pursue(questionOf(model, options), INTERVAL);
+export async function bounds(
+  model: Model,
+  options: BoundsOptions = {},
+  methods?: MethodTable,
+): Promise<Interval> {
+  const job = pursue(questionOf(model, options, { methods }), INTERVAL);
   const { lower, upper } = job.ends;
   const attempts = [...job.all()].flatMap(attemptsOf);
   if (!lower.method && !upper.method) {

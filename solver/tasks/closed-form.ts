@@ -1,9 +1,10 @@
 import { Part } from "../engines/part.js";
 import type { Model } from "../formats/syntax.js";
 import { byParameter, type Statistics } from "../learning/data.js";
-import { normalizerOf } from "../learning/normalizers.js";
+import { gradientQuestion, normalizerOf } from "../learning/normalizers.js";
 import { featureWeights, instantiate, type ModelOptions } from "../logic/theory/theory.js";
 import { parameterNames } from "../logic/weights.js";
+import { BUILT_IN } from "../methods/table.js";
 import { InputError } from "../support/errors.js";
 import { newtonSettings, toBudget } from "./options.js";
 
@@ -18,7 +19,10 @@ export function fitInClosedForm(
   name: string,
 ): number {
   const [theory, budget] = [instantiate(model, options), toBudget({})];
-  const normalizer = normalizerOf(new Part(theory, budget), "ltrw-l", newtonSettings({}, budget));
+  const normalizer = normalizerOf(
+    gradientQuestion(new Part(theory, budget), BUILT_IN, newtonSettings({}, budget)),
+    "ltrw-l",
+  );
   const expectedHeads = (value: number): number => {
     const params = Object.fromEntries(
       parameterNames(model).map((other) => [other, other === name ? value : 0]),

@@ -11,12 +11,14 @@ import {
 import { findWarnings, warningsIfAny } from "../logic/theory/warnings.js";
 import { checkParams, parameterNames, type Params, requireWeights } from "../logic/weights.js";
 import type { Kind } from "../methods/method.js";
-import { type MethodName, METHODS, usesOption } from "../methods/table.js";
-import type { Entry } from "../planner/entries.js";
-import { isExactWithin } from "../planner/exact.js";
+import { BUILT_IN, type MethodName, type MethodTable } from "../methods/table.js";
 import { MARGINALS } from "../planner/goals.js";
-import { entriesUnder, prepareMethod } from "../planner/one-method.js";
+import { prepareMethod } from "../planner/one-method.js";
+import { isExactWithin } from "../planner/planner.js";
+import { entriesOf, unlikeWeights } from "../planner/selector.js";
+import type { Entry } from "../planner/trial.js";
 import type { Budget, RunOptions } from "../support/budget.js";
+import { lookUp } from "../support/collections.js";
 import { oneOf, unlessUnsupported, UnsupportedError } from "../support/errors.js";
 import { SCHEDULE } from "../support/thresholds.js";
 import {
@@ -89,42 +91,58 @@ export interface Result {
 export type Solver = (params?: Params) => Result;
 
 /** Bounds or computes log Z and the marginals. `ms` includes lifting. */
-export async function infer(model: Model, options: InferOptions = {}): Promise<Result> {
+export async function infer(
+  model: Model,
+  options: InferOptions = {},
+  methods = BUILT_IN,
+): Promise<Result> {
   checkCall(model, options, INFER_OPTIONS);
   checkModel(model, options.params);
   // Loads GLPK if it is needed, before the clock starts.
   await toSettings(options, toBudget({}));
   const start = performance.now();
-  const budget = budgetFor(options);
-  const { solve, whole } = await prepareUnder(model, options, budget);
+  const budget = budgetFor(options, methods);
+  const { solve, whole } = await prepareUnder(model, options, methods, budget);
   const result = { ...solve({}, budget), ms: performance.now() - start };
   if (!options.pricesExact) return result;
   const weights = featureWeights(whole.theory, options.params ?? {});
-  const question = { model: whole, weights, settings: newtonSettings({}, budget), budget };
+  const question = { model: whole, weights, methods, settings: newtonSettings({}, budget), budget };
   return { ...result, isExactInstant: isExactWithin(question, MARGINALS, SCHEDULE.instant) };
 }
 
 /** Lifts or grounds once. Calls of the solver share no state, so an answer never depends on those before it. */
-export async function prepare(model: Model, options: InferOptions = {}): Promise<Solver> {
+export async function prepare(
+  model: Model,
+  options: InferOptions = {},
+  methods = BUILT_IN,
+): Promise<Solver> {
   checkCall(model, options, INFER_OPTIONS);
-  const { solve } = await prepareUnder(model, options, budgetFor(options));
-  return (params = {}) => solve(params, budgetFor(options));
+  const { solve } = await prepareUnder(model, options, methods, budgetFor(options, methods));
+  return (params = {}) => solve(params, budgetFor(options, methods));
 }
 
 async function prepareUnder(
   model: Model,
   options: InferOptions,
+  methods: MethodTable,
   preparing: Budget,
 ): Promise<{ solve: (params: Params, budget: Budget) => Result; whole: Part }> {
-  const method = methodName(options);
+  const method = methodName(options, methods);
   const settings = await toSettings(options, preparing);
   requireWeights(model);
   const names = parameterNames(model);
   const defaults = { ...options.params };
   options = { ...options, evidence: evidenceFor(model, options.evidence) };
   const whole = new Part(instantiate(model, options), preparing);
-  const { kind } = METHODS[method];
-  const run = prepareMethod(whole, method, entriesFor(method, options), settings);
+  const { kind } = lookUp(methods, method);
+  const question = {
+    model: whole,
+    weights: unlikeWeights(whole),
+    methods,
+    settings,
+    budget: preparing,
+  };
+  const run = prepareMethod(question, method, entriesFor(methods, method, options));
   const listing = [...listingOf(whole, options)];
   const warnings = warningsIfAny(findWarnings(model, options));
 
@@ -171,15 +189,22 @@ function listingOf(whole: Part, { marginals: keys, byName }: InferOptions): List
 }
 
 /** A method that has no use for a time ignores it, and runs to its own end. */
-function budgetFor(options: InferOptions): Budget {
+function budgetFor(options: InferOptions, methods: MethodTable): Budget {
   const budget = toBudget(options);
-  if (usesOption(methodName(options), "time")) return budget;
+  if (lookUp(methods, methodName(options, methods)).takes.includes("time")) return budget;
   return toBudget({ ...options, time: undefined, steps: undefined }, Infinity);
 }
 
-function entriesFor(method: MethodName, { symmetry = "renaming", rho }: InferOptions): Entry[] {
-  const entries = entriesUnder(method, oneOf("symmetry", symmetry, SYMMETRY_NAMES));
-  const optimizesRho = rho === "optimize" && usesOption(method, "rho");
+function entriesFor(
+  methods: MethodTable,
+  method: MethodName,
+  { symmetry = "renaming", rho }: InferOptions,
+): Entry[] {
+  oneOf("symmetry", symmetry, SYMMETRY_NAMES);
+  const entries = entriesOf(methods, method, "marginals").filter(
+    ({ route }) => (route.variant?.symmetry ?? "renaming") === symmetry,
+  );
+  const optimizesRho = rho === "optimize" && lookUp(methods, method).takes.includes("rho");
   if (symmetry === "renaming" || (entries.length > 0 && !optimizesRho)) return entries;
   const why =
     entries.length > 0

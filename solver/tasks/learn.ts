@@ -1,9 +1,9 @@
 import { joinEvidence, toEvidence } from "../formats/mln/parse-evidence.js";
 import type { Model, Predicate } from "../formats/syntax.js";
-import { isSampler, namedFit, tightestFit } from "../learning/contest.js";
+import { bestFit, learningMethodsIn, namedFit, simulationOf } from "../learning/best-fit.js";
 import { type Data, dataDomain, namesIn, type WorldOptions } from "../learning/data.js";
 import { parseWorlds } from "../learning/edge-list.js";
-import type { LearningMethod, Task } from "../learning/fit.js";
+import { coordinatesOf, type LearningMethod, type LearningTask } from "../learning/fit.js";
 import { withValues } from "../learning/fitted.js";
 import { samplesOf } from "../learning/likelihood.js";
 import { classTypes, withParameters, withUnitClauses } from "../learning/parameters.js";
@@ -11,10 +11,10 @@ import { askedSizes } from "../logic/theory/domains.js";
 import { type QueryOption, readQuery } from "../logic/theory/query.js";
 import { findWarnings, warningsIfAny } from "../logic/theory/warnings.js";
 import { checkParams, parameterNames, type Params } from "../logic/weights.js";
-import { METHOD_NAMES, METHODS } from "../methods/table.js";
-import { entriesOf } from "../planner/entries.js";
+import { BUILT_IN, type MethodTable } from "../methods/table.js";
 import type { PlanOptions } from "../planner/steps.js";
 import type { RunOptions } from "../support/budget.js";
+import { lookUp } from "../support/collections.js";
 import { counted, InputError, oneOf, UnsupportedError } from "../support/errors.js";
 import { LIMITS } from "../support/limits.js";
 import {
@@ -64,13 +64,8 @@ export interface Learned {
   readonly model: Model;
 }
 
-/** Beside `pseudo` and sampling, only an upper bound on log Z or its exact value, with its gradient, gives a likelihood that is safe to maximise. */
 export const LEARNING_METHODS: readonly LearningMethod[] = [
-  ...METHOD_NAMES.filter(
-    (name) =>
-      isSampler(name) ||
-      (["upper", "exact"].includes(METHODS[name].kind) && entriesOf(name, "gradient").length > 0),
-  ),
+  ...learningMethodsIn(BUILT_IN),
   "pseudo",
 ];
 
@@ -95,9 +90,10 @@ export async function learn(
   written: Model,
   given: Data | string | readonly (Data | string)[],
   options: LearnOptions = {},
+  methods = BUILT_IN,
 ): Promise<Learned> {
   checkCall(written, options, OPTIONS);
-  checkOptions(written, options);
+  checkOptions(written, options, methods);
   const { params: pinned = {}, prior = 10 } = options;
   const files = [given]
     .flat()
@@ -109,7 +105,9 @@ export async function learn(
   const { model, start } = modelToLearn(written, worlds, options);
   const names = parameterNames(model).filter((name) => !Object.hasOwn(pinned, name));
   const most =
-    options.method && isSampler(options.method) ? LIMITS.covariedWeights : LIMITS.learnedWeights;
+    options.method && simulationOf(methods, options.method)
+      ? LIMITS.covariedWeights
+      : LIMITS.learnedWeights;
   if (names.length > most) {
     throw new UnsupportedError(
       `there are ${counted(names.length, "weight")} to learn, past the limit of ${counted(most, "weight")}; use fewer "+" variables`,
@@ -122,8 +120,9 @@ export async function learn(
     steps: options.steps,
   });
   const isGiven = givenPredicates(written, options.query);
-  const task: Task = {
-    names,
+  const task: LearningTask = {
+    methods,
+    ...coordinatesOf(names),
     pinned,
     start: Float64Array.from(names, (name) => start.get(name) ?? 0),
     precision: prior === false ? 0 : prior ** -2,
@@ -131,9 +130,7 @@ export async function learn(
     samples: samplesOf(model, worlds, isGiven, options, budget),
     settings: await toSettings({ ...options, method: undefined }, budget),
   };
-  const best = options.method
-    ? namedFit(task, options.method, options)
-    : tightestFit(task, options);
+  const best = options.method ? namedFit(task, options.method, options) : bestFit(task, options);
   const { method, point, logLikelihood, converged, iterations } = best;
   const values: Params = {
     ...pinned,
@@ -166,12 +163,12 @@ export async function learn(
 
 function checkOptions(
   model: Model,
-  { method = "exact", prior = 10, params = {} }: LearnOptions,
+  { method, prior = 10, params = {} }: LearnOptions,
+  methods: MethodTable,
 ): void {
-  if (
-    !LEARNING_METHODS.includes(oneOf<LearningMethod>("method", method, [...METHOD_NAMES, "pseudo"]))
-  ) {
-    const isSafe = method !== "pseudo" && ["upper", "exact"].includes(METHODS[method].kind);
+  if (method !== undefined) oneOf<LearningMethod>("method", method, [...methods.keys(), "pseudo"]);
+  if (method && method !== "pseudo" && !learningMethodsIn(methods).includes(method)) {
+    const isSafe = ["upper", "exact"].includes(lookUp(methods, method).kind);
     const lack = isSafe
       ? `the gradient of log Z, and ${method} gives none`
       : `an upper bound on log Z or its exact value, and ${method} gives neither`;

@@ -2,6 +2,7 @@ import { checkListable, NamedWorld, unobservedAtoms } from "../engines/named-wor
 import { noWorldFound } from "../engines/network/worlds.js";
 import type { Model } from "../formats/syntax.js";
 import { findWarnings, warningsIfAny } from "../logic/theory/warnings.js";
+import type { MethodTable } from "../methods/table.js";
 import { BEST_WORLD } from "../planner/goals.js";
 import { pursue } from "../planner/planner.js";
 import { bestWorldOf } from "../planner/world.js";
@@ -26,8 +27,12 @@ export interface MostProbable {
 }
 
 /** The best world that the budget buys, with a bound on the best score. */
-export async function mostProbable(model: Model, options: MapOptions = {}): Promise<MostProbable> {
-  const question = questionOf(model, options, { own: ["withText"] });
+export async function mostProbable(
+  model: Model,
+  options: MapOptions = {},
+  methods?: MethodTable,
+): Promise<MostProbable> {
+  const question = questionOf(model, options, { own: ["withText"], methods });
   const { theory } = question.model;
   checkListable(theory);
   const job = pursue(question, BEST_WORLD);

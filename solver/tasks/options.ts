@@ -1,7 +1,7 @@
 import type { Model } from "../formats/syntax.js";
 import type { ModelOptions } from "../logic/theory/theory.js";
 import type { Settings } from "../methods/method.js";
-import { METHOD_NAMES, type MethodName } from "../methods/table.js";
+import type { MethodName, MethodTable } from "../methods/table.js";
 import { newton } from "../optimize/newton.js";
 import { Budget, type RunOptions } from "../support/budget.js";
 import { once } from "../support/collections.js";
@@ -58,8 +58,11 @@ export function checkCall(model: Model, options: object, known: readonly string[
   for (const name of Object.keys(options)) oneOf("option", name, known);
 }
 
-export function methodName({ method = "ltrw-ce" }: MethodOptions): MethodName {
-  return oneOf("method", method, METHOD_NAMES);
+export function methodName(
+  { method = "ltrw-ce" }: MethodOptions,
+  methods: MethodTable,
+): MethodName {
+  return oneOf("method", method, [...methods.keys()]);
 }
 
 /** `steps` is the work to do where the options give no time. */

@@ -1,4 +1,5 @@
 import { Part } from "../engines/part.js";
+import { fullLifting } from "../engines/variational.js";
 import { orbitKeys } from "../engines/variational/lifting/listing.js";
 import { edgeAppearance } from "../engines/variational/trees/edge-appearance.js";
 import type { Model } from "../formats/syntax.js";
@@ -20,7 +21,7 @@ export interface OrbitGraph {
 
 export function orbitGraph(model: Model, options: ModelOptions = {}): OrbitGraph {
   checkCall(model, options, MODEL_OPTIONS);
-  const lifted = new Part(instantiate(model, options), toBudget({})).lifted();
+  const lifted = fullLifting(new Part(instantiate(model, options), toBudget({})));
   const { theory, graph } = lifted;
   const rho = edgeAppearance(lifted);
   return {

@@ -3,12 +3,11 @@ import { atomOfKey, listByName } from "../logic/theory/keys.js";
 import type { ModelOptions } from "../logic/theory/theory.js";
 import { findWarnings } from "../logic/theory/warnings.js";
 import type { Params } from "../logic/weights.js";
-import { METHOD_NAMES, type MethodName } from "../methods/table.js";
+import type { MethodName, MethodTable } from "../methods/table.js";
 import { fallbacksIn, JUDGE, warningsAbout } from "../planner/doubts.js";
-import { isExactWithin } from "../planner/exact.js";
 import { MARGINALS } from "../planner/goals.js";
-import { marginalOf } from "../planner/marginals.js";
-import { pursue } from "../planner/planner.js";
+import { marginalsOf } from "../planner/marginals.js";
+import { isExactWithin, pursue } from "../planner/planner.js";
 import { UnsupportedError } from "../support/errors.js";
 import { SCHEDULE, USUAL_STEPS } from "../support/thresholds.js";
 import { questionOf, type QuestionOptions } from "./question.js";
@@ -29,24 +28,30 @@ export interface Answer {
 }
 
 /** The best probabilities that the budget buys: exact for each piece where that is affordable, and else checked. */
-export async function query(model: Model, options: QueryOptions = {}): Promise<Answer> {
+export async function query(
+  model: Model,
+  options: QueryOptions = {},
+  table?: MethodTable,
+): Promise<Answer> {
   const question = questionOf(model, options, {
     steps: USUAL_STEPS.query,
     defines: true,
     own: ["marginals"],
+    methods: table,
   });
   const { theory } = question.model;
   const listing = options.marginals?.map((key) => [key, atomOfKey(theory, key)] as const) ?? [
     ...listByName(theory),
   ];
   const job = pursue(question, MARGINALS);
+  const marginalOf = marginalsOf(job, JUDGE);
   const found = listing.map(([key, atom]) => {
-    const marginal = marginalOf(job, atom, JUDGE);
+    const marginal = marginalOf(atom);
     if (marginal) return [key, marginal] as const;
     throw job.refusal ?? new UnsupportedError(`no method gives the probability of ${key}`);
   });
   const used = new Set(found.map(([, { method }]) => method));
-  const methods = METHOD_NAMES.filter((method) => used.has(method));
+  const methods = [...question.methods.keys()].filter((method) => used.has(method));
   return Promise.resolve({
     marginals: Object.fromEntries(found.map(([key, { probability }]) => [key, probability])),
     errors: Object.fromEntries(found.map(([key, { error }]) => [key, error])),

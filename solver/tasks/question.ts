@@ -8,7 +8,8 @@ import {
   requireWeights,
   weightOf,
 } from "../logic/weights.js";
-import type { Question } from "../planner/planner.js";
+import { BUILT_IN, type MethodTable } from "../methods/table.js";
+import type { Question } from "../planner/selector.js";
 import type { PlanOptions } from "../planner/steps.js";
 import type { RunOptions } from "../support/budget.js";
 import {
@@ -27,20 +28,21 @@ export interface QuestionOptions extends ModelOptions, RunOptions, PlanOptions, 
 
 const QUESTION_OPTIONS = [...MODEL_OPTIONS, ...RUN_OPTIONS, "onStep", "seed", "params"];
 
-interface Task {
+interface TaskTraits {
   /** Its work where the options give no time. */
   readonly steps?: number;
   /** Whether queried formulas are atoms of their own. Otherwise they only keep their predicates open. */
   readonly defines?: boolean;
   /** The options that only this task takes. */
   readonly own?: readonly string[];
+  readonly methods?: MethodTable;
 }
 
 /** Checks a call, and starts its budget. */
 export function questionOf(
   model: Model,
   options: QuestionOptions,
-  { steps, defines = false, own = [] }: Task = {},
+  { steps, defines = false, own = [], methods = BUILT_IN }: TaskTraits = {},
 ): Question {
   checkCall(model, options, [...QUESTION_OPTIONS, ...own]);
   checkModel(model, options.params);
@@ -49,6 +51,7 @@ export function questionOf(
   return {
     model: new Part(theory, budget),
     weights: featureWeights(theory, options.params ?? {}),
+    methods,
     settings: newtonSettings({ seed: options.seed }, budget),
     budget,
     onStep: options.onStep,

@@ -203,8 +203,9 @@ test("with evidence, the labels of the lifted graph have their full size and sta
   assert.ok(boxes.length > 6);
   boxes.forEach((a, i) => {
     assert.ok(a.height >= 12);
-    for (const b of boxes.slice(i + 1))
-      {assert.ok(a.right <= b.left || b.right <= a.left || a.bottom <= b.top || b.bottom <= a.top);}
+    for (const b of boxes.slice(i + 1)) {
+      assert.ok(a.right <= b.left || b.right <= a.left || a.bottom <= b.top || b.bottom <= a.top);
+    }
   });
 });
 

@@ -2,6 +2,8 @@ import { transformSync } from "esbuild";
 import { execFileSync, spawnSync } from "node:child_process";
 import { chmodSync, existsSync, mkdirSync, readdirSync, symlinkSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
+import { pathToFileURL } from "node:url";
+import { infer } from "lifted-trw";
 import { test } from "uvu";
 import * as assert from "uvu/assert";
 import {
@@ -13,8 +15,9 @@ import {
   ROOT,
   solve,
   succeeds,
-  withMethods,
 } from "../support/helpers.js";
+import { withMethods } from "../support/engines.js";
+import { bundled } from "../support/reference.js";
 import { slowTest, some } from "../support/thorough.js";
 
 const blocks = (page, language) =>
@@ -70,13 +73,15 @@ test("the tutorial's commands run, print what it shows, and write what it names"
   );
 });
 
-test("the worked example of a method gives the mean score plus the log of the worlds", () => {
-  const cli = withMethods(
-    transformSync(blocks("docs/new-method.md", "ts")[0], { loader: "ts" }).code,
-    ["uniform"],
+test("the worked example of a method gives the mean score plus the log of the worlds", async () => {
+  const home = pathToFileURL(join(ROOT, "dist/solver/methods/"));
+  const code = transformSync(blocks("docs/new-method.md", "ts")[0], { loader: "ts" }).code.replace(
+    /from "([^"]+)"/g,
+    (_, path) => `from "${new URL(path, home)}"`,
   );
-  const words = blocks("docs/new-method.md", "sh")[0].trim().split(" ").slice(1);
-  const { kind, logZ } = JSON.parse(execFileSync(process.execPath, [cli, ...words, "--json"]));
+  const added = await import(`data:text/javascript,${encodeURIComponent(code)}`);
+  const options = { domain: 10, params: { W: 1 }, method: "uniform" };
+  const { kind, logZ } = await infer(bundled("complete-graph"), options, withMethods(added));
   assert.is(kind, "lower");
   close(logZ, 10 * Math.LN2 + 10 / 2 - (0.1 * 90) / 2, 1e-12);
 });

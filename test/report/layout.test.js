@@ -24,9 +24,9 @@ function textsIn(svg) {
   )) {
     const shift = /translate\(([^,]+),([^)]+)\)/.exec(attributes)?.slice(1) ?? [0, 0];
     const place = stack.at(-1).map((value, i) => value + Number(shift[i]));
-    if (tag === "text" && !closes)
-      {texts.push({ content, place, size: Number(/font-size="([\d.]+)/.exec(attributes)[1]) });}
-    else if (tag === "g" && closes) stack.pop();
+    if (tag === "text" && !closes) {
+      texts.push({ content, place, size: Number(/font-size="([\d.]+)/.exec(attributes)[1]) });
+    } else if (tag === "g" && closes) stack.pop();
     else if (tag === "g" && !attributes.endsWith("/")) stack.push(place);
   }
   return texts;
@@ -167,8 +167,9 @@ slowTest("the paper's figures and table have its numbers, and its methods alone"
       JSON.parse(readFile(cwd, `results/${name}.vl.json`)).concat.length,
       name === "figure-5" ? 4 : 2,
     );
-    for (const { method } of readCsv(cwd, `results/${name}.csv`))
-      {assert.ok([...METHODS, "exact"].includes(method), method);}
+    for (const { method } of readCsv(cwd, `results/${name}.csv`)) {
+      assert.ok([...METHODS, "exact"].includes(method), method);
+    }
   }
   assert.match(readFile(cwd, "results/table-1.tex"), /\nTRW-L.*\n.*LTRW-L[^]*\nLTRW-LE/);
 });

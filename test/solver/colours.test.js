@@ -15,11 +15,11 @@ import {
 } from "../../dist/solver/engines/variational/polytope/colour-regions.js";
 import { cellForests } from "../../dist/solver/engines/variational/trees/cell-forests.js";
 import { packForests } from "../../dist/solver/engines/variational/trees/packing.js";
-import { Part } from "../../dist/solver/engines/part.js";
 import { Budget } from "../../dist/solver/support/budget.js";
 import { listsOf } from "../../dist/solver/support/collections.js";
 import { newtonSettings } from "../../dist/solver/tasks/options.js";
 import { atMost, close, folder, refuses, solve, succeeds } from "../support/helpers.js";
+import { componentsOf } from "../support/engines.js";
 import { randomModel, seeded } from "../support/random-models.js";
 import { grid, uaiText } from "../support/random-networks.js";
 import { bundled } from "../support/reference.js";
@@ -27,8 +27,7 @@ import { portion, slowTest } from "../support/thorough.js";
 
 const budget = Budget.of();
 const settings = newtonSettings({}, budget);
-const networkOf = (model) =>
-  new Part(instantiate(model, {}), budget).networks().components[0].network;
+const networkOf = (model) => componentsOf(instantiate(model, {}))[0].network;
 const onColours = (model, method, more) => infer(model, { method, symmetry: "colours", ...more });
 
 /** Ground TRW by Newton, with a ρ for each pair of variables. */

@@ -3,9 +3,10 @@ import { learn, parseModel, printModel, query } from "lifted-trw";
 import { test } from "uvu";
 import * as assert from "uvu/assert";
 import { parseWorlds } from "../../dist/solver/learning/edge-list.js";
-import { summandsOf } from "../../dist/solver/learning/fit.js";
+import { coordinatesOf, summandsOf } from "../../dist/solver/learning/fit.js";
 import { logLikelihoodAt, samplesOf } from "../../dist/solver/learning/likelihood.js";
 import { Budget } from "../../dist/solver/support/budget.js";
+import { BUILT_IN } from "../../dist/solver/methods/table.js";
 import { newtonSettings } from "../../dist/solver/tasks/options.js";
 import { atMost, close, folder, refuses, rejects, succeeds } from "../support/helpers.js";
 import { randomModel, seeded, worldScores } from "../support/random-models.js";
@@ -28,7 +29,14 @@ function likelihoodOf(text, data, method, isGiven = () => false) {
   const samples = samplesOf(model, [parseWorlds(data, "data")], isGiven, {}, budget);
   const names = weights.map((_, i) => `W${i + 1}`);
   const summands = summandsOf(
-    { names, pinned: {}, isGiven, samples, settings: newtonSettings({}, budget) },
+    {
+      ...coordinatesOf(names),
+      methods: BUILT_IN,
+      pinned: {},
+      isGiven,
+      samples,
+      settings: newtonSettings({}, budget),
+    },
     method,
   );
   const point = Float64Array.from(weights);

@@ -3,9 +3,9 @@ import { test } from "uvu";
 import * as assert from "uvu/assert";
 import { bestScore } from "../../dist/solver/methods/wmb/best-score.js";
 import { instantiate } from "../../dist/solver/logic/theory/theory.js";
-import { Part } from "../../dist/solver/engines/part.js";
 import { Budget } from "../../dist/solver/support/budget.js";
 import { atMost, close, folder, readFile, refuses, succeeds } from "../support/helpers.js";
+import { componentsOf } from "../support/engines.js";
 import { randomModel, worldScores } from "../support/random-models.js";
 import { grid, randomNetwork, sumNetwork } from "../support/random-networks.js";
 import { bundled } from "../support/reference.js";
@@ -52,8 +52,7 @@ test("mini-buckets bound the best score, and branching under them proves it", ()
     });
     const { best } = sumNetwork(network);
     if (best === -Infinity) continue;
-    const [component] = new Part(instantiate(parseUai(network.text), {}), Budget.of()).networks()
-      .components;
+    const [component] = componentsOf(instantiate(parseUai(network.text), {}));
     const solve = bestScore.prepare(component, { seed, limit: 0 });
     const report = ({ lower = best, upper = best }) => {
       atMost(lower, best, "score", 1e-12);

@@ -2,7 +2,11 @@
 import { bounds, infer, learn, parseModel } from "lifted-trw";
 import { test } from "uvu";
 import * as assert from "uvu/assert";
-import { grown, motifCount, ONE_INDIVIDUAL } from "../../dist/solver/engines/variational/motifs/motifs.js";
+import {
+  grown,
+  motifCount,
+  ONE_INDIVIDUAL,
+} from "../../dist/solver/engines/variational/motifs/motifs.js";
 import { atMost, close, refuses, solve } from "../support/helpers.js";
 import { checkMotifBound } from "../support/motif-check.js";
 import { bundled, THREE_VARIABLES } from "../support/reference.js";

@@ -9,9 +9,9 @@ import { Passes } from "../../dist/solver/engines/network/elimination/passes.js"
 import { planBuckets } from "../../dist/solver/engines/network/elimination/plan.js";
 import { scoresOf } from "../../dist/solver/engines/network/graph/scores.js";
 import { instantiate } from "../../dist/solver/logic/theory/theory.js";
-import { Part } from "../../dist/solver/engines/part.js";
 import { Budget } from "../../dist/solver/support/budget.js";
 import { atMost, close, refuses, solve } from "../support/helpers.js";
+import { componentsOf } from "../support/engines.js";
 import { bruteForce, randomModel } from "../support/random-models.js";
 import { grid, ising, randomNetwork, sumNetwork } from "../support/random-networks.js";
 import { portion, slowTest } from "../support/thorough.js";
@@ -148,8 +148,7 @@ test("belief propagation is exact on a tree with many values, and on one long cl
 
 test("an elimination in segments, or forward only, gives the same sums in less memory", () => {
   const budget = Budget.of();
-  const [{ network }] = new Part(instantiate(parseUai(grid(30, 14, 2).text), {}), budget).networks()
-    .components;
+  const [{ network }] = componentsOf(instantiate(parseUai(grid(30, 14, 2).text), {}));
   const plan = planBuckets(
     network,
     network.sizes.map((_, v) => v),
@@ -180,7 +179,7 @@ test("an elimination in cases equals the closed form of a complete bipartite gra
   const [side, budget] = [22, Budget.of()];
   const edges = Array.from({ length: side * 3 }, (_, i) => [i % 3, 3 + Math.floor(i / 3)]);
   const { text, factors } = ising(3 + side, edges, 4);
-  const [{ network }] = new Part(instantiate(parseUai(text), {}), budget).networks().components;
+  const [{ network }] = componentsOf(instantiate(parseUai(text), {}));
   const { tables, constant } = scoresOf(network, [1]);
   // The worst order: the three hubs go first.
   const plan = conditioning(

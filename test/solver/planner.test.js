@@ -2,16 +2,14 @@
 import { bounds, infer, mostProbable, parseModel, parseUai, query } from "lifted-trw";
 import { test } from "uvu";
 import * as assert from "uvu/assert";
-import { atomOfKey } from "../../dist/solver/logic/theory/keys.js";
-import { JUDGE } from "../../dist/solver/planner/doubts.js";
-import { plannedEntries } from "../../dist/solver/planner/entries.js";
-import { BEST_WORLD, INTERVAL, MARGINALS } from "../../dist/solver/planner/goals.js";
-import { marginalOf } from "../../dist/solver/planner/marginals.js";
+import { NETWORK } from "../../dist/solver/engines/network.js";
+import { byOrbits, VARIATIONAL } from "../../dist/solver/engines/variational.js";
+import { INTERVAL } from "../../dist/solver/planner/goals.js";
 import { pursue } from "../../dist/solver/planner/planner.js";
 import { schedule } from "../../dist/solver/planner/schedule.js";
-import { bestWorldOf } from "../../dist/solver/planner/world.js";
 import { Budget } from "../../dist/solver/support/budget.js";
 import { questionOf } from "../../dist/solver/tasks/question.js";
+import { withRoutes } from "../support/engines.js";
 import { atMost, close, refuses } from "../support/helpers.js";
 import { bruteForce, randomModel, worldScores } from "../support/random-models.js";
 import { grid } from "../support/random-networks.js";
@@ -25,6 +23,7 @@ function rehearse(options, candidates) {
     size: 1,
     isOpen: true,
     hasAnswer: false,
+    splitPrice: Infinity,
     piecesForExact: () => [],
     piecesToRefine: () => [],
   };
@@ -126,12 +125,8 @@ test("a method that takes no time is not cut short by one", async () => {
   await refuses(() => query(parseModel("A"), { time: 1, steps: 1 }), /give one of them/);
 });
 
-test("without exact methods, every task still agrees with brute force", () => {
-  const approximately = (text, evidence, goal) => {
-    const question = questionOf(parseModel(text), { evidence, steps: 1e7 });
-    const entries = plannedEntries(goal.wants).filter(({ kind }) => kind !== "exact");
-    return pursue(question, goal, { entries });
-  };
+test("without exact methods, every task still agrees with brute force", async () => {
+  const approximate = withRoutes((route, name) => name !== "exact");
   let [models, trusted] = [0, 0];
   for (let seed = 0; seed < portion(45); seed++) {
     const model = randomModel(seed, { exactlyOne: 0.2, closed: 0.2, leaves: 4, atoms: 11 });
@@ -139,26 +134,24 @@ test("without exact methods, every task still agrees with brute force", () => {
     const truth = bruteForce(model);
     if (truth.logZ === -Infinity) continue;
     models++;
-    const { lower, upper } = approximately(text, evidence, INTERVAL).ends;
-    atMost(lower.value, truth.logZ, text, 1e-12);
-    atMost(truth.logZ, upper.value, text, 1e-12);
-    assert.ok(upper.value - lower.value < 1, text);
+    const ask = (task, more) =>
+      task(parseModel(text), { evidence, steps: 1e7, ...more }, approximate);
+    const { lower, upper } = await ask(bounds);
+    atMost(lower, truth.logZ, text, 1e-12);
+    atMost(truth.logZ, upper, text, 1e-12);
+    assert.ok(upper - lower < 1, text);
 
     const best = Math.max(...worldScores(model));
-    const search = approximately(text, evidence, BEST_WORLD);
-    close(bestWorldOf(search).score, best, 1e-7, text);
-    atMost(best, search.ends.upper.value, text, 1e-12);
+    const search = await ask(mostProbable);
+    close(search.score, best, 1e-7, text);
+    atMost(best, search.upper, text, 1e-12);
 
-    const job = approximately(text, evidence, MARGINALS);
-    for (const [key, p] of Object.entries(truth.marginals)) {
-      const { probability, error, doubt } = marginalOf(
-        job,
-        atomOfKey(job.piece.theory, key),
-        JUDGE,
-      );
-      if (!doubt) close(probability, p, 0.05 + 4 * error, `${key} in ${text}`);
-      trusted += Number(!doubt);
-    }
+    const keys = Object.keys(truth.marginals);
+    const { marginals, errors, warnings } = await ask(query, { marginals: keys });
+    if (warnings.some((warning) => /; try /.test(warning))) continue;
+    for (const key of keys)
+      close(marginals[key], truth.marginals[key], 0.05 + 4 * errors[key], `${key} in ${text}`);
+    trusted += keys.length;
   }
   assert.ok(models > portion(30) && trusted > 5 * models, `${models} models, ${trusted} marginals`);
 });
@@ -170,23 +163,20 @@ test("parts by orbits, lifted or expanded, add up to brute force", () => {
     const { logZ } = bruteForce(model);
     if (logZ === -Infinity) continue;
     const question = questionOf(parseModel(model.text), { evidence: model.evidence });
-    const parts = question.model.byOrbits()?.parts;
+    const parts = byOrbits(question.model)?.parts;
     if (!parts) continue;
     split++;
     const total = (method, on, end) => {
-      const entries = plannedEntries("logZ").filter(
-        (entry) => entry.method === method && entry.route.on === on,
-      );
+      const methods = withRoutes((route, name) => name === method && route.on === on);
       const ends = parts.map(
-        (part) =>
-          pursue({ ...question, model: part, budget: Budget.of() }, INTERVAL, { entries }).ends,
+        (part) => pursue({ ...question, methods, model: part, budget: Budget.of() }, INTERVAL).ends,
       );
       return ends.reduce((all, own) => all + own[end].value, 0);
     };
-    close(total("exact", "network", "upper"), logZ, 1e-9, model.text);
+    close(total("exact", NETWORK, "upper"), logZ, 1e-9, model.text);
     const [lower, upper] = [
-      total("mean-field", "orbits", "lower"),
-      total("pair", "orbits", "upper"),
+      total("mean-field", VARIATIONAL, "lower"),
+      total("pair", VARIATIONAL, "upper"),
     ];
     atMost(lower, logZ, model.text, 1e-12);
     atMost(logZ, upper, model.text, 1e-12);

@@ -7,6 +7,8 @@ import { chainFrom, round } from "../../dist/solver/engines/bitset/mode.js";
 import { Scoring } from "../../dist/solver/engines/bitset/scoring.js";
 import { evenStart } from "../../dist/solver/engines/bitset/starts.js";
 import { Budget } from "../../dist/solver/support/budget.js";
+import { BITSET } from "../../dist/solver/engines/bitset.js";
+import { formOf } from "../../dist/solver/engines/engine.js";
 import { questionOf } from "../../dist/solver/tasks/question.js";
 import { atMost, close, solve } from "../support/helpers.js";
 import { bruteForce, randomModel, scoreOf, seeded } from "../support/random-models.js";
@@ -39,7 +41,7 @@ test("counting on bits gives a world's score, and a chain keeps track of it", ()
       quantifiers: 0,
     });
     const { model: part, weights } = questionOf(parseModel(model.text), {});
-    const scoring = new Scoring(part.population.relational(), weights);
+    const scoring = new Scoring(formOf(part, BITSET).model, weights);
     const chain = chainFrom(scoring, evenStart(0.5), Budget.of(), seeded(seed));
     const { sheets } = scoring.model.plan;
     const before = scoring.scoreOf(chain.state);

@@ -5,7 +5,10 @@ import { canonicalForm } from "../../dist/solver/engines/variational/lifting/can
 import { lift } from "../../dist/solver/engines/variational/lifting/lift.js";
 import { shatter } from "../../dist/solver/logic/symmetry/blocks.js";
 import { instantiate } from "../../dist/solver/logic/theory/theory.js";
-import { edgeAppearance, entropyWeights } from "../../dist/solver/engines/variational/trees/edge-appearance.js";
+import {
+  edgeAppearance,
+  entropyWeights,
+} from "../../dist/solver/engines/variational/trees/edge-appearance.js";
 import { liftedKruskal } from "../../dist/solver/engines/variational/trees/lifted-kruskal.js";
 import { close } from "../support/helpers.js";
 import { randomModel, seeded } from "../support/random-models.js";

@@ -90,19 +90,6 @@ export function laterVersion() {
   return join(copy, "dist/cli/main.js");
 }
 
-/** The command of a copy of this package, built with one more file in solver/methods/ and its exports in the table. */
-export function withMethods(code, names) {
-  const cli = laterVersion();
-  const methods = join(dirname(cli), "../solver/methods");
-  writeFileSync(join(methods, "added.js"), code);
-  const table = readFile(methods, "table.js").replace(
-    "export const METHODS = {",
-    `import { ${names} } from "./added.js";\n$& ${names},`,
-  );
-  writeFileSync(join(methods, "table.js"), table);
-  return join(dirname(cli), "solving.js");
-}
-
 /** Starts the command. `ended` resolves to its status, signal and output. */
 export function startLtrw(args, cwd) {
   const child = spawn(process.execPath, [CLI, ...args.split(" ")], {

@@ -21,7 +21,7 @@ export interface Relation {
 }
 
 /** Hands out room in the arrays of a world. */
-export class Layout {
+export class BitLayout {
   words = 0;
   counts = 0;
   #relations = 0;
@@ -56,7 +56,7 @@ export class Bits {
   /** The steps that have been spent on it. */
   work = 0;
 
-  constructor({ words, counts }: Pick<Layout, "words" | "counts">) {
+  constructor({ words, counts }: Pick<BitLayout, "words" | "counts">) {
     [this.words, this.counts] = [new Int32Array(words), new Int32Array(counts)];
   }
 

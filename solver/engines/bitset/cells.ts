@@ -4,10 +4,16 @@ import { counted, UnsupportedError } from "../../support/errors.js";
 import { project, range } from "../../support/numeric.js";
 import type { Relation } from "./bits.js";
 import { Matcher, NOBODY, Row } from "./matcher.js";
-import { canonical, type Literal, literalKey, type Monomial, type Term } from "./monomials.js";
+import {
+  canonical,
+  type RelationAtom,
+  literalKey,
+  type Monomial,
+  type CountTerm,
+} from "./monomials.js";
 
 /** A formula whose atoms are all about all its individuals. A hard one tells which of their configurations it allows. */
-export interface Rule extends Monomial {
+export interface LocalFormula extends Monomial {
   /** The size of its weight, as far as the text tells it. */
   readonly strength: number;
   readonly allows?: (config: number) => boolean;
@@ -48,8 +54,8 @@ const MOST_ATOMS = { hard: 14, soft: [6, 5, 3] };
 
 export function cellKindsOf(
   open: readonly Relation[],
-  rules: readonly Rule[],
-  terms: readonly Term[],
+  rules: readonly LocalFormula[],
+  terms: readonly CountTerm[],
   sizes: readonly number[],
 ): CellKind[] {
   const byTypes = groupBy(open, ({ types }) => types.toSorted((a, b) => a - b).join());
@@ -93,7 +99,7 @@ export function cellKindsOf(
   });
 }
 
-function toCellAtom(atom: Literal): CellAtom {
+function toCellAtom(atom: RelationAtom): CellAtom {
   const { relation, args } = atom;
   return {
     relation,
@@ -122,22 +128,25 @@ function anchored<T extends Monomial>(monomial: T, anchors: readonly number[]): 
 }
 
 /** Atoms that a rule holds together could hardly change alone. Each rule, the strongest first, joins them in all its placements or in none. */
-function joinedAtoms(atoms: readonly Literal[], rules: readonly (readonly Rule[])[]): Literal[][] {
+function joinedAtoms(
+  atoms: readonly RelationAtom[],
+  rules: readonly (readonly LocalFormula[])[],
+): RelationAtom[][] {
   let cells = atoms.map((atom) => [atom]);
   for (const placed of rules) {
     const joined = placed.reduce((all, { literals }) => {
-      const isMet = (cell: Literal[]): boolean =>
+      const isMet = (cell: RelationAtom[]): boolean =>
         cell.some((atom) => literals.some((own) => literalKey(own) === literalKey(atom)));
       return [...all.filter((cell) => !isMet(cell)), all.filter(isMet).flat()];
     }, cells);
-    const isSmall = (cell: Literal[]): boolean =>
+    const isSmall = (cell: RelationAtom[]): boolean =>
       cells.includes(cell) || cell.length <= MOST_ATOMS.soft[cell[0].args.length];
     if (placed.some(({ allows }) => allows) || joined.every(isSmall)) cells = joined;
   }
   return cells;
 }
 
-function allowedConfigs(keys: readonly string[], rules: readonly Rule[]): number[] {
+function allowedConfigs(keys: readonly string[], rules: readonly LocalFormula[]): number[] {
   if (keys.length > MOST_ATOMS.hard) {
     throw new UnsupportedError(
       `hard formulas tie more than ${counted(MOST_ATOMS.hard, "atom")} about the same individuals`,
@@ -156,7 +165,7 @@ function influencesOn(
   types: readonly number[],
   keys: readonly string[],
   configs: readonly number[],
-  terms: readonly Term[],
+  terms: readonly CountTerm[],
   sizes: readonly number[],
 ): Influence[] {
   const influences = new Map<string, Influence>();

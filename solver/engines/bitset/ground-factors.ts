@@ -22,7 +22,7 @@ export function planRest(theory: Theory, features: readonly number[]): Grounding
 }
 
 /** The variables that stand for a relation's atoms, by x × size + y, and their value where the atom is true. */
-interface Link {
+interface RelationVariables {
   readonly size: number;
   readonly variables: Map<number, number>;
   readonly value: number;
@@ -38,7 +38,7 @@ export class GroundFactors {
   readonly own: number[] = [];
   /** ln of the configurations of the atoms that are in no formula. */
   readonly free: number;
-  readonly #links: (Link | undefined)[] = [];
+  readonly #links: (RelationVariables | undefined)[] = [];
   readonly #termsByEntry: Lists;
   readonly #incidence: Lists;
 

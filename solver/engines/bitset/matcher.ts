@@ -1,6 +1,6 @@
 import { range } from "../../support/numeric.js";
 import { type Bits, lowestBit, popcount, type Relation } from "./bits.js";
-import type { Literal, Monomial } from "./monomials.js";
+import type { RelationAtom, Monomial } from "./monomials.js";
 
 /** The place in `at` that always holds 0, for the row or column that a relation lacks. */
 export const NOBODY = 7;
@@ -23,7 +23,7 @@ export class Row {
   readonly relation: Relation;
 
   constructor(
-    { relation, args }: Literal,
+    { relation, args }: RelationAtom,
     readonly column = args.at(-1) ?? NOBODY,
   ) {
     const { rows, columns } = (this.relation = relation);
@@ -48,7 +48,7 @@ export class Row {
 }
 
 /** One variable, whose candidates are the common bits of some rows. */
-class Level {
+class MatchLevel {
   readonly #ownCost: number;
 
   constructor(
@@ -57,7 +57,7 @@ class Level {
     readonly rows: readonly Row[],
     /** The earlier variables of its type that no row rules out. */
     readonly distinct: Int32Array,
-    readonly next: Level | undefined,
+    readonly next: MatchLevel | undefined,
   ) {
     this.#ownCost = next ? STEPS.level : this.cost(() => 0);
   }
@@ -127,7 +127,7 @@ class Level {
     return word;
   }
 
-  #loop(bits: Bits, at: Int32Array, next: Level): number {
+  #loop(bits: Bits, at: Int32Array, next: MatchLevel): number {
     const { size, distinct, variable } = this;
     const each = next.#ownCost;
     let total = 0;
@@ -162,10 +162,10 @@ export class Matcher {
   readonly most: number;
   readonly relations: readonly Relation[];
   readonly #tests: readonly Row[];
-  readonly #first: Level | undefined;
+  readonly #first: MatchLevel | undefined;
 
   constructor({ types, literals }: Monomial, anchors: number, sizes: readonly number[]) {
-    function levelAfter(bound: readonly number[]): Level | undefined {
+    function levelAfter(bound: readonly number[]): MatchLevel | undefined {
       const rowsFor = (variable: number): Row[] =>
         literals
           .filter(
@@ -184,7 +184,7 @@ export class Matcher {
       const distinct = bound.filter(
         (other) => types[other] === types[variable] && !rows.some((row) => row.variable === other),
       );
-      return new Level(
+      return new MatchLevel(
         variable,
         sizes[types[variable]],
         rows,

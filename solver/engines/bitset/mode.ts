@@ -98,12 +98,12 @@ function densitiesOf({ state }: Chain): number[] {
   return state.model.kinds.flatMap((kind) => state.densities(kind));
 }
 
-interface Moments {
+interface MeanAndDeviation {
   readonly mean: number;
   readonly deviation: number;
 }
 
-function momentsOf(values: readonly number[]): Moments {
+function momentsOf(values: readonly number[]): MeanAndDeviation {
   const mean = sum(values) / values.length;
   return {
     mean,
@@ -127,8 +127,8 @@ export class Mode {
   isLost = false;
   readonly pilot: Chain;
   private readonly budget: Budget;
-  #score: Moments | undefined;
-  #densities: Moments[] = [];
+  #score: MeanAndDeviation | undefined;
+  #densities: MeanAndDeviation[] = [];
   #integration: Integration | undefined;
 
   /** Burns a chain in, within the budget. */
@@ -247,7 +247,7 @@ export class Mode {
     this.isLost = !this.holds(this.#path.chain);
   }
 
-  #hasDensities(others: readonly Moments[], strictness = 1): boolean {
+  #hasDensities(others: readonly MeanAndDeviation[], strictness = 1): boolean {
     const { kinds, sizes } = this.pilot.state.model;
     const cells = kinds.flatMap((kind) => kind.atoms.map(() => cellCount(kind, sizes)));
     return this.#densities.every(({ mean, deviation }, i) => {

@@ -8,11 +8,11 @@ import { counted, type UnsatisfiableError, UnsupportedError } from "../../suppor
 import { LIMITS } from "../../support/limits.js";
 import { range, sum } from "../../support/numeric.js";
 import { hasHardEntries, valueStarts } from "../network/graph/network.js";
-import { Bits, isSymmetric, Layout, popcount, type Relation } from "./bits.js";
-import { type CellKind, cellKindsOf, type Rule } from "./cells.js";
+import { Bits, isSymmetric, BitLayout, popcount, type Relation } from "./bits.js";
+import { type CellKind, cellKindsOf, type LocalFormula } from "./cells.js";
 import { GroundFactors } from "./ground-factors.js";
 import { Matcher } from "./matcher.js";
-import { type Literal, Polynomial, type Term } from "./monomials.js";
+import { type RelationAtom, Polynomial, type CountTerm } from "./monomials.js";
 import { isLocal, symmetricSheet } from "./patterns.js";
 import { Places } from "./places.js";
 import type { RelationalPlan } from "./plan.js";
@@ -24,7 +24,7 @@ export class RelationalModel {
   /** By sheet. */
   readonly relations: readonly Relation[];
   readonly kinds: readonly CellKind[];
-  readonly terms: readonly (Term & { readonly matcher: Matcher })[];
+  readonly terms: readonly (CountTerm & { readonly matcher: Matcher })[];
   readonly ground: GroundFactors;
   readonly places: Places;
   /** By the id of an open relation: the atoms that evidence fixes, if there are any. */
@@ -45,7 +45,7 @@ export class RelationalModel {
   ) {
     const { sheets, patterns, definitions } = plan;
     const sizes = (this.sizes = theory.domains.map(({ size }) => size));
-    const layout = new Layout(sizes);
+    const layout = new BitLayout(sizes);
     const hard = [...patterns].flatMap(([f, own]) => (theory.features[f].hard ? own : []));
     const symmetric = new Set(hard.map(symmetricSheet));
     this.relations = sheets.all.map(({ types, index }) =>
@@ -170,9 +170,12 @@ export class RelationalModel {
   }
 
   /** Hard formulas within one cell become rules of its kind. All others become terms. */
-  #expand(singleton: (type: number, member: number) => Relation): { terms: Term[]; rules: Rule[] } {
+  #expand(singleton: (type: number, member: number) => Relation): {
+    terms: CountTerm[];
+    rules: LocalFormula[];
+  } {
     const polynomial = new Polynomial(this.sizes);
-    const rules: Rule[] = [];
+    const rules: LocalFormula[] = [];
     for (const [f, patterns] of this.plan.patterns) {
       const {
         hard,
@@ -182,7 +185,7 @@ export class RelationalModel {
         typeof weight === "object" ? Math.abs(weight.coefficient) : hard ? Infinity : 1;
       for (const pattern of patterns) {
         const { types, atoms, constants, truth } = pattern;
-        const literals = atoms.map(({ sheet, args }): Literal => ({
+        const literals = atoms.map(({ sheet, args }): RelationAtom => ({
           relation: this.relations[sheet.index],
           args,
         }));
@@ -211,7 +214,7 @@ export class RelationalModel {
     return { terms: polynomial.terms, rules };
   }
 
-  #exactlyOneRules(open: readonly Sheet[]): Rule[] {
+  #exactlyOneRules(open: readonly Sheet[]): LocalFormula[] {
     const marked = ({ predicate }: Sheet): readonly number[] =>
       this.theory.model.predicates[predicate].exactlyOne;
     const groups = groupBy(

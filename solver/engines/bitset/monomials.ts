@@ -4,7 +4,7 @@ import { getOrCreate, permutations } from "../../support/collections.js";
 import { range } from "../../support/numeric.js";
 import { isSymmetric, type Relation } from "./bits.js";
 
-export interface Literal {
+export interface RelationAtom {
   readonly relation: Relation;
   /** Variables. */
   readonly args: readonly number[];
@@ -13,20 +13,20 @@ export interface Literal {
 /** Its value is the number of ways to give its variables distinct individuals so that all its literals are true. */
 export interface Monomial {
   readonly types: readonly number[];
-  readonly literals: readonly Literal[];
+  readonly literals: readonly RelationAtom[];
 }
 
 /** A monomial with its coefficient in the count of each feature. For a hard one, that counts violations. */
-export interface Term extends Monomial {
+export interface CountTerm extends Monomial {
   readonly coefficients: Map<number, number>;
 }
 
 export class Polynomial {
-  readonly #terms = new Map<string, Term>();
+  readonly #terms = new Map<string, CountTerm>();
 
   constructor(private readonly sizes: readonly number[]) {}
 
-  get terms(): Term[] {
+  get terms(): CountTerm[] {
     return [...this.#terms.values()].filter(({ coefficients }) =>
       [...coefficients.values()].some((value) => value !== 0),
     );
@@ -36,7 +36,7 @@ export class Polynomial {
   add(
     feature: number,
     { types, literals }: Monomial,
-    guards: readonly Literal[],
+    guards: readonly RelationAtom[],
     table: readonly number[],
     isHard: boolean,
   ): void {
@@ -71,7 +71,7 @@ export class Polynomial {
   }
 }
 
-export function literalKey({ relation, args }: Literal): string {
+export function literalKey({ relation, args }: RelationAtom): string {
   return [relation.id, ...(isSymmetric(relation) ? args.toSorted() : args)].join();
 }
 

@@ -12,7 +12,7 @@ const SHARE = { soft: 0.1, hard: 0.4 };
 const STEPS_PER_LINK = 200;
 
 /** One cell of the individual that is regrown, with the other individual that it is about. */
-interface Link {
+interface RowDyad {
   readonly k: number;
   readonly x: number;
   readonly y: number;
@@ -120,7 +120,7 @@ function regrow(chain: Chain, { type, own, pairs }: Stuck, member: number): void
     undo.push(k, state.at[0], state.at[1], old);
     state.write(kind, old, kind.configs[to]);
   }
-  function step({ k, x, y }: Link, isGrowing: boolean): void {
+  function step({ k, x, y }: RowDyad, isGrowing: boolean): void {
     const { configs, indexOf } = kinds[k];
     state.at[0] = x;
     state.at[1] = y;
@@ -140,7 +140,7 @@ function regrow(chain: Chain, { type, own, pairs }: Stuck, member: number): void
     logRatio += (isGrowing ? -1 : 1) * Math.log(chances[drawn]);
     change(k, isGrowing ? drawn : empty, fields[k] === scoring.fields[k]);
   }
-  const mark = ({ otherType, other, isLast }: Link, value: number): unknown =>
+  const mark = ({ otherType, other, isLast }: RowDyad, value: number): unknown =>
     isLast && state.bits.set(subsets[otherType], other, 0, value);
 
   for (const link of links) mark(link, 1);
@@ -181,8 +181,8 @@ function linksOf(
   member: number,
   pairs: readonly number[],
   random: () => number,
-): Link[] {
-  const links: Link[] = [];
+): RowDyad[] {
+  const links: RowDyad[] = [];
   for (const otherType of new Set(
     pairs.map((k) => kinds[k].types[kinds[k].types[0] === type ? 1 : 0]),
   )) {

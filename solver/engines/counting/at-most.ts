@@ -1,7 +1,7 @@
-import type { Leaf, Node, Slot } from "../../logic/resolve.js";
+import type { Leaf, FormulaNode, Slot } from "../../logic/resolve.js";
 import { groupBy } from "../../support/collections.js";
 
-interface Literal {
+interface ClauseLiteral {
   readonly leaf: Leaf;
   readonly value: boolean;
 }
@@ -10,7 +10,7 @@ interface Literal {
  * Reads a hard clause such as `P(x, z) ^ P(y, z) => x = y` as the count that it spells out: at most one x has
  * P(x, z). The clause must fail just where k + 1 distinct individuals all satisfy one condition, perhaps under a guard.
  */
-export function asAtMost(clause: Node, slots: readonly Slot[]): Node | undefined {
+export function asAtMost(clause: FormulaNode, slots: readonly Slot[]): FormulaNode | undefined {
   const failure = literalsWhere(clause, false);
   const isVariable = (slot: number): boolean => slots[slot].role !== "constant";
   const distinct = (failure ?? []).filter(
@@ -27,14 +27,17 @@ export function asAtMost(clause: Node, slots: readonly Slot[]): Node | undefined
   return undefined;
 }
 
-function countOf(failure: readonly Literal[], inequalities: readonly Literal[]): Node | undefined {
+function countOf(
+  failure: readonly ClauseLiteral[],
+  inequalities: readonly ClauseLiteral[],
+): FormulaNode | undefined {
   const rivals = [...new Set(inequalities.flatMap(({ leaf }) => leaf.args))];
   const pairs = new Set(inequalities.map(({ leaf }) => leaf.args.toSorted().join()));
   const isComplete = pairs.size === (rivals.length * (rivals.length - 1)) / 2;
   const rest = failure.filter((literal) => !inequalities.includes(literal));
-  const rivalsIn = ({ leaf }: Literal): number[] =>
+  const rivalsIn = ({ leaf }: ClauseLiteral): number[] =>
     rivals.filter((slot) => leaf.args.includes(slot));
-  const isSimple = (literal: Literal): boolean =>
+  const isSimple = (literal: ClauseLiteral): boolean =>
     rivalsIn(literal).length <= (literal.leaf.kind === "test" ? 0 : 1);
   if (!isComplete || inequalities.some(({ leaf }) => leaf.args[0] === leaf.args[1])) {
     return undefined;
@@ -53,7 +56,7 @@ function countOf(failure: readonly Literal[], inequalities: readonly Literal[]):
     return undefined;
   }
 
-  const count: Node = {
+  const count: FormulaNode = {
     kind: "count",
     parts: [{ kind: "each", slot: rivals[0], body: allOf(byRival.get(rivals[0]) ?? []) }],
     amounts: [1],
@@ -65,7 +68,7 @@ function countOf(failure: readonly Literal[], inequalities: readonly Literal[]):
 }
 
 /** The literals that all hold exactly where a formula has this value, if it is such a conjunction. */
-function literalsWhere(node: Node, value: boolean): Literal[] | undefined {
+function literalsWhere(node: FormulaNode, value: boolean): ClauseLiteral[] | undefined {
   if ("args" in node) return [{ leaf: node, value }];
   if (node.kind === "not") return literalsWhere(node.body, !value);
   if (!("parts" in node) || node.kind === "iff" || node.kind === "count") return undefined;
@@ -76,8 +79,8 @@ function literalsWhere(node: Node, value: boolean): Literal[] | undefined {
   return parts.every((part) => part !== undefined) ? parts.flat() : undefined;
 }
 
-function allOf(literals: readonly Literal[]): Node {
-  const parts = literals.map(({ leaf, value }): Node =>
+function allOf(literals: readonly ClauseLiteral[]): FormulaNode {
+  const parts = literals.map(({ leaf, value }): FormulaNode =>
     value ? leaf : { kind: "not", body: leaf },
   );
   return parts.length === 1 ? parts[0] : { kind: "and", parts };

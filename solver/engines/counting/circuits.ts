@@ -1,7 +1,7 @@
 // The sums and products that the rules of counting plan. Each is priced when it is made, and does nothing until it is asked.
 import { isWithin } from "../../logic/counts.js";
 import { logAddExp, logFactorial, sum } from "../../support/numeric.js";
-import { type Block, copiesOf, instances, type Problem } from "./problem.js";
+import { type Subdomain, copiesOf, instances, type Problem } from "./problem.js";
 import {
   DEAD,
   emptySeries,
@@ -215,7 +215,7 @@ export function either(a: Circuit, b: Circuit, states: States): Circuit {
 
 /** Σ_k C(n, k) × the rest, where k of a block's n members are in `yes`, and the others in `no`. */
 export function overSizes(
-  { block, yes, no }: Readonly<Record<"block" | "yes" | "no", Block>>,
+  { block, yes, no }: Readonly<Record<"block" | "yes" | "no", Subdomain>>,
   rest: Circuit,
   states: States,
 ): Circuit {
@@ -225,6 +225,7 @@ export function overSizes(
   let total: number[] = [0];
   function logWays(k: number): number {
     const n = block.size;
+    states.effort?.poll(rest.cost + CALL);
     while (factorials.length <= n) factorials.push(logFactorial(factorials.length));
     yes.size = k;
     no.size = n - k;

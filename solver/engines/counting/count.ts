@@ -1,14 +1,21 @@
 import { blockOf, countRenamings, individualsOf } from "../../logic/symmetry/atoms.js";
+import { Budget } from "../../support/budget.js";
 import { getOrCreate, memoize } from "../../support/collections.js";
 import { UnsupportedError } from "../../support/errors.js";
-import { range, roundingAllowance, sum } from "../../support/numeric.js";
+import { areEqual, range, roundingAllowance, sum } from "../../support/numeric.js";
 import { COUNTING } from "../../support/thresholds.js";
 import { expectedCountsUnder } from "../variational/lifting/beliefs.js";
 import { expansionSize } from "../variational/lifting/expansion.js";
 import type { Factor } from "../variational/lifting/factors.js";
 import { constantScore, shiftedScores } from "../variational/polytope/regions.js";
 import { type Effort, GivenUp } from "./effort.js";
-import { type Block, plainSource, type Problem, type Source, type Table } from "./problem.js";
+import {
+  type Subdomain,
+  plainSource,
+  type Problem,
+  type WeightTable,
+  type FactorTable,
+} from "./problem.js";
 import { searchFor } from "./rules.js";
 import { onOrbit, type Sentence } from "./sentence.js";
 import { States } from "./series.js";
@@ -28,8 +35,39 @@ export interface CountResult {
 export interface PlannedCount {
   /** In steps, known before any is taken. */
   readonly cost: number;
-  /** Returns undefined if `isUp` has ended it. Only a sum by witnesses asks, as the others keep to their price. */
-  readonly run: (wantsMarginals: boolean, isUp: () => boolean) => CountResult | undefined;
+  /** It runs once. Returns undefined if the time is up first. */
+  readonly run: (wantsMarginals: boolean, budget: Budget) => CountResult | undefined;
+}
+
+/** Plans the counts of one sentence. The plan that a price came from is kept for the run that follows. */
+export class CountPlanner {
+  #last: { weights: readonly number[]; limit: number; plan: PlannedCount } | undefined;
+
+  /** `budget` can interrupt the planning. */
+  constructor(
+    private readonly sentence: Sentence,
+    private readonly budget: Budget,
+  ) {}
+
+  price(weights: readonly number[], limit: number): number {
+    return this.#plan(weights, limit).cost;
+  }
+
+  /** Hands over a plan to run. */
+  take(weights: readonly number[], limit: number): PlannedCount {
+    const plan = this.#plan(weights, limit);
+    this.#last = undefined;
+    return plan;
+  }
+
+  /** Only a higher limit can pay for a better plan than the last. */
+  #plan(weights: readonly number[], limit: number): PlannedCount {
+    const last = this.#last;
+    if (last && areEqual(last.weights, weights) && Math.min(limit, last.plan.cost) <= last.limit)
+      return last.plan;
+    this.#last = { weights, limit, plan: planCount(this.sentence, weights, limit, this.budget) };
+    return this.#last.plan;
+  }
 }
 
 /**
@@ -40,6 +78,7 @@ export function planCount(
   sentence: Sentence,
   given: readonly number[],
   limit: number,
+  planning: Budget = Budget.of(),
 ): PlannedCount {
   const { lifted } = sentence;
   const weights = lifted.alwaysTrue.map((_, feature) => given[feature] ?? 0);
@@ -53,8 +92,13 @@ export function planCount(
     steps / COUNTING.stepsPerTable,
     COUNTING.leastTables + COUNTING.tablesPerGrounding * expansionSize(lifted).tables,
   );
-  const effort: Effort = { steps, tables: 2 * tables, reserve: tables, isUp: () => false };
-  const context = { effort, states: new States(), allowsWitnesses: true };
+  const effort: Effort = {
+    steps,
+    tables: 2 * tables,
+    reserve: tables,
+    poll: (work) => planning.poll(work),
+  };
+  const context = { effort, states: new States([], effort), allowsWitnesses: true };
   const search = searchFor(wholeProblem(sentence, sources, ofNodes), context);
   const circuit = COUNTING.prices.reduce<ReturnType<typeof search>>(
     (found, most) => found ?? search(most),
@@ -62,8 +106,10 @@ export function planCount(
   );
   if (!circuit) throw new UnsupportedError(effort.excuse ?? "no rule takes its formulas apart");
 
-  const run: PlannedCount["run"] = (wantsMarginals, isUp) => {
-    effort.isUp = isUp;
+  const run: PlannedCount["run"] = (wantsMarginals, budget) => {
+    effort.poll = (work) => {
+      if (budget.poll(work) && budget.isUp) throw new GivenUp();
+    };
     let rest: number;
     try {
       [rest] = circuit.sum();
@@ -116,13 +162,13 @@ export function tiesDensely(sentence: Sentence, members: number): boolean {
   });
 }
 
-function chances({ uses }: Source): Float64Array {
+function chances({ uses }: WeightTable): Float64Array {
   const total = sum(uses);
   return uses.map((own) => own / total);
 }
 
 /** A factor's scores are those of its whole orbit, and a source's those of one instance. */
-function sourceOf({ lifted }: Sentence, factor: Factor, scores: readonly number[]): Source {
+function sourceOf({ lifted }: Sentence, factor: Factor, scores: readonly number[]): WeightTable {
   const instances = countRenamings(lifted.graph.blocks, individualsOf(factor.atoms));
   return {
     scores: scores.map((score) => score / instances),
@@ -143,17 +189,18 @@ const kindsOf = memoize(({ atoms, counts, allowed }: Factor): number[] => {
 
 function wholeProblem(
   { lifted, counters }: Sentence,
-  sources: readonly Source[],
-  ofNodes: readonly Source[],
+  sources: readonly WeightTable[],
+  ofNodes: readonly WeightTable[],
 ): Problem {
   const { graph, theory, factors } = lifted;
-  const blocks = graph.blocks.map(({ size, type }): Block => ({
+  const blocks = graph.blocks.map(({ size, type }): Subdomain => ({
     size,
     isFixed: true,
     domain: theory.domains[type],
   }));
-  const blocksAt = (numbers: readonly number[]): Block[] => numbers.map((number) => blocks[number]);
-  const tableOf = ({ atoms }: Pick<Factor, "atoms">, source: Source): Table => {
+  const blocksAt = (numbers: readonly number[]): Subdomain[] =>
+    numbers.map((number) => blocks[number]);
+  const tableOf = ({ atoms }: Pick<Factor, "atoms">, source: WeightTable): FactorTable => {
     const individuals = individualsOf(atoms);
     return {
       source,

@@ -1,7 +1,7 @@
 import type { Predicate } from "../../formats/syntax.js";
 import { rising, type Rising } from "../../logic/counts.js";
 import { UNKNOWN } from "../../logic/facts.js";
-import { casesOf, type Count, type Node, type Slot } from "../../logic/resolve.js";
+import { casesOf, type Count, type FormulaNode, type Slot } from "../../logic/resolve.js";
 import type { Feature } from "../../logic/theory/features.js";
 import { observationsOf } from "../../logic/theory/observations.js";
 import type { Theory } from "../../logic/theory/theory.js";
@@ -25,7 +25,7 @@ interface CountedAtoms {
   readonly amount: number;
 }
 
-const ALWAYS: Node = { kind: "and", parts: [] };
+const ALWAYS: FormulaNode = { kind: "and", parts: [] };
 
 /**
  * The same distribution without quantifiers. Each becomes a new predicate, with a requirement that defines it
@@ -45,7 +45,7 @@ export function withoutQuantifiers(given: Theory): { theory: Theory; requirement
     const typesOf = (own: readonly number[]): number[] => own.map((slot) => slots[slot].type);
 
     /** A feature in which all the variables that occur are free. */
-    function add(root: Node, hard: boolean): void {
+    function add(root: FormulaNode, hard: boolean): void {
       const free = variablesOf(root, slots);
       const own = slots.map((slot, i): Slot =>
         slot.role === "constant" ? slot : { ...slot, role: free.includes(i) ? "free" : "bound" },
@@ -53,7 +53,7 @@ export function withoutQuantifiers(given: Theory): { theory: Theory; requirement
       added.push({ slots: own, root, formula, hard, isExactlyOne: false });
     }
 
-    function newAtom(args: readonly number[]): Extract<Node, { kind: "atom" }> {
+    function newAtom(args: readonly number[]): Extract<FormulaNode, { kind: "atom" }> {
       const types = typesOf(args).map((type) => model.types[type].name);
       const name = `#${predicates.length}`;
       const predicate = predicates.push({ name, types, exactlyOne: [], at: formula.at }) - 1;
@@ -62,7 +62,7 @@ export function withoutQuantifiers(given: Theory): { theory: Theory; requirement
 
     /** A formula as a literal in which each of these variables stands once. */
     function asLiteral(
-      node: Node,
+      node: FormulaNode,
       variables: readonly number[],
     ): Omit<CountedAtoms, "bound" | "amount"> {
       if (node.kind === "not") {
@@ -93,7 +93,7 @@ export function withoutQuantifiers(given: Theory): { theory: Theory; requirement
       requirements.push({ ...test, free: typesOf(free), head });
     }
 
-    function flat(node: Node): Node {
+    function flat(node: FormulaNode): FormulaNode {
       if ("args" in node) return node;
       if (node.kind === "not") return { ...node, body: flat(node.body) };
       if (node.kind !== "count" && "parts" in node) return { ...node, parts: node.parts.map(flat) };
@@ -104,14 +104,14 @@ export function withoutQuantifiers(given: Theory): { theory: Theory; requirement
     }
 
     /** What must hold everywhere needs no new predicate. */
-    function demand(node: Node, value: boolean): void {
+    function demand(node: FormulaNode, value: boolean): void {
       if (node.kind === "not") demand(node.body, !value);
       else if (node.kind === (value ? "and" : "or")) {
         for (const part of node.parts) demand(part, value);
       } else if (node.kind === (value ? "forall" : "exists")) demand(node.body, value);
       else if (node.kind === "count" || "slot" in node) require(asCount(node), value);
       else {
-        const plain: Node = value ? node : { kind: "not", body: node };
+        const plain: FormulaNode = value ? node : { kind: "not", body: node };
         const limited = asAtMost(plain, slots);
         if (limited) demand(limited, true);
         else add(flat(plain), true);
@@ -137,10 +137,10 @@ export function withoutQuantifiers(given: Theory): { theory: Theory; requirement
 }
 
 /** EXIST is a count of at least 1, and FORALL one of no exceptions. */
-function asCount(node: Count | Extract<Node, { slot: number }>): Count {
+function asCount(node: Count | Extract<FormulaNode, { slot: number }>): Count {
   if (node.kind === "count") return node;
   const isUniversal = node.kind === "forall";
-  const cases = (own: Node): Node => {
+  const cases = (own: FormulaNode): FormulaNode => {
     if (own.kind === node.kind) return { kind: "each", slot: own.slot, body: cases(own.body) };
     return isUniversal ? { kind: "not", body: own } : own;
   };
@@ -149,7 +149,7 @@ function asCount(node: Count | Extract<Node, { slot: number }>): Count {
 }
 
 /** The slots of the variables that are free in a formula, in order of appearance. */
-function variablesOf(node: Node, slots: readonly Slot[]): number[] {
+function variablesOf(node: FormulaNode, slots: readonly Slot[]): number[] {
   if ("args" in node) {
     return [...new Set(node.args)].filter((slot) => slots[slot].role !== "constant");
   }

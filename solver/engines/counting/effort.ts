@@ -8,8 +8,8 @@ export interface Effort {
   steps: number;
   /** Why a rule that applied gave no circuit. */
   excuse?: string;
-  /** While it runs: whether to give up. */
-  isUp: () => boolean;
+  /** Every long loop tells it of about how many steps it has taken. It throws if the work is to be given up. */
+  poll: (steps: number) => void;
 }
 
 /** Ends a count whose time is up. */

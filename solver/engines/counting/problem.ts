@@ -2,7 +2,7 @@
 // or a counter stands for all its instances: the ways to give individuals to its variables.
 import type { Window } from "../../logic/counts.js";
 
-export interface Block {
+export interface Subdomain {
   /** While a count is planned, its typical size; while it runs, its size in the term at hand. */
   size: number;
   /** Whether that size is the same in every term. */
@@ -11,14 +11,14 @@ export interface Block {
   readonly domain: { readonly size: number };
 }
 
-export interface Atom {
+export interface LiftedAtom {
   /** Atoms of one relation share this name. No two relations share a ground atom. */
   readonly relation: string;
   readonly args: readonly number[];
 }
 
 /** The entries behind some tables, by configuration. */
-export interface Source {
+export interface WeightTable {
   /** Of one instance. */
   readonly scores: ArrayLike<number>;
   /** Equal for entries that are alike under all weights. */
@@ -30,38 +30,38 @@ export interface Source {
 }
 
 /** Every relation is in a table of its own, and so is summed over exactly once. */
-export interface Table {
-  readonly source: Source;
-  readonly variables: readonly Block[];
+export interface FactorTable {
+  readonly source: WeightTable;
+  readonly variables: readonly Subdomain[];
   /** Each with its bit in the source's configurations. */
-  readonly atoms: readonly (Atom & { readonly bit: number })[];
+  readonly atoms: readonly (LiftedAtom & { readonly bit: number })[];
   /** The bits of the atoms that have been given a value. */
   readonly fixed: number;
 }
 
 /** Its head is true exactly where its terms add up to a count within its window. Without variables, it is global. */
-export interface Counter<B = Block> extends Window {
+export interface Counter<B = Subdomain> extends Window {
   readonly variables: readonly B[];
-  readonly head: Atom | boolean;
-  readonly terms: readonly Term<B>[];
+  readonly head: LiftedAtom | boolean;
+  readonly terms: readonly CounterTerm<B>[];
   /** All counts from here on are alike. */
   readonly cap: number;
 }
 
-export interface Term<B = Block> {
+export interface CounterTerm<B = Subdomain> {
   /** Its own variables, which are numbered after those of its counter. */
   readonly bound: readonly B[];
   /** It has all the variables. Without it, every instance counts. */
-  readonly literal?: Atom & { readonly value: boolean };
+  readonly literal?: LiftedAtom & { readonly value: boolean };
   readonly amount: number;
 }
 
 export interface Problem {
-  readonly tables: readonly Table[];
+  readonly tables: readonly FactorTable[];
   readonly counters: readonly Counter[];
 }
 
-export type Item = Table | Counter;
+export type Item = FactorTable | Counter;
 
 export function itemsOf({ tables, counters }: Problem): Item[] {
   return [...tables, ...counters];
@@ -74,26 +74,26 @@ export function problemOf(items: readonly Item[]): Problem {
   };
 }
 
-export function atomsOf(item: Item): readonly Atom[] {
+export function atomsOf(item: Item): readonly LiftedAtom[] {
   if ("source" in item) return item.atoms;
   const literals = item.terms.flatMap(({ literal }) => literal ?? []);
   return typeof item.head === "boolean" ? literals : [item.head, ...literals];
 }
 
 /** The variables that stand in some atom of a table. The others only multiply its instances. */
-export function usedVariables({ atoms }: Table): number[] {
+export function usedVariables({ atoms }: FactorTable): number[] {
   return [...new Set(atoms.flatMap(({ args }) => args))];
 }
 
 /** The source's entry for a configuration of a table's atoms. */
-export function entryOf({ atoms, fixed }: Table, config: number): number {
+export function entryOf({ atoms, fixed }: FactorTable, config: number): number {
   let entry = fixed;
   for (let i = 0; i < atoms.length; i++) entry |= ((config >> i) & 1) << atoms[i].bit;
   return entry;
 }
 
 /** The ways to give individuals to some variables, once the first `given` have theirs. */
-export function instances(variables: readonly Block[], given = 0): number {
+export function instances(variables: readonly Subdomain[], given = 0): number {
   let product = 1;
   for (let i = given; i < variables.length; i++) {
     let left = variables[i].size;
@@ -105,20 +105,20 @@ export function instances(variables: readonly Block[], given = 0): number {
 }
 
 /** The instances of a term for one instance of its counter. */
-export function copiesOf({ variables }: Counter, { bound }: Term): number {
+export function copiesOf({ variables }: Counter, { bound }: CounterTerm): number {
   return instances([...variables, ...bound], variables.length);
 }
 
-export function mayHaveInstances(variables: readonly Block[]): boolean {
+export function mayHaveInstances(variables: readonly Subdomain[]): boolean {
   return instances(variables.filter(({ isFixed }) => isFixed)) > 0;
 }
 
-export function mustHaveInstances(variables: readonly Block[]): boolean {
+export function mustHaveInstances(variables: readonly Subdomain[]): boolean {
   return variables.every(({ isFixed }) => isFixed) && instances(variables) > 0;
 }
 
 /** A source without weights, whose entries are all unlike. */
-export function plainSource(entries: number): Source {
+export function plainSource(entries: number): WeightTable {
   return {
     scores: new Float64Array(entries),
     kinds: Array.from({ length: entries }, (_, entry) => entry),

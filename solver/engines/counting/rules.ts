@@ -15,25 +15,25 @@ import type { Effort } from "./effort.js";
 import { pairSum } from "./pairs/pair-sum.js";
 import {
   atomsOf,
-  type Block,
+  type Subdomain,
   instances,
   itemsOf,
   mustHaveInstances,
   plainSource,
   type Problem,
-  type Table,
+  type FactorTable,
   usedVariables,
 } from "./problem.js";
 import { States } from "./series.js";
 import { canFallApart, isAboutPairs } from "./shapes.js";
 import { condition, propagate, takeApart } from "./simplify.js";
-import { findSeparator, oneCopy, renamed, type Separator, substitute } from "./substitute.js";
+import { findDecomposer, oneCopy, renamed, type Decomposer, substitute } from "./substitute.js";
 import { witnessSum } from "./witnesses/witness-sum.js";
 
 /** A circuit for one problem that costs at most so many steps. What it has worked out is kept for the next call. */
 export type Search = (most: number) => Circuit | undefined;
 
-export interface Context {
+export interface SearchContext {
   readonly effort: Effort;
   /** The counters that are tracked: the sum is a series in their counts. */
   readonly states: States;
@@ -42,7 +42,7 @@ export interface Context {
 }
 
 /** Independent parts multiply. */
-export function searchFor(problem: Problem, context: Context): Search {
+export function searchFor(problem: Problem, context: SearchContext): Search {
   const { settled, components } = takeApart(propagate(problem));
   const isImpossible = settled.tables.some(
     ({ source, fixed, variables }) =>
@@ -63,7 +63,7 @@ export function searchFor(problem: Problem, context: Context): Search {
 }
 
 /** The cheapest of the rules that apply, or the first that is well within the price. */
-function searchConnected(problem: Problem, context: Context): Search {
+function searchConnected(problem: Problem, context: SearchContext): Search {
   const rules = rulesFor(problem, context);
   const found: Search[] = [];
   return (most) => {
@@ -81,7 +81,7 @@ function searchConnected(problem: Problem, context: Context): Search {
 }
 
 /** The rules that apply, in the order in which they are tried. After one that is always best, no other is. */
-function* rulesFor(problem: Problem, context: Context): Generator<Search, void, undefined> {
+function* rulesFor(problem: Problem, context: SearchContext): Generator<Search, void, undefined> {
   const { effort } = context;
   const tracksNothing = problem.tables.every(({ source }) => !source.adds);
   const isPairwise = tracksNothing && isAboutPairs(problem);
@@ -89,7 +89,7 @@ function* rulesFor(problem: Problem, context: Context): Generator<Search, void, 
     yield always(once(() => pairSum(problem, effort)));
   }
 
-  const separator = findSeparator(problem);
+  const separator = findDecomposer(problem);
   if (separator) return yield separate(problem, separator, context);
 
   const named = widening(problem);
@@ -116,7 +116,7 @@ function* rulesFor(problem: Problem, context: Context): Generator<Search, void, 
 }
 
 /** A separator splits the problem into independent copies, one for each set of individuals that it can take. */
-function separate(problem: Problem, separator: Separator, context: Context): Search {
+function separate(problem: Problem, separator: Decomposer, context: SearchContext): Search {
   const { block, width } = separator;
   const rest = { ...block, size: Math.max(0, block.size - width) };
   const singled = range(width).map(() => block);
@@ -133,7 +133,7 @@ function separate(problem: Problem, separator: Separator, context: Context): Sea
 }
 
 /** An atom without variables is true or false. */
-function branch(problem: Problem, relation: string, context: Context): Search {
+function branch(problem: Problem, relation: string, context: SearchContext): Search {
   const [ifTrue, ifFalse] = [true, false].map((value) =>
     rewritten(() => condition(problem, new Map([[relation, value]])), context),
   );
@@ -145,8 +145,13 @@ function branch(problem: Problem, relation: string, context: Context): Search {
 }
 
 /** Of a relation of one variable, it only matters how many atoms are true. */
-function countTrue(problem: Problem, relation: string, block: Block, context: Context): Search {
-  const [yes, no] = [0, 1].map((): Block => ({
+function countTrue(
+  problem: Problem,
+  relation: string,
+  block: Subdomain,
+  context: SearchContext,
+): Search {
+  const [yes, no] = [0, 1].map((): Subdomain => ({
     ...block,
     size: Math.ceil(block.size / 2),
     isFixed: false,
@@ -169,7 +174,7 @@ function countTrue(problem: Problem, relation: string, block: Block, context: Co
 }
 
 /** The members of a small block become parts of the relations. */
-function expand(problem: Problem, block: Block, context: Context): Search {
+function expand(problem: Problem, block: Subdomain, context: SearchContext): Search {
   return rewritten(
     () => substitute(problem, (own) => (own === block ? range(block.size) : [own])),
     context,
@@ -177,12 +182,12 @@ function expand(problem: Problem, block: Block, context: Context): Search {
 }
 
 /** A global counter ties nothing while the sum is kept apart for each of its counts. */
-function track({ tables, counters }: Problem, context: Context): Search {
+function track({ tables, counters }: Problem, context: SearchContext): Search {
   const global = counters.filter(({ variables }) => variables.length === 0);
   const outer = context.states;
-  const states = new States([...outer.counters, ...global]);
+  const states = new States([...outer.counters, ...global], context.effort);
   const adding = global.flatMap(({ terms }, i) =>
-    terms.map(({ bound, literal, amount }): Table => ({
+    terms.map(({ bound, literal, amount }): FactorTable => ({
       source: {
         ...plainSource(2),
         adds: {
@@ -208,12 +213,13 @@ function track({ tables, counters }: Problem, context: Context): Search {
 }
 
 /** The search on a problem that is made on first use, while the effort lasts. */
-function rewritten(make: () => Problem, context: Context, reserve = 0): Search {
+function rewritten(make: () => Problem, context: SearchContext, reserve = 0): Search {
   let search: Search | undefined;
   return (most) => {
     if (most < COUNTING.leastCost) return undefined;
     if (!search && context.effort.tables > reserve) {
       const problem = make();
+      context.effort.poll(COUNTING.stepsPerTable * itemsOf(problem).length);
       context.effort.tables -= itemsOf(problem).length;
       search = searchFor(problem, context);
     }
@@ -230,7 +236,7 @@ function within(most: number, circuit: Circuit | undefined): Circuit | undefined
 }
 
 /** The relations of this arity, those first that stand most often beside variables that they lack. */
-function mostTying(problem: Problem, arity: number): { relation: string; blocks: Block[] }[] {
+function mostTying(problem: Problem, arity: number): { relation: string; blocks: Subdomain[] }[] {
   const ties = itemsOf(problem).flatMap((item) => {
     const atoms = atomsOf(item);
     const isTying =
@@ -249,8 +255,8 @@ function mostTying(problem: Problem, arity: number): { relation: string; blocks:
 }
 
 /** Where only single individuals, such as constants, take tables past two variables: the one that is in most of those. */
-function widening({ tables }: Problem): Block | undefined {
-  const isSingle = ({ isFixed, size }: Block): boolean => isFixed && size === 1;
+function widening({ tables }: Problem): Subdomain | undefined {
+  const isSingle = ({ isFixed, size }: Subdomain): boolean => isFixed && size === 1;
   const wide = tables
     .map((table) => usedVariables(table).map((variable) => table.variables[variable]))
     .filter(({ length }) => length > 2);
@@ -262,9 +268,9 @@ function widening({ tables }: Problem): Block | undefined {
 }
 
 /** A block of a small type beside a larger one. Where nothing else can help, a single individual will do too. */
-function smallBlock({ tables }: Problem, isLastResort: boolean): Block | undefined {
+function smallBlock({ tables }: Problem, isLastResort: boolean): Subdomain | undefined {
   const blocks = [...new Set(tables.flatMap(({ variables }) => variables))];
-  const hasLarger = (block: Block): boolean =>
+  const hasLarger = (block: Subdomain): boolean =>
     blocks.some(
       (other) =>
         other.domain.size > block.domain.size ||

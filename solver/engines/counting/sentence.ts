@@ -5,13 +5,14 @@ import { blocksByType, type BlockTheory, withBlocks } from "../../logic/symmetry
 import { walkPatterns } from "../../logic/symmetry/patterns.js";
 import { unsatisfiable } from "../../logic/theory/conflict.js";
 import type { Theory } from "../../logic/theory/theory.js";
+import type { Budget } from "../../support/budget.js";
 import { counted, type UnsatisfiableError, UnsupportedError } from "../../support/errors.js";
 import { LIMITS } from "../../support/limits.js";
 import { forcedAtoms } from "../variational/lifting/forced.js";
 import { lift, type LiftedModel } from "../variational/lifting/lift.js";
 import { asAtMost } from "./at-most.js";
 import { type Requirement, withoutQuantifiers } from "./definitions.js";
-import type { Counter, Term } from "./problem.js";
+import type { Counter, CounterTerm } from "./problem.js";
 
 /** What counting starts from: orbits of formulas without quantifiers, and counters. None of it depends on the weights. */
 export interface Sentence {
@@ -32,11 +33,11 @@ export function needsCounters({ features }: Theory, lifted: LiftedModel | undefi
 }
 
 /** `steps` is the most work to spend on lifting. */
-export function sentenceOf(given: BlockTheory, steps: number): Sentence {
+export function sentenceOf(given: BlockTheory, steps: number, budget?: Budget): Sentence {
   const { theory, requirements } = withoutQuantifiers(given);
   // A conflict is told in the model's own formulas and predicates.
   const conflict = (): UnsatisfiableError => unsatisfiable(given, forcedAtoms);
-  const lifted = { ...lift(withBlocks(theory, given.blocks), steps), conflict };
+  const lifted = { ...lift(withBlocks(theory, given.blocks), steps, budget), conflict };
   return { lifted, counters: requirements.flatMap((own) => countersOf(own, lifted)) };
 }
 
@@ -79,7 +80,7 @@ function countersOf(requirement: Requirement, lifted: LiftedModel): Counter<numb
   for (const values of patterns(free, [])) {
     const own = [...new Set(values)];
     const terms = requirement.terms.flatMap(({ bound, predicate, args, value, amount }) =>
-      patterns([...free, ...bound], values).flatMap((all): Term<number> | [] => {
+      patterns([...free, ...bound], values).flatMap((all): CounterTerm<number> | [] => {
         const individuals = [...new Set(all)];
         const atom = { predicate, args: args.map((variable) => all[variable]) };
         const term = {

@@ -1,5 +1,13 @@
 import { isWithin } from "../../logic/counts.js";
-import { logAddExp, logFactorial, logSumExp, maximum, Total } from "../../support/numeric.js";
+import {
+  logAddExp,
+  logFactorial,
+  logSumExp,
+  maximum,
+  range,
+  Total,
+} from "../../support/numeric.js";
+import type { Effort } from "./effort.js";
 import type { Counter } from "./problem.js";
 
 /** The log of a sum for each state of some counters, up to the last state that it needs. All terms are positive. */
@@ -17,13 +25,22 @@ export class States {
   /** Whether the highest digit of each counter stands for all counts from there on. If not, those are dead. */
   readonly #saturates: readonly boolean[];
   readonly #radices: readonly number[];
+  /** The place value of each digit. */
+  readonly #units: readonly number[];
 
-  constructor(readonly counters: readonly Counter[] = []) {
+  /** The `effort` hears of the work on series over these states. */
+  constructor(
+    readonly counters: readonly Counter[] = [],
+    readonly effort?: Effort,
+  ) {
     this.#saturates = counters.map(
       (own) =>
         typeof own.head !== "boolean" || own.cap === 0 || isWithin(own.cap, own) === own.head,
     );
     this.#radices = counters.map(({ cap }, i) => cap + Number(this.#saturates[i]));
+    this.#units = counters.map((_, i) =>
+      this.#radices.slice(0, i).reduce((product, radix) => product * radix, 1),
+    );
     this.size = this.#radices.reduce((product, radix) => product * radix, 1);
   }
 
@@ -31,11 +48,27 @@ export class States {
     return this.#saturates.includes(true);
   }
 
+  /** The counters whose counts must not pass their highest digit. */
+  get capped(): number[] {
+    return range(this.counters.length).filter((i) => !this.#saturates[i]);
+  }
+
   /** The state in which one counter has this count, and the others none. */
   of(counter: number, count: number): number {
-    const unit = this.#radices.slice(0, counter).reduce((product, radix) => product * radix, 1);
     const top = this.#radices[counter] - 1;
-    return count > top && !this.#saturates[counter] ? DEAD : unit * Math.min(count, top);
+    return count > top && !this.#saturates[counter]
+      ? DEAD
+      : this.#units[counter] * Math.min(count, top);
+  }
+
+  /** The count of one counter in a state. */
+  count(state: number, counter: number): number {
+    return Math.floor(state / this.#units[counter]) % this.#radices[counter];
+  }
+
+  /** How much more a capped counter may count. */
+  room(state: number, counter: number): number {
+    return this.#radices[counter] - 1 - this.count(state, counter);
   }
 
   /** a + times × b. */
@@ -58,8 +91,7 @@ export class States {
 
   /** Whether a counter's count is within its window. */
   passes(state: number, counter: number): boolean {
-    const unit = this.#radices.slice(0, counter).reduce((product, radix) => product * radix, 1);
-    return isWithin(Math.floor(state / unit) % this.#radices[counter], this.counters[counter]);
+    return isWithin(this.count(state, counter), this.counters[counter]);
   }
 
   /** Whether the counters from this one on, whose heads all have values, agree with those. */
@@ -83,6 +115,7 @@ function forEachPair(
   const isSingle = states.counters.length === 1;
   for (let i = 0; i < a.length; i++) {
     if (a[i] === -Infinity) continue;
+    states.effort?.poll(8 * live.length);
     for (const j of live) {
       const state = states.add(i, j);
       if (state !== DEAD) visit(i, j, state);

@@ -1,6 +1,6 @@
-import { atomsOf, itemsOf, type Problem, type Table, usedVariables } from "./problem.js";
+import { atomsOf, itemsOf, type Problem, type FactorTable, usedVariables } from "./problem.js";
 import { takeApart } from "./simplify.js";
-import { findSeparator, oneCopy } from "./substitute.js";
+import { findDecomposer, oneCopy } from "./substitute.js";
 
 /** Whether every atom has a variable, and nothing ties more than two individuals. */
 export function isAboutPairs(problem: Problem): boolean {
@@ -17,7 +17,7 @@ export function isAboutPairs(problem: Problem): boolean {
  */
 export function canFallApart({ tables, counters }: Problem, allowsWitnesses: boolean): boolean {
   const rest: Problem = {
-    tables: tables.map((table): Table => ({
+    tables: tables.map((table): FactorTable => ({
       ...table,
       atoms: table.atoms.filter(({ args }) => args.length > 1),
     })),
@@ -33,7 +33,7 @@ export function canFallApart({ tables, counters }: Problem, allowsWitnesses: boo
     if (isAboutPairs(component) && (allowsWitnesses || component.counters.length === 0)) {
       return true;
     }
-    const separator = findSeparator(component);
+    const separator = findDecomposer(component);
     if (!separator) return false;
     const others = { ...separator.block, isFixed: false };
     return canFallApart(oneCopy(component, separator, others), allowsWitnesses);

@@ -2,7 +2,7 @@ import { isWithin } from "../../logic/counts.js";
 import { disjointSets, getOrCreate, groupBy } from "../../support/collections.js";
 import { range, sum } from "../../support/numeric.js";
 import {
-  type Atom,
+  type LiftedAtom,
   atomsOf,
   type Counter,
   entryOf,
@@ -10,7 +10,7 @@ import {
   mustHaveInstances,
   type Problem,
   problemOf,
-  type Table,
+  type FactorTable,
 } from "./problem.js";
 
 /** A counter of up to so many atoms, none of them under a variable of its own, becomes a table. */
@@ -37,7 +37,7 @@ export function condition({ tables, counters }: Problem, values: Values): Proble
   };
 }
 
-function conditionTable(table: Table, values: Values): Table {
+function conditionTable(table: FactorTable, values: Values): FactorTable {
   const atoms = table.atoms.filter(({ relation }) => !values.has(relation));
   if (atoms.length === table.atoms.length) return table;
   const ones = table.atoms.filter(({ relation }) => values.get(relation));
@@ -49,7 +49,7 @@ function conditionTable(table: Table, values: Values): Table {
 }
 
 /** A clause that is satisfied no longer ties its other atoms. */
-function withoutIdleAtoms(table: Table): Table {
+function withoutIdleAtoms(table: FactorTable): FactorTable {
   const { kinds } = table.source;
   const entries = range(2 ** table.atoms.length).map((config) => entryOf(table, config));
   const atoms = table.atoms.filter(({ bit }) =>
@@ -71,7 +71,7 @@ export function propagate(given: Problem): Problem {
   }
 }
 
-function forcedByTable(table: Table): [string, boolean][] {
+function forcedByTable(table: FactorTable): [string, boolean][] {
   const { source, variables, atoms } = table;
   let [sometimesTrue, sometimesFalse] = [0, 0];
   for (let config = 0; config < 2 ** atoms.length; config++) {
@@ -95,15 +95,15 @@ function forcedByCounter({ head, least, most, terms }: Counter): [string, boolea
   );
 }
 
-function asTableIfSmall(counter: Counter): Counter | Table {
+function asTableIfSmall(counter: Counter): Counter | FactorTable {
   const { variables, head, terms } = counter;
   if (terms.some(({ bound }) => bound.length > 0)) return counter;
-  const keyOf = ({ relation, args }: Atom): string => [relation, ...args].join(" ");
+  const keyOf = ({ relation, args }: LiftedAtom): string => [relation, ...args].join(" ");
   const distinct = new Map(atomsOf(counter).map((atom) => [keyOf(atom), atom]));
   if (distinct.size > MOST_TABLED) return counter;
   const keys = [...distinct.keys()];
   const kinds = range(2 ** keys.length).map((config) => {
-    const isTrue = (atom: Atom): boolean => ((config >> keys.indexOf(keyOf(atom))) & 1) === 1;
+    const isTrue = (atom: LiftedAtom): boolean => ((config >> keys.indexOf(keyOf(atom))) & 1) === 1;
     const met = terms.filter(({ literal }) => !literal || isTrue(literal) === literal.value);
     const passes = isWithin(sum(met.map(({ amount }) => amount)), counter);
     return Number(passes === (typeof head === "boolean" ? head : isTrue(head)));

@@ -1,9 +1,9 @@
 import { groupBy } from "../../support/collections.js";
 import { range } from "../../support/numeric.js";
 import {
-  type Atom,
+  type LiftedAtom,
   atomsOf,
-  type Block,
+  type Subdomain,
   type Item,
   itemsOf,
   mayHaveInstances,
@@ -11,7 +11,7 @@ import {
 } from "./problem.js";
 
 /** What a variable may become: one of another block, or a member that is singled out, by its number. */
-type Image = Block | number;
+type Image = Subdomain | number;
 
 /** For each variable, its image, and that image's place among those that it could have had. */
 type Assignment = readonly { readonly image: Image; readonly place: number }[];
@@ -27,9 +27,13 @@ export function renamed(relation: string, places: readonly number[]): string {
  */
 export function substitute(
   { tables, counters }: Problem,
-  imagesOf: (block: Block, item: Item, variable?: number) => readonly Image[],
+  imagesOf: (block: Subdomain, item: Item, variable?: number) => readonly Image[],
 ): Problem {
-  function assignments(item: Item, bound?: readonly Block[], start: Assignment = []): Assignment[] {
+  function assignments(
+    item: Item,
+    bound?: readonly Subdomain[],
+    start: Assignment = [],
+  ): Assignment[] {
     let all = [start];
     (bound ?? item.variables).forEach((block, i) => {
       const choices = imagesOf(block, item, bound ? undefined : i).map((image, place) => ({
@@ -72,11 +76,11 @@ export function substitute(
   };
 }
 
-function blocksOf(assignment: Assignment): Block[] {
+function blocksOf(assignment: Assignment): Subdomain[] {
   return assignment.map(({ image }) => image).filter((image) => typeof image !== "number");
 }
 
-function imageOf<A extends Atom>(atom: A, assignment: Assignment): A {
+function imageOf<A extends LiftedAtom>(atom: A, assignment: Assignment): A {
   const kept = atom.args.filter((variable) => typeof assignment[variable].image !== "number");
   return {
     ...atom,
@@ -92,21 +96,21 @@ function imageOf<A extends Atom>(atom: A, assignment: Assignment): A {
  * Some variables of each item, all of one block, that fill the same places in every atom of each relation.
  * Instances that give them different sets of individuals share no atom.
  */
-export interface Separator {
-  readonly block: Block;
+export interface Decomposer {
+  readonly block: Subdomain;
   readonly width: number;
   readonly variables: ReadonlyMap<Item, readonly number[]>;
 }
 
 /** The narrowest one of a connected problem. */
-export function findSeparator(problem: Problem): Separator | undefined {
+export function findDecomposer(problem: Problem): Decomposer | undefined {
   const items = itemsOf(problem);
   const atoms = items.flatMap((item) => atomsOf(item).map((atom) => ({ item, ...atom })));
   const first = atoms.reduce((a, b) => (b.args.length < a.args.length ? b : a));
   const byRelation = groupBy(atoms, ({ relation }) => relation);
 
   /** Follows some places of the first relation through all that it reaches. */
-  function follow(start: readonly number[]): Separator["variables"] | undefined {
+  function follow(start: readonly number[]): Decomposer["variables"] | undefined {
     const places = new Map([[first.relation, start]]);
     const variables = new Map<Item, number[]>();
     for (const [relation, own] of places) {
@@ -142,8 +146,8 @@ export function findSeparator(problem: Problem): Separator | undefined {
 /** One of the copies that a separator leaves. `rest` is the block of the individuals that it does not single out. */
 export function oneCopy(
   problem: Problem,
-  { block, width, variables }: Separator,
-  rest: Block,
+  { block, width, variables }: Decomposer,
+  rest: Subdomain,
 ): Problem {
   return substitute(problem, (own, item, variable = -1) => {
     if (variables.get(item)?.includes(variable)) return range(width);

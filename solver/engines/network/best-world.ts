@@ -2,9 +2,6 @@ import { withChains } from "./graph/chains.js";
 import type { Network, World } from "./graph/network.js";
 import { scoreOfWorld, type Scores, scoresOf } from "./graph/scores.js";
 
-/** A world this close to an upper bound is proved to be a best one. */
-export const PROOF = 1e-7;
-
 /** The best world of a network that a search has met. It scores each world itself, whatever the search makes of it. */
 export class BestWorld {
   /** It has the helper variables too. */

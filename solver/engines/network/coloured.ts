@@ -1,6 +1,6 @@
 import type { Budget } from "../../support/budget.js";
-import { memoize } from "../../support/collections.js";
 import { UnsupportedError } from "../../support/errors.js";
+import { areEqual } from "../../support/numeric.js";
 import { COLOURS } from "../../support/thresholds.js";
 import { colour, type Colouring } from "./graph/colours.js";
 import { factorCount, type Network, type Structure } from "./graph/network.js";
@@ -14,33 +14,36 @@ export interface Coloured extends Scores {
   readonly colouring: Colouring;
 }
 
-const known = memoize<readonly number[], WeakMap<Network, Coloured>>(() => new WeakMap());
+/** The colours of one network. They depend on which weights are equal, so only those of the latest weights are kept. */
+export class Colours {
+  #last: { weights: readonly number[]; found: Coloured } | undefined;
 
-/** Colours depend on which weights are equal, so each setting of them is refined anew, but only once. */
-export function coloured(network: Network, weights: readonly number[], budget: Budget): Coloured {
-  let found = known(weights).get(network);
-  if (!found) {
+  constructor(readonly network: Network) {}
+
+  under(weights: readonly number[], budget: Budget): Coloured {
+    if (this.#last && areEqual(this.#last.weights, weights)) return this.#last.found;
     budget.report({ stage: "refining colours" });
-    const scores = scoresOf(network, weights);
-    known(weights).set(network, (found = { ...scores, colouring: colour(network, scores.tables) }));
+    const scores = scoresOf(this.network, weights);
+    this.#last = { weights, found: { ...scores, colouring: colour(this.network, scores.tables) } };
+    return this.#last.found;
   }
-  return found;
 }
 
 /** The price of a method on a network's colours, given its price on their graph. Throws if they do not pay. */
 export function priceOnColours(
-  network: Network,
+  colours: Colours,
   weights: readonly number[],
   { limit, budget }: { readonly limit: number; readonly budget: Budget },
-  priceOn: (colours: Structure) => number,
+  priceOn: (graph: Structure) => number,
 ): number {
+  const { network } = colours;
   const factors = factorCount(network);
   if (factors < COLOURS.leastFactors) {
     throw new UnsupportedError("it is too small for colours to pay");
   }
   const refining = STEPS_PER_PLACE * network.scopes.length;
   if (refining > limit) return refining;
-  const { structure } = coloured(network, weights, budget).colouring.graph;
+  const { structure } = colours.under(weights, budget).colouring.graph;
   if (factorCount(structure) > Math.min(COLOURS.most, factors / COLOURS.compression)) {
     throw new UnsupportedError("it has too many colours");
   }

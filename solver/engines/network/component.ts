@@ -2,7 +2,8 @@ import { memoize, once } from "../../support/collections.js";
 import { counted, type UnsatisfiableError } from "../../support/errors.js";
 import { sum } from "../../support/numeric.js";
 import { SPLITTING } from "../../support/thresholds.js";
-import { type Conditioning, conditioning } from "./elimination/conditioning.js";
+import { Colours } from "./coloured.js";
+import { conditioning, type Conditioning } from "./elimination/conditioning.js";
 import { firstOrder, type Order, orderSearch } from "./elimination/order.js";
 import { withChains } from "./graph/chains.js";
 import type { Network } from "./graph/network.js";
@@ -42,6 +43,14 @@ export class Component {
       return orderSearch(structure, survey?.order ?? firstOrder(structure));
     });
   }
+
+  readonly colours = once(() => new Colours(this.network));
+
+  /** Of the network with its long clauses written as chains of tables. */
+  readonly coloursWithChains = once(() => {
+    const { network } = withChains(this.network);
+    return network === this.network ? this.colours() : new Colours(network);
+  });
 
   get name(): string {
     const variables = counted(this.network.sizes.length, "variable");

@@ -4,7 +4,7 @@ import { LIMITS } from "../../support/limits.js";
 import { range } from "../../support/numeric.js";
 import { toSource } from "../decode.js";
 import { parseEvidence } from "../mln/parse-evidence.js";
-import type { Evidence, Fact, Model, Predicate, Table, TypeDeclaration } from "../syntax.js";
+import type { Evidence, Fact, Model, Predicate, UaiTable, TypeDeclaration } from "../syntax.js";
 import { COMMENT, Words } from "./words.js";
 
 /** Whether a text starts as a UAI model does. A Markov logic model may have a predicate called MARKOV. */
@@ -69,7 +69,7 @@ export function parseUai(text: string, { file = "model" }: { file?: string } = {
     }
     return [...scope];
   });
-  const tables = scopes.map((scope, f): Table => {
+  const tables = scopes.map((scope, f): UaiTable => {
     const entries = scope.reduce((product, v) => product * sizes[v], 1);
     words.whole(() => `the number of entries of factor ${f}`, entries, entries);
     const scores = new Float64Array(Math.min(entries, most));

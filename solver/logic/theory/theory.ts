@@ -1,7 +1,7 @@
 import { toEvidence } from "../../formats/mln/parse-evidence.js";
 import type { Evidence, GroundAtom, Model, Predicate } from "../../formats/syntax.js";
 import { parseUaiEvidence } from "../../formats/uai/parse-uai.js";
-import { InputError } from "../../support/errors.js";
+import { counted, InputError } from "../../support/errors.js";
 import { resolve } from "../resolve.js";
 import { type Params, weightOf } from "../weights.js";
 import {
@@ -10,6 +10,7 @@ import {
   type Domain,
   type DomainOption,
   mentionedMembers,
+  quantifiedTypes,
   signatures,
   sizeDomains,
   withMembers,
@@ -149,4 +150,14 @@ function checkRoom({ domains }: Theory, model: Model, { definitions }: Query): v
 export function featureWeights({ model, features }: Theory, params: Params): number[] {
   const weights = features.map(({ formula }) => weightOf(formula, params));
   return model.tables ? [...weights, 1] : weights;
+}
+
+/** Names the types whose size makes scopes large: those under a quantifier or a `!`. */
+export function describeRanges({ model, domains }: Theory, features: readonly Feature[]): string {
+  const types = quantifiedTypes(features);
+  return [...types]
+    .map(
+      (type) => `; the type ${model.types[type].name} has ${counted(domains[type].size, "member")}`,
+    )
+    .join("");
 }

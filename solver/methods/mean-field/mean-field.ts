@@ -1,5 +1,9 @@
+import { NETWORK } from "../../engines/network.js";
+import type { Component } from "../../engines/network/component.js";
+import { liftedIfQuicker, VARIATIONAL } from "../../engines/variational.js";
+import type { LiftedModel } from "../../engines/variational/lifting/lift.js";
 import { sum } from "../../support/numeric.js";
-import type { Method, NetworkRoute, OrbitRoute } from "../method.js";
+import type { Method, Route } from "../method.js";
 import { blockMeanField } from "./blocks.js";
 import { patchMeanField } from "./patches.js";
 
@@ -8,11 +12,11 @@ const [STEPS_PER_ENTRY, MOST_STEPS] = [2e5, 1e8];
 /** For each variable of each factor of a network, up to a first bound. */
 const FIRST_STEPS = 3000;
 
-const onOrbits: OrbitRoute = {
-  on: "orbits",
+const onOrbits: Route<LiftedModel> = {
+  on: VARIATIONAL,
   name: "searching block models",
   gives: ["logZ", "marginals"],
-  takesWhole: (model) => model.isSymmetric && model.liftedIfQuicker() !== undefined,
+  takesWhole: (model) => model.isSymmetric && liftedIfQuicker(model) !== undefined,
   price({ factors }) {
     const entries = sum(factors.map(({ atoms }) => 2 ** atoms.length));
     return Math.min(MOST_STEPS, STEPS_PER_ENTRY * entries) + FIRST_STEPS * entries;
@@ -20,8 +24,8 @@ const onOrbits: OrbitRoute = {
   prepare: blockMeanField,
 };
 
-const onNetwork: NetworkRoute = {
-  on: "network",
+const onNetwork: Route<Component> = {
+  on: NETWORK,
   name: "searching products of patches",
   gives: ["logZ", "marginals"],
   isAnytime: true,

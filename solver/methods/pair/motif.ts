@@ -1,5 +1,5 @@
 import { canonicalForm } from "../../engines/variational/lifting/canonical.js";
-import type { Orbits } from "../../engines/variational/lifting/lift.js";
+import type { LiftedModel, Orbits } from "../../engines/variational/lifting/lift.js";
 import { flagCuts } from "../../engines/variational/motifs/flag-cuts.js";
 import { hardened } from "../../engines/variational/motifs/harden.js";
 import { MotifTable } from "../../engines/variational/motifs/motif-table.js";
@@ -13,14 +13,14 @@ import { counted, unlessUnsupported, UnsupportedError } from "../../support/erro
 import { LIMITS } from "../../support/limits.js";
 import { entropyTerm, logFactorial, range, sum } from "../../support/numeric.js";
 import { USUAL_STEPS } from "../../support/thresholds.js";
-import type { Method, OrbitRoute, Settings } from "../method.js";
+import type { Method, Route, Settings } from "../method.js";
 import {
   addEntropy,
   onBooleanNetwork,
   type Optimum,
   RELAXATION,
   relaxationPrice,
-  type Solver,
+  type RelaxationSolver,
 } from "../relaxation.js";
 import { pairEntropy } from "./entropy.js";
 import { bestMixture } from "./mixture.js";
@@ -108,7 +108,7 @@ function givenOf(lifted: Orbits, { block }: Society): readonly Atom[] {
  * The pair bound, with a table over the motifs of each society (docs/derivations.md). The entropy of the links, given
  * all atoms about one individual, is at most the pair bound's and at most the motifs', and so at most any mixture.
  */
-function motifBound(lifted: Orbits, size: number, settings: Settings): Solver {
+function motifBound(lifted: Orbits, size: number, settings: Settings): RelaxationSolver {
   let variables = 0;
   const tables = societiesOf(lifted).map((society) => {
     const table = new MotifTable(society, levelsOf(society, size), variables);
@@ -182,7 +182,7 @@ function extensionOf(tables: readonly MotifTable[]): Extension {
   };
 }
 
-const onOrbits: OrbitRoute = {
+const onOrbits: Route<LiftedModel> = {
   ...RELAXATION,
   name: "optimising over motifs",
   isAnytime: true,
@@ -204,9 +204,10 @@ const onOrbits: OrbitRoute = {
         settings,
       );
     }
-    const solvers = memoize<Orbits, Map<number, Solver>>(() => new Map());
+    const solvers = memoize<Orbits, Map<number, RelaxationSolver>>(() => new Map());
+    const variants = new Map<string, Orbits>();
     return (weights, budget) => {
-      const { orbits, excess } = hardened(lifted, weights);
+      const { orbits, excess } = hardened(lifted, weights, variants);
       const at = (size: number): Optimum =>
         getOrCreate(solvers(orbits), size, () => motifBound(orbits, size, settings))(
           weights,

@@ -10,7 +10,7 @@ import { getOrCreate } from "../../support/collections.js";
 import { counted, TableTooLarge, UnsupportedError } from "../../support/errors.js";
 import { LIMITS } from "../../support/limits.js";
 import { sum, unproject } from "../../support/numeric.js";
-import type { Method, OrbitRoute } from "../method.js";
+import type { Method, Route } from "../method.js";
 import {
   addEntropy,
   type CutFamily,
@@ -81,7 +81,7 @@ export const pairBound: OnOrbits = (lifted, settings) => {
   return (weights, budget) => relaxation.solve(weights, entropy, settings, budget);
 };
 
-const onOrbits: OrbitRoute = {
+const onOrbits: Route<LiftedModel> = {
   ...RELAXATION,
   price(lifted) {
     checkArities(lifted);

@@ -1,12 +1,14 @@
-import { BestWorld, PROOF } from "../../engines/network/best-world.js";
+import { NETWORK } from "../../engines/network.js";
+import { BestWorld } from "../../engines/network/best-world.js";
+import type { Component } from "../../engines/network/component.js";
 import type { Network, World } from "../../engines/network/graph/network.js";
 import { scoreOfWorld, scoresOf } from "../../engines/network/graph/scores.js";
 import { Gibbs } from "../../engines/network/patches/gibbs.js";
 import { firstWorld, noWorldFound } from "../../engines/network/worlds.js";
 import type { Budget } from "../../support/budget.js";
 import { seededRandom } from "../../support/random.js";
-import { WITHIN } from "../../support/thresholds.js";
-import { FINISHED, type NetworkRoute } from "../method.js";
+import { PROOF, WITHIN } from "../../support/thresholds.js";
+import { FINISHED, type Route } from "../method.js";
 
 /** The inverse temperatures between which a world is annealed. A run starts up to four times colder. */
 const [WARM, COLD] = [0.5, 12];
@@ -18,8 +20,8 @@ const GROWTH = 3;
 const PATIENCE = 3;
 
 /** Anneals the best world by Gibbs sampling, in ever longer runs, and polishes the end of each. */
-export const annealing: NetworkRoute = {
-  on: "network",
+export const annealing: Route<Component> = {
+  on: NETWORK,
   name: "annealing",
   gives: ["world"],
   isAnytime: true,

@@ -1,14 +1,14 @@
 import { dot, logSumExp, softmax, sum } from "../../support/numeric.js";
 import { EVIDENCE } from "../../support/thresholds.js";
 import type { Spread } from "../method.js";
-import type { Summary } from "./tallies.js";
+import type { ChainSummary } from "./tallies.js";
 
 /** Past this error from the weights of the modes, a probability is in doubt. */
 const CONTESTED = 0.01;
 
 /** What the chains say of one mode, with its log Z. */
 interface Sampled {
-  readonly summary: Summary;
+  readonly summary: ChainSummary;
   readonly logZ: number;
   readonly error: number;
 }
@@ -16,7 +16,7 @@ interface Sampled {
 /** The modes together, each weighted by its Z. */
 export function mixtureOf(
   all: readonly Sampled[],
-): Pick<Summary, "marginals" | "spread"> & { logZ: number; logZError: number } {
+): Pick<ChainSummary, "marginals" | "spread"> & { logZ: number; logZError: number } {
   // Two starts that have led to the same marginals have found one mode, which must not count twice.
   const modes = all.filter(
     ({ summary }, m) => !all.slice(0, m).some((other) => areAlike(summary, other.summary)),
@@ -57,7 +57,7 @@ export function mixtureOf(
   };
 }
 
-function areAlike(a: Summary, b: Summary): boolean {
+function areAlike(a: ChainSummary, b: ChainSummary): boolean {
   return a.marginals.every((p, place) => {
     const distance = Math.abs(p - b.marginals[place]);
     return (

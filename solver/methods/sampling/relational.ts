@@ -1,3 +1,4 @@
+import { BITSET } from "../../engines/bitset.js";
 import type { Chain } from "../../engines/bitset/chain.js";
 import { chainFrom, type Mode, round, sweepCost } from "../../engines/bitset/mode.js";
 import { findModes, weighModes } from "../../engines/bitset/modes.js";
@@ -10,9 +11,9 @@ import type { Budget } from "../../support/budget.js";
 import { range, sum } from "../../support/numeric.js";
 import { seededRandom } from "../../support/random.js";
 import { SAMPLING } from "../../support/thresholds.js";
-import type { Finding, PopulationRoute, Settings, Spread } from "../method.js";
+import type { Finding, Route, Settings, Spread } from "../method.js";
 import { mixtureOf } from "./mixture.js";
-import { CHAINS, type Summary, Tallies } from "./tallies.js";
+import { CHAINS, type ChainSummary, Tallies } from "./tallies.js";
 
 /** With fewer rounds to go round, or with dearer ones in a fixed amount of work, half as many chains run. */
 const ALL_CHAINS = { rounds: 600, cost: 2e5 };
@@ -24,15 +25,12 @@ const GOOD_ENOUGH = { error: 2e-3, share: 6e-3 };
 const GOOD_LOG_Z = { nats: 0.2, share: 5e-4 };
 
 /** Chains on relations of bits, whose work and memory grow with the atoms, and not with the ground formulas. */
-export const onRelations: PopulationRoute = {
-  on: "population",
+export const onRelations: Route<Population> = {
+  on: BITSET,
   name: "running chains on relations",
   gives: ["logZ", "marginals"],
   isAnytime: true,
-  price({ relational }) {
-    const model = relational();
-    return SAMPLING.leastSweeps * sweepCost(model, evenStart(0));
-  },
+  price: ({ model }) => SAMPLING.leastSweeps * sweepCost(model, evenStart(0)),
   prepare: (population, settings) => (weights, budget) =>
     sample(population, weights, budget, settings),
 };
@@ -43,7 +41,7 @@ function sample(
   budget: Budget,
   { seed, maxIterations = Infinity, ignoresLogZ }: Settings,
 ): Finding {
-  const [model, random] = [population.relational(), seededRandom(seed)];
+  const [model, random] = [population.model, seededRandom(seed)];
   const scoring = new Scoring(model, weights);
   budget.report({ stage: "finding modes" });
   const found = findModes(
@@ -103,7 +101,7 @@ function runChains(
   mode: Mode,
   budget: Budget,
   mostRounds: number,
-): { summary: Summary; rounds: number } {
+): { summary: ChainSummary; rounds: number } {
   const { scoring, random } = mode.pilot;
   const { atoms } = scoring.model.places;
   const affordable = budget.left / mode.cost;
@@ -149,7 +147,7 @@ function runChains(
 }
 
 function isGoodEnough(
-  { marginals, spread }: Summary,
+  { marginals, spread }: ChainSummary,
   atoms: readonly number[],
   sweeps: number,
 ): boolean {

@@ -1,11 +1,13 @@
-import type { Ordered } from "../../engines/network/component.js";
+import { NETWORK } from "../../engines/network.js";
+import type { Component, Ordered } from "../../engines/network/component.js";
 import type { Budget } from "../../support/budget.js";
 import { seededRandom } from "../../support/random.js";
 import { WITHIN } from "../../support/thresholds.js";
-import type { Finding, Method, NetworkRoute, Settings } from "../method.js";
+import type { Finding, Method, Route, Settings } from "../method.js";
 import { annealing } from "./annealing.js";
 import { Chains } from "./chains.js";
 import { onRelations } from "./relational.js";
+import { simulation } from "./simulation.js";
 import { Tallies } from "./tallies.js";
 
 /** Rounds after which cooling and burning in end whatever the budget, and their share of a given number of rounds. */
@@ -19,8 +21,8 @@ const FEW_DRAWS = 10;
 /** For each variable of each factor, the steps that get the errors below about 0.01. */
 const STEPS_TO_SAMPLE = 30_000;
 
-const onNetwork: NetworkRoute = {
-  on: "network",
+const onNetwork: Route<Component> = {
+  on: NETWORK,
   name: "running chains",
   gives: ["logZ", "marginals"],
   isAnytime: true,
@@ -33,6 +35,7 @@ export const sampling: Method = {
   kind: "estimate",
   takes: ["maxIterations", "time", "seed"],
   routes: [onRelations, onNetwork, annealing],
+  simulation,
 };
 
 function sample(

@@ -41,8 +41,8 @@ export class Tallies {
     if (isMark) this.#marks = [...this.#marks.slice(-1), this.#means()];
   }
 
-  summary(): Summary {
-    return new Summary(this.#means(), this.#marks[0], this.atoms);
+  summary(): ChainSummary {
+    return new ChainSummary(this.#means(), this.#marks[0], this.atoms);
   }
 
   #means(): Means {
@@ -61,7 +61,7 @@ export class Tallies {
 }
 
 /** What the chains say of each value. Errors come from the spread between them, so a chain that is stuck shows. */
-export class Summary {
+export class ChainSummary {
   readonly marginals: Float64Array;
   #isShort = false;
 

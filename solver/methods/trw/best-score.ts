@@ -1,4 +1,5 @@
 import { NamedWorld, unobservedAtoms } from "../../engines/named-world.js";
+import { VARIATIONAL } from "../../engines/variational.js";
 import { constantAtom, type LiftedModel } from "../../engines/variational/lifting/lift.js";
 import { cycleCuts } from "../../engines/variational/polytope/cycle-cuts.js";
 import { exchangeableCuts } from "../../engines/variational/polytope/exchangeable-cuts.js";
@@ -6,7 +7,7 @@ import { blockOf, memberOf } from "../../logic/symmetry/atoms.js";
 import { blockAtom } from "../../logic/symmetry/blocks.js";
 import type { MemberAtom } from "../../logic/theory/domains.js";
 import { roundingAllowance } from "../../support/numeric.js";
-import type { OrbitRoute } from "../method.js";
+import type { Route } from "../method.js";
 import { relax, relaxationPrice } from "../relaxation.js";
 
 /** The linear program is as accurate as this share of max(1, |optimum|), and at worst so many nats. */
@@ -16,8 +17,8 @@ const [RELATIVE_ACCURACY, WORST_ACCURACY] = [1e-8, 1e-3];
  * The paper's problem without its entropy: a linear program over its polytope, with both families of cuts.
  * No world scores more than its optimum, and that optimum is rounded to a world.
  */
-export const bestScore: OrbitRoute = {
-  on: "orbits",
+export const bestScore: Route<LiftedModel> = {
+  on: VARIATIONAL,
   name: "linear programming",
   gives: ["world"],
   price: (lifted) => relaxationPrice(lifted, true),

@@ -1,3 +1,5 @@
+import { NETWORK } from "../../engines/network.js";
+import type { Component } from "../../engines/network/component.js";
 import {
   factorCount,
   hasHardEntries,
@@ -14,7 +16,7 @@ import { listsOf } from "../../support/collections.js";
 import { UnsupportedError } from "../../support/errors.js";
 import { range, roundingAllowance } from "../../support/numeric.js";
 import { LARGE_GRAPH } from "../../support/thresholds.js";
-import type { NetworkRoute, Outcome } from "../method.js";
+import type { Outcome, Route } from "../method.js";
 
 /** The wanted gap, relative to max(1, |log Z|), as under Newton. */
 const TOLERANCE = 1e-9;
@@ -23,12 +25,13 @@ const MAX_SWEEPS = 1500;
 const [ROUGH_SWEEPS, LEVELS, STEP] = [4, 1024, 0.15];
 
 /** TRW on the local polytope by message passing, for a large Boolean pairwise model without symmetry or hard formulas. */
-export const byMessages: NetworkRoute = {
-  on: "network",
+export const byMessages: Route<Component> = {
+  on: NETWORK,
   name: "passing messages",
   gives: ["logZ", "marginals", "gradient"],
   takesWhole(model, { optimizer, rho }) {
-    if (optimizer !== newton || rho !== "uniform" || model.hasSymmetry) return false;
+    if (optimizer !== newton || rho !== "uniform" || (model.isSymmetric && !model.isShattered))
+      return false;
     const { features, model: declared } = model.theory;
     if (!declared.tables && features.some(({ hard }) => hard)) return false;
     return model.groundings() > LARGE_GRAPH && model.groundings() < Infinity;

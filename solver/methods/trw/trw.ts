@@ -18,7 +18,7 @@ import {
   type OnOrbits,
   relax,
   type Relaxation,
-  type Solver,
+  type RelaxationSolver,
   watching,
 } from "../relaxation.js";
 
@@ -38,7 +38,7 @@ export function liftedTrw(...families: CutFamily<LiftedGraph>[]): OnOrbits {
 /** TRW on the ground model. It takes the lifted model's ρ, so that by Theorem 3 both have one optimum. */
 export function groundTrw(
   ...families: CutFamily<LiftedGraph>[]
-): (lifted: LiftedModel, settings: Settings) => Solver {
+): (lifted: LiftedModel, settings: Settings) => RelaxationSolver {
   return (lifted, settings) => {
     const { theory, original } = shatter(lifted.theory);
     const ground = lift(theory);
@@ -101,7 +101,11 @@ export function trwProblem<G extends RegionGraph>(
   };
 }
 
-export function solverFor(problem: TrwProblem, rho: ArrayLike<number>, settings: Settings): Solver {
+export function solverFor(
+  problem: TrwProblem,
+  rho: ArrayLike<number>,
+  settings: Settings,
+): RelaxationSolver {
   const treeEntropy = problem.treeEntropy(rho);
   return (weights, budget) => problem.solve(weights, treeEntropy, settings, budget);
 }
@@ -111,8 +115,8 @@ function withEdgeAppearance(
   lifted: Orbits,
   liftedProblem: () => TrwProblem,
   settings: Settings,
-  solverAt: (rho: Float64Array) => Solver,
-): Solver {
+  solverAt: (rho: Float64Array) => RelaxationSolver,
+): RelaxationSolver {
   settings.budget.report({ stage: "finding edge appearances" });
   const uniform = edgeAppearance(lifted);
   const solveUniform = solverAt(uniform);

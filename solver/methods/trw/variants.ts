@@ -1,10 +1,13 @@
+import type { Component } from "../../engines/network/component.js";
 import { entryCount, hasHardEntries, isBoolean } from "../../engines/network/graph/network.js";
+import { VARIATIONAL } from "../../engines/variational.js";
 import type { LiftedGraph } from "../../engines/variational/lifting/graph.js";
+import type { LiftedModel } from "../../engines/variational/lifting/lift.js";
 import { cycleCuts } from "../../engines/variational/polytope/cycle-cuts.js";
 import { exchangeableCuts } from "../../engines/variational/polytope/exchangeable-cuts.js";
 import { mostSolves } from "../../engines/variational/trees/optimize-edge-appearance.js";
 import { UnsupportedError } from "../../support/errors.js";
-import type { Method, NetworkRoute, OrbitRoute, Route } from "../method.js";
+import type { Method, Route } from "../method.js";
 import { type CutFamily, onBooleanNetwork, RELAXATION, relaxationPrice } from "../relaxation.js";
 import { bestScore } from "./best-score.js";
 import { onColours } from "./colours.js";
@@ -22,24 +25,30 @@ const trw = (...routes: Route[]): Method => ({
   routes,
 });
 
-const lifted = (...cuts: Cuts): OrbitRoute => ({ ...RELAXATION, prepare: liftedTrw(...cuts) });
-const ground = (...cuts: Cuts): OrbitRoute => ({ ...RELAXATION, prepare: groundTrw(...cuts) });
-const onFile = (...cuts: Cuts): NetworkRoute => onBooleanNetwork(liftedTrw(...cuts));
+const lifted = (...cuts: Cuts): Route<LiftedModel> => ({
+  ...RELAXATION,
+  prepare: liftedTrw(...cuts),
+});
+const ground = (...cuts: Cuts): Route<LiftedModel> => ({
+  ...RELAXATION,
+  prepare: groundTrw(...cuts),
+});
+const onFile = (...cuts: Cuts): Route<Component> => onBooleanNetwork(liftedTrw(...cuts));
 
 /** Without cycles to separate, this is the bound for a great many orbits. */
-const withoutCycles: OrbitRoute = {
+const withoutCycles: Route<LiftedModel> = {
   ...lifted(exchangeableCuts),
   gives: ["logZ", "marginals"],
   price: (orbits) => relaxationPrice(orbits, false),
 };
 
-const withAllCuts: OrbitRoute = {
+const withAllCuts: Route<LiftedModel> = {
   ...lifted(cycleCuts, exchangeableCuts),
   price: (orbits) => relaxationPrice(orbits, true),
 };
 
-const withBestRho: OrbitRoute = {
-  on: "orbits",
+const withBestRho: Route<LiftedModel> = {
+  on: VARIATIONAL,
   name: "optimising ρ",
   gives: ["logZ"],
   variant: { rho: "optimize" },
@@ -48,7 +57,7 @@ const withBestRho: OrbitRoute = {
 };
 
 /** On frustrated grids, cycle cuts beat mini-buckets by far. */
-const withCyclesOnNetwork: NetworkRoute = {
+const withCyclesOnNetwork: Route<Component> = {
   ...onFile(cycleCuts, exchangeableCuts),
   price({ network }) {
     if (!isBoolean(network) || hasHardEntries(network) || network.fails.length > 0) {

@@ -1,5 +1,6 @@
-import { BestWorld, PROOF } from "../../engines/network/best-world.js";
-import type { Ordered } from "../../engines/network/component.js";
+import { NETWORK } from "../../engines/network.js";
+import { BestWorld } from "../../engines/network/best-world.js";
+import type { Component, Ordered } from "../../engines/network/component.js";
 import { branchAndBound } from "../../engines/network/elimination/branch-and-bound.js";
 import { largestPlan } from "../../engines/network/elimination/caps.js";
 import { decode } from "../../engines/network/elimination/maxima.js";
@@ -9,8 +10,8 @@ import { repaired } from "../../engines/network/worlds.js";
 import type { Budget } from "../../support/budget.js";
 import { roundingAllowance } from "../../support/numeric.js";
 import { seededRandom } from "../../support/random.js";
-import { WITHIN } from "../../support/thresholds.js";
-import { FINISHED, type NetworkRoute } from "../method.js";
+import { PROOF, WITHIN } from "../../support/thresholds.js";
+import { FINISHED, type Route } from "../method.js";
 
 /** Mini-buckets are tightened at these inverse temperatures, where sums come ever closer to maxima. */
 const COLDNESS = [1, 3, 10, 40];
@@ -21,8 +22,8 @@ const PASSES = COLDNESS.length * (2 + PASSES_PER_ROUND * ROUNDS);
 const FIRST_STEPS = 2500;
 
 /** A bound on the best score from mini-buckets, the worlds that they suggest, and a search under their bound. */
-export const bestScore: NetworkRoute = {
-  on: "network",
+export const bestScore: Route<Component> = {
+  on: NETWORK,
   name: "branching under mini-buckets",
   gives: ["world"],
   isAnytime: true,

@@ -1,3 +1,5 @@
+import { NETWORK } from "../../engines/network.js";
+import type { Component } from "../../engines/network/component.js";
 import { largestPlan } from "../../engines/network/elimination/caps.js";
 import { eliminate, eliminationPrice } from "../../engines/network/elimination/eliminate.js";
 import { MiniBuckets, PASSES_PER_ROUND } from "../../engines/network/elimination/mini-buckets.js";
@@ -9,7 +11,7 @@ import { Budget } from "../../support/budget.js";
 import { UnsupportedError } from "../../support/errors.js";
 import { roundingAllowance } from "../../support/numeric.js";
 import { WITHIN } from "../../support/thresholds.js";
-import { type Finding, FINISHED, type Method, type NetworkRoute } from "../method.js";
+import { type Finding, FINISHED, type Method, type Route } from "../method.js";
 import { bestScore } from "./best-score.js";
 
 /** For each variable of each factor: the steps of one pass over the smallest tables, and of a first useful bound. */
@@ -17,8 +19,8 @@ const [PASS_STEPS, FIRST_STEPS] = [300, 1500];
 /** In learning, the rounds of each tightening. */
 const ROUNDS = 6;
 
-const tightening: NetworkRoute = {
-  on: "network",
+const tightening: Route<Component> = {
+  on: NETWORK,
   name: "tightening mini-buckets",
   gives: ["logZ", "marginals"],
   isAnytime: true,
@@ -45,8 +47,8 @@ const tightening: NetworkRoute = {
 };
 
 /** Tables so large that no bucket is split. */
-const unsplit: NetworkRoute = {
-  on: "network",
+const unsplit: Route<Component> = {
+  on: NETWORK,
   name: "eliminating",
   gives: ["logZ", "marginals", "gradient"],
   isExact: true,
@@ -65,8 +67,8 @@ const unsplit: NetworkRoute = {
 };
 
 /** Mini-buckets whose shifts and Hölder weights are held fixed are a convex bound, and their beliefs its gradient. */
-const held: NetworkRoute = {
-  on: "network",
+const held: Route<Component> = {
+  on: NETWORK,
   name: "summing mini-buckets",
   gives: ["gradient"],
   price: ({ network }, { limit }) =>

@@ -1,4 +1,5 @@
 import { logFactorial } from "../../../support/numeric.js";
+import type { Effort } from "../effort.js";
 
 /** Blocks of typed individuals, with a score for each individual and for each pair. */
 export interface TypedBlocks {
@@ -30,7 +31,7 @@ export interface Census {
   readonly classOf: readonly number[];
   readonly within: readonly number[];
   readonly classes: number;
-  readonly open: () => Tallies;
+  readonly open: (effort: Effort) => Tallies;
 }
 
 export interface Tallies {

@@ -1,12 +1,12 @@
 import { getOrCreate, groupBy, lookUp } from "../../../support/collections.js";
 import { project, range, sum } from "../../../support/numeric.js";
 import {
-  type Atom,
-  type Block,
+  type LiftedAtom,
+  type Subdomain,
   entryOf,
   instances,
   type Problem,
-  type Table,
+  type FactorTable,
   usedVariables,
 } from "../problem.js";
 
@@ -15,11 +15,16 @@ import {
  * atoms, which no other joint has, and each individual's type: those of its own atoms that meet someone else's.
  */
 export class Joint {
-  readonly #terms: { table: Table; variables: Block[]; bits: number[]; entries: number[] }[] = [];
+  readonly #terms: {
+    table: FactorTable;
+    variables: Subdomain[];
+    bits: number[];
+    entries: number[];
+  }[] = [];
 
   /** `keys` are its atoms, in the order of their bits. */
   constructor(
-    readonly ends: readonly Block[],
+    readonly ends: readonly Subdomain[],
     readonly inner: number,
     private readonly keys: readonly string[],
   ) {}
@@ -34,7 +39,7 @@ export class Joint {
   }
 
   /** The ways to give its ends to some variables. Two members of one block can stand either way round. */
-  sides(variables: readonly number[], blocks: readonly Block[]): number[][] {
+  sides(variables: readonly number[], blocks: readonly Subdomain[]): number[][] {
     const orders = variables.length === 2 ? [variables, variables.toReversed()] : [variables];
     return orders
       .filter(
@@ -46,7 +51,7 @@ export class Joint {
   }
 
   /** `side` has the variable at each end. */
-  bitOf(atom: Atom, side: readonly number[]): number {
+  bitOf(atom: LiftedAtom, side: readonly number[]): number {
     return this.keys.indexOf(
       keyOf(
         atom.relation,
@@ -55,7 +60,7 @@ export class Joint {
     );
   }
 
-  include(table: Table): void {
+  include(table: FactorTable): void {
     const used = usedVariables(table);
     const idle = table.variables.filter((_, variable) => !used.includes(variable));
     const entries = range(2 ** table.atoms.length).map((config) => entryOf(table, config));
@@ -103,9 +108,9 @@ export interface Joints {
 }
 
 export function jointsOf({ tables }: Problem): Joints {
-  const numbers = new Map<Block, number>();
-  const numberOf = (block: Block): number => getOrCreate(numbers, block, () => numbers.size);
-  const endsIn = (table: Table): Block[] =>
+  const numbers = new Map<Subdomain, number>();
+  const numberOf = (block: Subdomain): number => getOrCreate(numbers, block, () => numbers.size);
+  const endsIn = (table: FactorTable): Subdomain[] =>
     usedVariables(table)
       .map((variable) => table.variables[variable])
       .sort((a, b) => numberOf(a) - numberOf(b));
@@ -116,7 +121,7 @@ export function jointsOf({ tables }: Problem): Joints {
   const tying = new Set(
     double.flat().flatMap(({ atoms }) => atoms.map(({ relation }) => relation)),
   );
-  const types = new Map<Block, string[]>();
+  const types = new Map<Subdomain, string[]>();
 
   const units = single.map((own) => {
     const [block] = endsIn(own[0]);
@@ -171,7 +176,7 @@ export function jointsOf({ tables }: Problem): Joints {
   };
 }
 
-function filled(joint: Joint, tables: readonly Table[]): Joint {
+function filled(joint: Joint, tables: readonly FactorTable[]): Joint {
   for (const table of tables) joint.include(table);
   return joint;
 }

@@ -1,8 +1,11 @@
 import { range, sum } from "../../../support/numeric.js";
+import type { Effort } from "../effort.js";
 import { NEGLIGIBLE } from "../series.js";
 import type { Census, Interaction, TypedBlocks } from "./census.js";
 import { predicateCensus } from "./predicate-census.js";
 import { typeCensus } from "./type-census.js";
+
+const STEPS_PER_TALLY = 60;
 
 export interface Expectations {
   readonly logZ: number;
@@ -13,7 +16,10 @@ export interface Expectations {
 }
 
 /** Sums some blocks over all assignments of types, taking the cheaper census of each unit. */
-export function sumOverCounts(typed: TypedBlocks): { cost: number; run: () => Expectations } {
+export function sumOverCounts(
+  typed: TypedBlocks,
+  effort: Effort,
+): { cost: number; run: () => Expectations } {
   const { units, links } = typed;
   const interactions = units.map((): Interaction[] => []);
   for (const {
@@ -28,9 +34,9 @@ export function sumOverCounts(typed: TypedBlocks): { cost: number; run: () => Ex
     const [byType, byPredicate] = [typeCensus, predicateCensus].map((census) =>
       census(typed, u, interactions[u]),
     ) as [Census, Census?];
-    const effort = ({ tallies, setUpCost, momentCost }: Census): number =>
+    const costOf = ({ tallies, setUpCost, momentCost }: Census): number =>
       setUpCost + tallies * (20 + momentCost);
-    return byPredicate && effort(byPredicate) < effort(byType) ? byPredicate : byType;
+    return byPredicate && costOf(byPredicate) < costOf(byType) ? byPredicate : byType;
   });
 
   // The unit with the most tallies varies fastest.
@@ -40,18 +46,19 @@ export function sumOverCounts(typed: TypedBlocks): { cost: number; run: () => Ex
   for (const u of order) {
     const { tallies, setUpCost, momentCost, classes } = censuses[u];
     const pairings = sum(interactions[u].map(({ partner }) => classes * censuses[partner].classes));
-    cost += setUpCost + (visits *= tallies) * (60 + momentCost + 4 * pairings);
+    cost += setUpCost + (visits *= tallies) * (STEPS_PER_TALLY + momentCost + 4 * pairings);
   }
-  return { cost, run: () => sumTallies(typed, censuses, order) };
+  return { cost, run: () => sumTallies(typed, censuses, order, effort) };
 }
 
 function sumTallies(
   { links }: TypedBlocks,
   censuses: readonly Census[],
   order: readonly number[],
+  effort: Effort,
 ): Expectations {
   const levels = censuses.map(({ open, classes, basis }) => ({
-    tallies: open(),
+    tallies: open(effort),
     tally: new Float64Array(basis.length),
     first: new Float64Array(classes),
     second: new Float64Array(classes * classes),
@@ -103,6 +110,7 @@ function sumTallies(
     const last = depth === order.length - 1;
     let total = 0;
     level.tallies.forEach((tally, logWeight) => {
+      effort.poll(STEPS_PER_TALLY);
       level.tally.set(tally);
       let score = before + logWeight;
       for (const l of level.closing) score += pairScore(couplings[l]);

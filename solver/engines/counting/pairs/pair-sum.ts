@@ -28,7 +28,7 @@ export function pairSum(problem: Problem, effort: Effort): Circuit | undefined {
       units: units.map(({ ends }, u) => ({ size: ends[0].size, logWeights: byType[u] })),
       links: links.map((link, l) => ({ ends: endsOf(link), scores: byType[units.length + l] })),
     };
-    return { tables, ...sumOverCounts(typed) };
+    return { tables, ...sumOverCounts(typed, effort) };
   }
 
   // The price is known only once the tables are. Where those are too dear to make, it is a guess.

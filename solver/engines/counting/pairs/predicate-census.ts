@@ -1,4 +1,5 @@
 import { range, sum } from "../../../support/numeric.js";
+import type { Effort } from "../effort.js";
 import { alike, type Census, type Interaction, type Tallies, type TypedBlocks } from "./census.js";
 
 /** Cells of the grid of counts that may be held in memory. */
@@ -53,7 +54,7 @@ export function predicateCensus(
     classOf: types,
     within: types.map(() => 1),
     classes: types.length,
-    open: () => predicateTallies(size, bits.length, corrected),
+    open: (effort) => predicateTallies(size, bits.length, corrected, effort),
   };
 }
 
@@ -61,6 +62,7 @@ function predicateTallies(
   size: number,
   dimensions: number,
   logWeights: readonly number[],
+  effort: Effort,
 ): Tallies {
   // Two empty cells before the count 0 let every look back go unchecked.
   const strides = range(dimensions).map((i) => (size + 3) ** i);
@@ -68,7 +70,7 @@ function predicateTallies(
   const offsets = logWeights.map((_, t) =>
     sum(strides.map((stride, i) => ((t >> i) & 1) * stride)),
   );
-  const [twoLess, oneLess, all] = lastPowers(grid, offsets, logWeights, size);
+  const [twoLess, oneLess, all] = lastPowers(grid, offsets, logWeights, size, effort);
   const types = logWeights.length;
   return {
     forEach(visit) {
@@ -109,6 +111,7 @@ function lastPowers(
   offsets: readonly number[],
   logWeights: readonly number[],
   n: number,
+  effort: Effort,
 ): Float64Array[] {
   const possible = range(offsets.length).filter((t) => logWeights[t] > -Infinity);
   const back = Int32Array.from(possible, (t) => offsets[t]);
@@ -151,6 +154,7 @@ function lastPowers(
 
   const powers: Float64Array[] = [];
   for (let k = 0; k <= n; k++) {
+    effort.poll(3 * back.length * (k + 1) ** strides.length);
     if (k > 0) multiply(strides.length - 1, origin, k);
     if (k >= n - 2) {
       powers.push(mantissa.map((value, cell) => Math.log(value) + exponent[cell] * Math.LN2));

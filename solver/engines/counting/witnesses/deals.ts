@@ -1,5 +1,5 @@
 import { logSumExp } from "../../../support/numeric.js";
-import type { Cast, Choice } from "./roles.js";
+import type { Cast, LinkChoice } from "./roles.js";
 
 /**
  * One step in linking an individual to the members of a bin: some of those that are still to be dealt with make
@@ -9,7 +9,7 @@ export interface Deal {
   readonly from: number;
   /** The bin that the choice moves them to. */
   readonly to: number;
-  readonly choice: Choice;
+  readonly choice: LinkChoice;
   readonly logChance: number;
   /** Of passing it up for a later choice; −∞ for the last. */
   readonly logPass: number;
@@ -19,13 +19,13 @@ export interface Deal {
   readonly logSurvival: number;
   /** This choice and the later ones, with their chances among themselves. */
   readonly rest: readonly {
-    readonly choice: Choice;
+    readonly choice: LinkChoice;
     readonly to: number;
     readonly share: number;
   }[];
 }
 
-export const logTotal = (choices: readonly Choice[]): number =>
+export const logTotal = (choices: readonly LinkChoice[]): number =>
   logSumExp(choices.map(({ logWeight }) => logWeight));
 
 /** For one role: its deals with each bin, and the bins whose members it cannot live beside. */

@@ -5,7 +5,7 @@ import { copiesOf, type Counter } from "../problem.js";
 import { DEAD, States } from "../series.js";
 
 /** Some configurations of a joint that add the same to every counter. */
-export interface Choice {
+export interface LinkChoice {
   /** What it adds to the counters of the individual at hand, to those of its partner, and to the global ones. */
   readonly own: number;
   readonly partner: number;
@@ -25,9 +25,9 @@ export interface Role {
   /** The state of its counters before any link. */
   readonly start: number;
   /** For each state in which it can end: the choices of its own atoms that agree with its counts. */
-  readonly endings: (state: number) => readonly Choice[];
+  readonly endings: (state: number) => readonly LinkChoice[];
   /** By the partner's role. Undefined where no table joins the two. */
-  readonly links: (readonly Choice[] | undefined)[];
+  readonly links: (readonly LinkChoice[] | undefined)[];
 }
 
 /** Of the individuals that remain, it only matters how many are in each bin. */
@@ -45,7 +45,7 @@ export interface Cast {
   readonly global: States;
   readonly globalStart: number;
   /** All that have been asked for. */
-  readonly choices: readonly Choice[];
+  readonly choices: readonly LinkChoice[];
 }
 
 /** Sorts the individuals of a problem about pairs by what their links can still do, at the present sizes of the blocks. */
@@ -54,14 +54,14 @@ export function castOf({ units, links, endsOf }: Joints, counters: readonly Coun
   const statesOf = units.map(
     ({ ends }) => new States(counters.filter(({ variables }) => variables[0] === ends[0])),
   );
-  const choices: Choice[] = [];
+  const choices: LinkChoice[] = [];
 
   function choicesOf(
     joint: Joint,
     scores: Float64Array,
     configs: number[],
     effectOf: (config: number) => number[],
-  ): Choice[] {
+  ): LinkChoice[] {
     const possible = configs
       .filter((config) => scores[config] > -Infinity)
       .map((config) => ({ config, effect: effectOf(config) }))
@@ -88,15 +88,15 @@ export function castOf({ units, links, endsOf }: Joints, counters: readonly Coun
       });
     return range(joint.entries >> joint.inner).flatMap((type) => {
       const configs = innerConfigs(joint, type).filter((config) => scores[config] > -Infinity);
-      const known = new Map<number, Choice[]>();
-      const endings = (state: number): Choice[] =>
+      const known = new Map<number, LinkChoice[]>();
+      const endings = (state: number): LinkChoice[] =>
         getOrCreate(known, state, () => {
           const fitting = configs.filter((config) =>
             agrees(states.add(state, toOwn(config)), config),
           );
           return choicesOf(joint, scores, fitting, (config) => [0, 0, toGlobal(config)]);
         });
-      const own: (Choice[] | undefined)[] = [];
+      const own: (LinkChoice[] | undefined)[] = [];
       return configs.length > 0
         ? { unit, type, states, start: startOf(states), endings, links: own }
         : [];

@@ -1,10 +1,11 @@
 import { getOrCreate, Growing, lookUp } from "../../../support/collections.js";
 import { logFactorial, maximum, range, sum, Total } from "../../../support/numeric.js";
 import { compositions } from "../pairs/census.js";
-import { DEAD, type States } from "../series.js";
+import { DEAD } from "../series.js";
 import { type Deal, dealsOf, logTotal } from "./deals.js";
+import { type Debts, debtsOf } from "./debts.js";
 import { Layer } from "./layer.js";
-import type { Cast, Choice } from "./roles.js";
+import type { Cast, LinkChoice } from "./roles.js";
 
 /** The steps of a layer by itself, and of one move: apart from, and for, each number of its vector. */
 const [LAYER, MOVE, NUMBER] = [2500, 14, 3];
@@ -37,6 +38,7 @@ export class Sweep {
   readonly #layers: Layer[] = [];
   readonly #floors: number[] = [];
   readonly #deals: ReturnType<typeof dealsOf>[];
+  readonly #debts: readonly Debts[];
   readonly #factorials: number[];
   readonly #vector: Int32Array;
   /** Places in a vector. */
@@ -57,6 +59,7 @@ export class Sweep {
     [this.#ownAt, this.#pendingAt, this.#globalAt] = [length, length + 1, length + 2];
     this.#vector = new Int32Array(length + 3);
     this.#deals = cast.roles.map((_, role) => dealsOf(cast, role));
+    this.#debts = debtsOf(cast);
     this.#factorials = range(1 + maximum(sizes)).map(logFactorial);
 
     const [first, top] = this.#start(sizes, depth);
@@ -158,7 +161,7 @@ export class Sweep {
   }
 
   #removeOne(layer: Layer): Layer {
-    const { roles, bins } = this.cast;
+    const { bins } = this.cast;
     const { width, cells, size } = layer;
     const firstBins = range(size).map((place) => {
       let bin = 0;
@@ -179,16 +182,17 @@ export class Sweep {
         emit(place, log, 0);
       }).finish();
       for (const deal of deals) {
-        if (isPresent[deal.from]) own = this.#deal(own, deal, roles[role].states);
+        if (isPresent[deal.from]) own = this.#deal(own, deal, role);
       }
       this.#end(own, next, role);
     }
     return next.finish();
   }
 
-  #deal(layer: Layer, deal: Deal, states: States): Layer {
+  #deal(layer: Layer, deal: Deal, role: number): Layer {
     const { from, to, choice, logChance, logPass, isFirst, logSurvival, rest } = deal;
-    const { global } = this.cast;
+    const { global, roles } = this.cast;
+    const { states } = roles[role];
     const [vector, factorials] = [this.#vector, this.#factorials];
     const [OWN, PENDING, GLOBAL] = [this.#ownAt, this.#pendingAt, this.#globalAt];
     const chance = Math.exp(logChance);
@@ -223,6 +227,7 @@ export class Sweep {
         const weight = log + ways + k * logChance + (k < members ? (members - k) * logPass : 0);
         vector[to] = there + k;
         vector[PENDING] = members - k;
+        if (!this.#isAffordable(role, from)) continue;
         emit(place, weight, k);
         // Past its mean, a binomial only falls.
         if (weight < this.#floor && k > chance * members) return void (this.dropped += members - k);
@@ -230,11 +235,22 @@ export class Sweep {
     }).finish();
   }
 
+  /** Whether the global counters have room for the witnesses that everyone still lacks, the one at hand included. */
+  #isAffordable(role: number, pendingBin: number): boolean {
+    const vector = this.#vector;
+    for (const { counter, of, byBin } of this.#debts) {
+      let debt = of(role, vector[this.#ownAt]) + vector[this.#pendingAt] * byBin[pendingBin];
+      for (let bin = 0; bin < byBin.length; bin++) debt += vector[bin] * byBin[bin];
+      if (debt > this.cast.global.room(vector[this.#globalAt], counter)) return false;
+    }
+    return true;
+  }
+
   /** The one at hand has all its links, and chooses its own atoms. */
   #end(layer: Layer, next: Layer, role: number): void {
     const { roles, global, ceilings } = this.cast;
     const vector = this.#vector;
-    const made: Choice[] = [];
+    const made: LinkChoice[] = [];
     this.#advance(
       layer,
       next,

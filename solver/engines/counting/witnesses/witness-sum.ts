@@ -60,8 +60,7 @@ export function witnessSum(problem: Problem, effort: Effort): Circuit | undefine
     nonzero: 0,
     sum() {
       const cast = castOf(joints, problem.counters);
-      const sweep = deepEnough(cast, sizesNow(), 1, (work) => {
-        if (effort.isUp()) throw new GivenUp();
+      const sweep = deepEnough(cast, sizesNow(), 1, effort, (work) => {
         if (work.bytes > 1.5 * LIMITS.countingBytes) {
           throw new UnsupportedError(tooMuchMemory(work.bytes));
         }
@@ -102,12 +101,14 @@ function deepEnough(
   cast: Cast,
   sizes: readonly number[],
   share: number,
+  effort: Effort,
   watch: (work: Work) => void,
 ): Sweep {
   const work = { steps: 0, bytes: 0 };
   for (let depth = share * (SPARE - Math.log(DROPPED_SHARE)); ;) {
     work.bytes = 0;
     const sweep = new Sweep(cast, sizes, depth, (steps, bytes) => {
+      effort.poll(steps);
       work.steps += steps;
       work.bytes += bytes;
       watch(work);
@@ -136,9 +137,15 @@ function estimate(cast: Cast, sizes: readonly number[], effort: Effort): Work {
       Math.min(own, Math.max(Math.ceil((own * size) / largest), Math.min(size, 4))),
     );
     try {
-      deepEnough(cast, scaled, size / Math.max(1, largest), (work) => {
-        if (Object.assign(probe, work).steps > allowance) throw new GivenUp();
-      });
+      deepEnough(
+        scaledDown(cast, sum(scaled) / Math.max(1, sum(sizes))),
+        scaled,
+        size / Math.max(1, largest),
+        effort,
+        (work) => {
+          if (Object.assign(probe, work).steps > allowance) throw new GivenUp();
+        },
+      );
     } catch (error) {
       if (!(error instanceof GivenUp)) throw error;
       return earlier && guess.steps < Infinity
@@ -152,6 +159,17 @@ function estimate(cast: Cast, sizes: readonly number[], effort: Effort): Work {
     if (probe.steps > COUNTING.leastProbe && guess.steps <= allowance) return guess;
     earlier = probe;
   }
+}
+
+/** For a probe on a share of the individuals: the global counters have only that share of their room left. */
+function scaledDown(cast: Cast, share: number): Cast {
+  const { global, globalStart } = cast;
+  const start = global.capped.reduce(
+    (state, i) =>
+      global.add(state, global.of(i, Math.floor((1 - share) * global.room(globalStart, i)))),
+    globalStart,
+  );
+  return { ...cast, globalStart: start };
 }
 
 /** Takes work to grow as C(size + d, d) does: the ways to fill d + 1 bins, which is a power only once size ≫ d. */

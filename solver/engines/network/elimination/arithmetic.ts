@@ -1,17 +1,17 @@
 import type { Budget } from "../../../support/budget.js";
 import { valueStarts, type World } from "../graph/network.js";
-import type { Tables } from "./bucket-table.js";
-import type { Layout } from "./layout.js";
+import type { BucketTables } from "./bucket-table.js";
+import type { MessageLayout } from "./layout.js";
 
 /** What the passes over one plan share, whatever their arithmetic. */
 export interface Workspace {
-  readonly layout: Layout;
+  readonly layout: MessageLayout;
   readonly messages: Float64Array;
   readonly budget: Budget;
 }
 
 /** Where a backward pass adds its beliefs: in factors' entries, in messages' entries, and in variables' values. */
-export interface Beliefs extends Tables {
+export interface BucketBeliefs extends BucketTables {
   readonly marginals: Float64Array;
 }
 
@@ -20,7 +20,7 @@ export interface Arithmetic {
   /** Computes the message. Returns the logarithm of the factor taken out of it, or NaN if it cannot be held. */
   send(bucket: number): number;
   /** Turns the beliefs in the bucket's message into beliefs in its inputs and its variable. */
-  distribute(bucket: number, beliefs: Beliefs): void;
+  distribute(bucket: number, beliefs: BucketBeliefs): void;
   /** Writes the bucket's table at each value of its variable, given the rest of the world. */
   scoresGiven(bucket: number, world: World, out: Float64Array): void;
   /** Turns those into P(variable | the rest of the bucket), or all zeros where the rest is impossible. */
@@ -31,9 +31,9 @@ const CERTAIN = Float64Array.of(1);
 
 /** The beliefs in a bucket's message, and where they begin. A message without variables is certain. */
 export function beliefsAbove(
-  { plan, beliefs }: Layout,
+  { plan, beliefs }: MessageLayout,
   bucket: number,
-  { messages }: Tables,
+  { messages }: BucketTables,
 ): { above: Float64Array; from: number } {
   return plan.messageSize[bucket] === 1
     ? { above: CERTAIN, from: 0 }
@@ -41,23 +41,23 @@ export function beliefsAbove(
 }
 
 /** Where the values of a bucket's variable begin among the marginals. */
-export function firstValue({ plan }: Layout, bucket: number): number {
+export function firstValue({ plan }: MessageLayout, bucket: number): number {
   return valueStarts(plan.structure.sizes)[plan.variable[bucket]];
 }
 
 /** The entries of one input along a bucket's variable: the value x is at `at + x · step`. */
-export interface Line {
+export interface StridedEntries {
   at: number;
   step: number;
 }
 
 /** Writes to `line` where an input meets a world, with the variable `own` left open. */
 export function findLine(
-  layout: Layout,
+  layout: MessageLayout,
   input: number,
   own: number,
   world: World,
-  line: Line,
+  line: StridedEntries,
 ): void {
   const { plan, offset } = layout;
   const { sizes, tableStart } = plan.structure;

@@ -1,15 +1,15 @@
 import type { Combination } from "./combinations.js";
-import type { Layout } from "./layout.js";
+import type { MessageLayout } from "./layout.js";
 import { plainBeliefs, plainSum, type Tile } from "./sums.js";
 import { FLAT, Input, SCATTERED, Tiles } from "./tiles.js";
 
 /** The tables that a bucket reads, or those to which it hands beliefs. */
-export interface Tables {
+export interface BucketTables {
   readonly factors: Float64Array;
   readonly messages: Float64Array;
 }
 
-export function tableOf({ factors, messages }: Tables, { source }: Input): Float64Array {
+export function tableOf({ factors, messages }: BucketTables, { source }: Input): Float64Array {
   return source >= 0 ? factors : messages;
 }
 
@@ -37,14 +37,14 @@ export class BucketTable implements Tile {
   #base = new Float64Array(0);
   /** One number for each row of the tile, from the FLAT inputs. */
   #rows = new Float64Array(0);
-  #tables!: Tables;
+  #tables!: BucketTables;
   #combination!: Combination;
 
   /** `shifts[from + x]` is one more input, which depends on the bucket's variable alone. */
   static open(
-    layout: Layout,
+    layout: MessageLayout,
     bucket: number,
-    tables: Tables,
+    tables: BucketTables,
     combination: Combination,
     shifts?: Float64Array,
     from = 0,
@@ -147,7 +147,7 @@ export class BucketTable implements Tile {
   }
 
   /** Lists the inputs that move, and combines the others into the base. */
-  #takeInputs({ plan }: Layout, bucket: number): void {
+  #takeInputs({ plan }: MessageLayout, bucket: number): void {
     const base = this.#base;
     this.movingCount = 0;
     this.#last = undefined;

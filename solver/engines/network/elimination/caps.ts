@@ -2,12 +2,12 @@ import type { Budget } from "../../../support/budget.js";
 import { sum } from "../../../support/numeric.js";
 import type { Ordered } from "../component.js";
 import { withChains } from "../graph/chains.js";
-import { type Plan, planBuckets, planCost } from "./plan.js";
+import { type BucketPlan, planBuckets, planCost } from "./plan.js";
 
 /** A plan of mini-buckets, none of which has more entries than the cap. */
 export interface Capped {
   readonly cap: number;
-  readonly plan: Plan;
+  readonly plan: BucketPlan;
 }
 
 export const FIRST_CAP = 16;
@@ -49,6 +49,6 @@ export function enlarged(
   return best;
 }
 
-export function largestPlan(component: Ordered, steps: number, budget: Budget): Plan {
+export function largestPlan(component: Ordered, steps: number, budget: Budget): BucketPlan {
   return enlarged(component, capped(component, FIRST_CAP, budget), steps, Infinity, budget).plan;
 }

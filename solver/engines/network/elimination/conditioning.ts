@@ -9,7 +9,7 @@ import {
   type Structure,
   type World,
 } from "../graph/network.js";
-import { inSegments, type Layout, ROOMY } from "./layout.js";
+import { inSegments, type MessageLayout, ROOMY } from "./layout.js";
 import { bucketCost, planBuckets, planCost } from "./plan.js";
 
 /**
@@ -23,7 +23,7 @@ export interface Conditioning {
   readonly kept: Int32Array;
   /** The factors with a kept variable, in their order in the layout. */
   readonly factors: Int32Array;
-  readonly layout: Layout;
+  readonly layout: MessageLayout;
   readonly cases: number;
   /** The steps of all forward passes. */
   readonly cost: number;
@@ -105,7 +105,7 @@ function conditionedOn(
   };
 }
 
-export interface Case {
+export interface CutsetCase {
   /** It has the values of the fixed variables. */
   readonly world: World;
   /** The layout's scores, and for each its place among the whole network's. */
@@ -120,7 +120,7 @@ export function* casesOf(
   conditioning: Conditioning,
   scores: Float64Array,
   budget: Budget,
-): Generator<Case> {
+): Generator<CutsetCase> {
   const { whole, cutset, layout, cases } = conditioning;
   const [world, values] = [whole.sizes.map(() => 0), new Int32Array(cutset.length)];
   if (cutset.length === 0) return void (yield { world, own: scores, places: values, constant: 0 });

@@ -1,9 +1,9 @@
 import { listsOf } from "../../../support/collections.js";
 import { sum } from "../../../support/numeric.js";
-import { type Plan, planBuckets } from "./plan.js";
+import { type BucketPlan, planBuckets } from "./plan.js";
 
 /** Where each bucket's message lies in one array. */
-export interface Places {
+export interface MessagePlaces {
   readonly offset: Float64Array;
   readonly length: number;
 }
@@ -12,18 +12,18 @@ export interface Places {
  * To save memory, the buckets may be cut into segments that take turns in the same space. Only messages
  * between segments then last, and the backward pass computes the others again.
  */
-export interface Layout extends Places {
-  readonly plan: Plan;
+export interface MessageLayout extends MessagePlaces {
+  readonly plan: BucketPlan;
   /** The first bucket of each segment, and then the number of buckets. Empty if there is no backward pass. */
   readonly cuts: readonly number[];
   /** The places of the beliefs in the messages. */
-  readonly beliefs: Places;
+  readonly beliefs: MessagePlaces;
 }
 
 /** Up to so many entries, all messages are kept. */
 export const ROOMY = 2 ** 22;
 
-export function keepingAll(plan: Plan): Layout {
+export function keepingAll(plan: BucketPlan): MessageLayout {
   const offset = new Float64Array(plan.variable.length);
   let length = 0;
   plan.messageSize.forEach((size, bucket) => (length = (offset[bucket] = length) + size));
@@ -31,7 +31,7 @@ export function keepingAll(plan: Plan): Layout {
 }
 
 /** For an exact plan: the same sums in little memory. */
-export function inSegments(given: Plan): Layout {
+export function inSegments(given: BucketPlan): MessageLayout {
   const total = sum(given.messageSize);
   let best = keepingAll(given);
   if (total <= ROOMY) return best;
@@ -47,12 +47,12 @@ export function inSegments(given: Plan): Layout {
 }
 
 /** For log Z alone, a message can go once it has been read, as the belief in it can. */
-export function forwardOnly(layout: Layout): Layout {
+export function forwardOnly(layout: MessageLayout): MessageLayout {
   return { ...layout, ...layout.beliefs, cuts: [] };
 }
 
 /** Each message takes the first gap that fits it, from its own bucket to the one that reads it. */
-function whileUnread({ messageSize, inputStart, inputs }: Plan): Places {
+function whileUnread({ messageSize, inputStart, inputs }: BucketPlan): MessagePlaces {
   const offset = new Float64Array(messageSize.length);
   const gaps = [{ from: 0, to: Infinity }];
   let length = 0;
@@ -73,7 +73,7 @@ function whileUnread({ messageSize, inputStart, inputs }: Plan): Places {
   return { offset, length };
 }
 
-function cut(plan: Plan, parent: Int32Array, room: number): Omit<Layout, "beliefs"> {
+function cut(plan: BucketPlan, parent: Int32Array, room: number): Omit<MessageLayout, "beliefs"> {
   const { messageSize } = plan;
   const cuts = [0];
   let used = 0;
@@ -97,7 +97,7 @@ function cut(plan: Plan, parent: Int32Array, room: number): Omit<Layout, "belief
 }
 
 /** The bucket that takes each message, or −1. */
-function parentsOf({ inputStart, inputs, variable }: Plan): Int32Array {
+function parentsOf({ inputStart, inputs, variable }: BucketPlan): Int32Array {
   const parent = new Int32Array(variable.length).fill(-1);
   for (let bucket = 0; bucket < parent.length; bucket++) {
     for (let k = inputStart[bucket]; k < inputStart[bucket + 1]; k++) {
@@ -108,7 +108,7 @@ function parentsOf({ inputStart, inputs, variable }: Plan): Int32Array {
 }
 
 /** An order with the same buckets, in which each subtree is finished before the next begins. */
-function depthFirst(plan: Plan): Int32Array {
+function depthFirst(plan: BucketPlan): Int32Array {
   const parent = parentsOf(plan);
   const { start, items } = listsOf(parent.length + 1, (visit) =>
     parent.forEach((above, bucket) => visit(above + 1, bucket)),

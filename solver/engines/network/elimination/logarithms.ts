@@ -2,14 +2,14 @@ import { shiftToZero } from "../../../support/numeric.js";
 import type { World } from "../graph/network.js";
 import {
   type Arithmetic,
-  type Beliefs,
+  type BucketBeliefs,
   beliefsAbove,
   findLine,
   firstValue,
   normalizeInPlace,
   type Workspace,
 } from "./arithmetic.js";
-import { BucketTable, type Tables } from "./bucket-table.js";
+import { BucketTable, type BucketTables } from "./bucket-table.js";
 import { SUM } from "./combinations.js";
 import { bucketCost, isSplit, valuesOf } from "./plan.js";
 import { spreadBeliefs } from "./spread.js";
@@ -31,7 +31,7 @@ const line = { at: 0, step: 0 };
 
 /** Tables as scores. A bucket of weight w sends w ln Σ_x exp(table / w), which at w = 0 is the maximum. */
 export class Logarithms implements Arithmetic {
-  readonly #tables: Tables;
+  readonly #tables: BucketTables;
 
   constructor(
     private readonly workspace: Workspace,
@@ -53,7 +53,7 @@ export class Logarithms implements Arithmetic {
   }
 
   /** A variable's marginal is the mixture of those in its mini-buckets, by their weights. */
-  distribute(bucket: number, beliefs: Beliefs): void {
+  distribute(bucket: number, beliefs: BucketBeliefs): void {
     const { layout } = this.workspace;
     const table = this.open(bucket);
     const w = this.#weightOf(bucket);

@@ -3,14 +3,14 @@ import { shiftToZero } from "../../../support/numeric.js";
 import { largestSize, type World } from "../graph/network.js";
 import { Logarithms, type Weighting } from "./logarithms.js";
 import type { Passes } from "./passes.js";
-import { endOfVariable, type Plan, valuesOf } from "./plan.js";
+import { endOfVariable, type BucketPlan, valuesOf } from "./plan.js";
 
 /** Scratch space. */
 let own = new Float64Array(0);
 let totals = new Float64Array(0);
 
 /** Weights of 0, and no shifts. */
-const unshifted = memoize(({ variable, structure }: Plan): Weighting => {
+const unshifted = memoize(({ variable, structure }: BucketPlan): Weighting => {
   const weights = new Float64Array(variable.length);
   const shifts = new Float64Array(largestSize(structure));
   return { weights, entropies: weights, shifts, shiftStart: new Int32Array(variable.length) };

@@ -5,7 +5,7 @@ import { keepingAll } from "./layout.js";
 import { Logarithms, type Weighting } from "./logarithms.js";
 import { maximize } from "./maxima.js";
 import { Passes } from "./passes.js";
-import { endOfVariable, isSplit, type Plan } from "./plan.js";
+import { endOfVariable, isSplit, type BucketPlan } from "./plan.js";
 
 /** A round of matching, summing and the backward pass costs so many forward passes. */
 export const PASSES_PER_ROUND = 3.5;
@@ -33,7 +33,7 @@ export class MiniBuckets {
   #isCutShort = false;
 
   constructor(
-    readonly plan: Plan,
+    readonly plan: BucketPlan,
     budget: Budget,
   ) {
     const { variable, structure } = plan;

@@ -23,7 +23,7 @@ const [SWEEPS, MOST_TRIES] = [2, 200];
 const NOISE = [0.9, 2, 4];
 
 /** The lower a variable's priority, the sooner it goes. */
-type Rule =
+type Heuristic =
   | { readonly kind: "fill" | "size"; readonly noise: number }
   | { readonly kind: "rank"; readonly rank: Int32Array };
 
@@ -46,7 +46,7 @@ export function orderSearch(structure: Structure, first: Order): (affordable: nu
   /** After each number of tries: the best order, and the steps that the tries have taken. */
   const history = [{ best: first, spent: 0 }];
 
-  function ruleOf(tries: number): Rule {
+  function ruleOf(tries: number): Heuristic {
     if (tries === 1) return { kind: "rank", rank: breadthFirst(structure) };
     if (tries === SWEEPS) return { kind: "rank", rank: structure.sizes.map((_, v) => v) };
     return { kind: kindFor(structure), noise: NOISE[tries % NOISE.length] };
@@ -77,7 +77,7 @@ export function orderSearch(structure: Structure, first: Order): (affordable: nu
   };
 }
 
-function greedyOrder(structure: Structure, rule: Rule, random: () => number): Order {
+function greedyOrder(structure: Structure, rule: Heuristic, random: () => number): Order {
   const { sizes } = structure;
   const graph = new InteractionGraph(structure);
   const { degree } = graph;

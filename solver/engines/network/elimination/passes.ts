@@ -1,9 +1,9 @@
 import type { Budget } from "../../../support/budget.js";
 import { Total } from "../../../support/numeric.js";
 import type { Arithmetic, Workspace } from "./arithmetic.js";
-import type { Layout } from "./layout.js";
+import type { MessageLayout } from "./layout.js";
 import { Logarithms } from "./logarithms.js";
-import { bucketCost, type Plan } from "./plan.js";
+import { bucketCost, type BucketPlan } from "./plan.js";
 import { Scaled } from "./scaled.js";
 
 const NONE: Float64Array = new Float64Array(0);
@@ -14,7 +14,7 @@ const NONE: Float64Array = new Float64Array(0);
  * gives up when the time is up.
  */
 export class Passes implements Workspace {
-  readonly plan: Plan;
+  readonly plan: BucketPlan;
   readonly messages: Float64Array;
   /** Beside `messages`: the probability of each entry, from the last backward pass. */
   beliefs = NONE;
@@ -25,7 +25,7 @@ export class Passes implements Workspace {
   #scaled: Scaled | undefined;
 
   constructor(
-    readonly layout: Layout,
+    readonly layout: MessageLayout,
     readonly budget: Budget,
   ) {
     this.plan = layout.plan;

@@ -6,7 +6,7 @@ import { factorCount, type Structure } from "../graph/network.js";
  * its inputs, and sends the result on as a message. A variable has several buckets, one after another,
  * where its inputs together would pass the cap on a table's size: those are its mini-buckets.
  */
-export interface Plan {
+export interface BucketPlan {
   /** It has no long clauses. */
   readonly structure: Structure;
   readonly variable: Int32Array;
@@ -23,17 +23,17 @@ export interface Plan {
 }
 
 /** The number of values of a bucket's variable. */
-export function valuesOf({ structure, variable }: Plan, bucket: number): number {
+export function valuesOf({ structure, variable }: BucketPlan, bucket: number): number {
   return structure.sizes[variable[bucket]];
 }
 
 /** Whether a bucket is one of several mini-buckets. */
-export function isSplit({ variable }: Plan, bucket: number): boolean {
+export function isSplit({ variable }: BucketPlan, bucket: number): boolean {
   return variable[bucket - 1] === variable[bucket] || variable[bucket + 1] === variable[bucket];
 }
 
 /** One past the last bucket of the variable that this bucket eliminates. */
-export function endOfVariable({ variable }: Plan, bucket: number): number {
+export function endOfVariable({ variable }: BucketPlan, bucket: number): number {
   let end = bucket + 1;
   while (variable[end] === variable[bucket]) end++;
   return end;
@@ -42,7 +42,7 @@ export function endOfVariable({ variable }: Plan, bucket: number): number {
 /** An input looks for its place among so many of the latest mini-buckets that it meets, or that have room. */
 const CANDIDATES = 24;
 
-export function planBuckets(structure: Structure, order: Int32Array, cap = Infinity): Plan {
+export function planBuckets(structure: Structure, order: Int32Array, cap = Infinity): BucketPlan {
   const { sizes } = structure;
   const factors = factorCount(structure);
   const position = new Int32Array(sizes.length);
@@ -185,7 +185,7 @@ const [PLAIN_COST, LOG_COST] = [1.2, 7];
 
 /** The steps of one forward pass through a bucket. */
 export function bucketCost(
-  { structure, variable, messageSize, inputStart }: Plan,
+  { structure, variable, messageSize, inputStart }: BucketPlan,
   bucket: number,
   inLogs = false,
 ): number {
@@ -198,7 +198,7 @@ export function bucketCost(
   );
 }
 
-export function planCost(plan: Plan, inLogs = false): number {
+export function planCost(plan: BucketPlan, inLogs = false): number {
   let cost = 0;
   for (let bucket = 0; bucket < plan.variable.length; bucket++) {
     cost += bucketCost(plan, bucket, inLogs);

@@ -2,14 +2,14 @@ import type { Total } from "../../../support/numeric.js";
 import { entryCount, factorCount, type World } from "../graph/network.js";
 import {
   type Arithmetic,
-  type Beliefs,
+  type BucketBeliefs,
   beliefsAbove,
   findLine,
   firstValue,
   normalizeInPlace,
   type Workspace,
 } from "./arithmetic.js";
-import { BucketTable, type Tables } from "./bucket-table.js";
+import { BucketTable, type BucketTables } from "./bucket-table.js";
 import { PRODUCT } from "./combinations.js";
 import { bucketCost, valuesOf } from "./plan.js";
 import { spreadBeliefs } from "./spread.js";
@@ -28,7 +28,7 @@ let ratios = new Float64Array(0);
  * span is how many nats its entries may lie from 1, and the spans of a bucket's inputs add up.
  */
 export class Scaled implements Arithmetic {
-  readonly #tables: Tables;
+  readonly #tables: BucketTables;
   readonly #factorSpan: Float64Array;
   readonly #messageSpan: Float64Array;
   /** What each message has been multiplied by. */
@@ -87,7 +87,7 @@ export class Scaled implements Arithmetic {
   }
 
   /** The belief in an entry of the table is its share of the sum that it went into, times the belief in that sum. */
-  distribute(bucket: number, beliefs: Beliefs): void {
+  distribute(bucket: number, beliefs: BucketBeliefs): void {
     const { layout, messages } = this.workspace;
     const table = this.#open(bucket);
     const { values, width } = table;

@@ -1,5 +1,5 @@
-import { type BucketTable, tableOf, type Tables } from "./bucket-table.js";
-import type { Layout } from "./layout.js";
+import { type BucketTable, tableOf, type BucketTables } from "./bucket-table.js";
+import type { MessageLayout } from "./layout.js";
 import { CONTIGUOUS, FLAT, Input, type Tiles } from "./tiles.js";
 
 /** Scratch space: the total of each row of a tile, the sum of all tiles, and an input that does not move. */
@@ -14,9 +14,9 @@ const still = new Input();
  */
 export function spreadBeliefs(
   table: BucketTable,
-  layout: Layout,
+  layout: MessageLayout,
   bucket: number,
-  target: Tables,
+  target: BucketTables,
   believe: (sums: Float64Array) => void,
 ): void {
   const { tiles, moving, movingCount, values, width } = table;
@@ -56,7 +56,7 @@ export function spreadBeliefs(
 }
 
 /** Where the beliefs in an input's present entries begin. Messages and their beliefs are laid out apart. */
-function beliefsAt({ offset, beliefs }: Layout, { source, at }: Input): number {
+function beliefsAt({ offset, beliefs }: MessageLayout, { source, at }: Input): number {
   return source >= 0 ? at : (at + beliefs.offset[~source] - offset[~source]) | 0;
 }
 

@@ -1,4 +1,4 @@
-import type { Layout } from "./layout.js";
+import type { MessageLayout } from "./layout.js";
 
 /** The most entries of a message in one tile. Its bucket's table then fits the first-level cache. */
 const TILE = 256;
@@ -35,7 +35,7 @@ export class Tiles {
   /** The entries of the message that lie before this tile. */
   position = 0;
   isDone = true;
-  #layout!: Layout;
+  #layout!: MessageLayout;
   /** The variables of the message, and how many of them are outer. */
   #arity = 0;
   #outer = 0;
@@ -50,7 +50,7 @@ export class Tiles {
   }
 
   /** Cuts a bucket's table into tiles, and stands at the first. */
-  start(layout: Layout, bucket: number): void {
+  start(layout: MessageLayout, bucket: number): void {
     const { structure, variable, scopeStart, scopes, messageSize } = layout.plan;
     const { sizes } = structure;
     const from = scopeStart[bucket];

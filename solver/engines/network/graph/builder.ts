@@ -1,6 +1,8 @@
+import type { Budget } from "../../../support/budget.js";
 import { Growing, hash } from "../../../support/collections.js";
 import { counted, UnsupportedError } from "../../../support/errors.js";
 import { LIMITS } from "../../../support/limits.js";
+import { GROUNDING } from "../../../support/thresholds.js";
 import type { Network } from "./network.js";
 
 /** Collects a network. Tables on one scope merge, and so do equal clauses. */
@@ -20,7 +22,8 @@ export class NetworkBuilder {
   #slots = new Int32Array(16);
   #values = 0;
 
-  constructor() {
+  /** The `budget` can interrupt a long build. */
+  constructor(private readonly budget?: Budget) {
     this.#scopeStart.push(0);
     this.#tableStart.push(0);
   }
@@ -82,6 +85,7 @@ export class NetworkBuilder {
     let entries = 1;
     for (let i = 0; i < scope.length && !fails; i++) entries *= this.sizes.values[scope[i]];
     checkSize(this.#latest.length + entries, "table value");
+    this.budget?.poll(GROUNDING.stepsEach * (1 + entries / GROUNDING.entriesPerFormula));
 
     if (fails) this.#fails.extend(this.#scopes.length - this.#fails.length);
     for (let i = 0; i < scope.length; i++) {

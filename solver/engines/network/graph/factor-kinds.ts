@@ -3,7 +3,7 @@ import { range } from "../../../support/numeric.js";
 import { advance, factorCount, isClause, scopeOf, type Structure } from "./network.js";
 
 /** What factors have in common whose tables are equal once their variables are reordered. */
-export interface Kind {
+export interface FactorKind {
   readonly id: number;
   /** In the kind's own order of places. */
   readonly table: Float64Array;
@@ -14,7 +14,7 @@ export interface Kind {
 
 /** A kind, and for each of its places the one in a factor's scope. */
 export interface Shape {
-  readonly kind: Kind;
+  readonly kind: FactorKind;
   readonly order: readonly number[];
 }
 
@@ -25,7 +25,7 @@ export function shapesOf(
 ): { shapes: Shape[]; shapeOf: Int32Array; kinds: number } {
   const { sizes, scopeStart, scopes, tableStart, fails } = structure;
   const words = new Int32Array(tables.buffer, tables.byteOffset, 2 * tables.length);
-  const kinds = new Map<string, Kind>();
+  const kinds = new Map<string, FactorKind>();
   const shapes: Shape[] = [];
   const examples = new Map<number, number[]>();
   const shapeOf = new Int32Array(factorCount(structure));
@@ -74,7 +74,7 @@ function canonical(
   structure: Structure,
   tables: Float64Array,
   f: number,
-): Omit<Kind, "id"> & { order: number[]; key: string } {
+): Omit<FactorKind, "id"> & { order: number[]; key: string } {
   const sizes = Array.from(scopeOf(structure, f), (v) => structure.sizes[v]);
   const given = tables.subarray(structure.tableStart[f], structure.tableStart[f + 1]);
   const places = range(sizes.length);

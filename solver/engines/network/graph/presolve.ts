@@ -17,7 +17,7 @@ import { Propagation } from "./propagation.js";
 /** Where a value went, if not to a place among the smaller network's values. */
 export const [NEVER, ALWAYS] = [-1, -2];
 
-export interface Presolved {
+export interface Presolution {
   readonly network: Network;
   /** For each value of each original variable: its new place, NEVER or ALWAYS. Absent if nothing moved. */
   readonly places?: Int32Array;
@@ -30,7 +30,7 @@ const [DROPPED, CERTAIN] = [-1, -2];
  * A network with the same Z, without the values that hard entries rule out, and with one variable for
  * each set of two-valued ones that they tie together. Undefined if that shows that there is no world.
  */
-export function presolve(network: Network): Presolved | undefined {
+export function presolve(network: Network): Presolution | undefined {
   if (!hasHardEntries(network)) return { network };
   const { sizes, tableStart, terms } = network;
   const propagation = new Propagation(network);

@@ -37,14 +37,28 @@ export function writeCounter(
       values: values.map((value) => ((value === part.value) === part.positive ? amount : 0)),
     };
   });
-  // About terms / cap of the sums reach the cap, and each has cap³ entries.
-  const isTree = cap > CHAIN_CAP && terms.length * cap ** 2 <= TREE_ENTRIES;
-  const digits = isTree ? [tree(builder, terms, cap)] : chain(builder, terms, cap);
+  const digits = isTree(terms.length, cap)
+    ? [tree(builder, terms, cap)]
+    : chain(builder, terms, cap);
   const passes = (own: number[]): number =>
     Number(isWithin(sum(own.map((digit, d) => digit * BASE ** d)), count));
   // With two values, the result always has a variable.
   const { variable = -1 } = define(builder, digits, passes, [0, 1]);
   return { kind: "literal", variable, value: 1, positive: true };
+}
+
+/** About terms / cap of the sums in a tree reach the cap, and each of those has cap³ entries. */
+function isTree(terms: number, cap: number): boolean {
+  return cap > CHAIN_CAP && terms * cap ** 2 <= TREE_ENTRIES;
+}
+
+/** About how many table entries `writeCounter` makes. */
+export function counterEntries(terms: number, cap: number): number {
+  if (cap <= 0) return 0;
+  if (isTree(terms, cap)) return terms * cap ** 2;
+  if (cap <= CHAIN_CAP) return 2 * terms * (cap + 1) ** 2;
+  // Each digit of each partial sum has a table for itself, and one for its carry.
+  return terms * Math.floor(Math.log(cap) / Math.log(BASE)) * 2 * BASE * (BASE + 2);
 }
 
 function tree(builder: NetworkBuilder, terms: readonly Quantity[], cap: number): Quantity {

@@ -1,4 +1,4 @@
-import type { Table } from "../../../formats/syntax.js";
+import type { UaiTable } from "../../../formats/syntax.js";
 import { Join, UNSET } from "../../../logic/join.js";
 import { simplify } from "../../../logic/simplify.js";
 import { violation } from "../../../logic/theory/conflict.js";
@@ -11,13 +11,15 @@ import { NetworkBuilder } from "../graph/builder.js";
 import { advance, HARD, type Network } from "../graph/network.js";
 import type { Batch } from "./batches.js";
 import { FactorWriter } from "./factors.js";
-import { checkedSize, checkProgress, type GroundSize } from "./size.js";
+import { checkedSize, checkProgress, type NetworkSize } from "./size.js";
 import { Variables } from "./variables.js";
+
+const STEPS_PER_LITERAL = 200;
 
 /** The joins of a theory, planned and priced. Nothing large has been made yet. */
 export interface Grounding {
   readonly theory: Theory;
-  readonly size: GroundSize;
+  readonly size: NetworkSize;
   readonly room: number;
   readonly batches: readonly { readonly batch: Batch; readonly joins: ReadonlyMap<number, Join> }[];
 }
@@ -67,7 +69,7 @@ export function ground({ theory, batches, size, room }: Grounding, budget: Budge
   const done = { groundings: 0, literals: 0, steps: 0 };
   budget.report({ stage: "grounding" });
   return batches.map(({ batch, joins }) => {
-    const builder = new NetworkBuilder();
+    const builder = new NetworkBuilder(budget);
     const writer = new FactorWriter(builder);
     const variables = theory.model.predicates.map(
       (_, predicate) => new Variables(theory, predicate, batch, builder),
@@ -81,6 +83,7 @@ export function ground({ theory, batches, size, room }: Grounding, budget: Budge
       );
       const grounder = join.grounder(({ predicate, args }, positive) => {
         done.literals++;
+        budget.poll(STEPS_PER_LITERAL);
         const own = variables[predicate];
         return {
           kind: "literal",
@@ -93,6 +96,7 @@ export function ground({ theory, batches, size, room }: Grounding, budget: Budge
 
       function visit(depth: number, count: number): void {
         if (++done.steps % 2 ** 14 === 0) {
+          budget.poll();
           checkProgress(feature, done, room);
           budget.report({ done: Math.min(1, done.steps / size.steps) });
         }
@@ -145,7 +149,7 @@ function brokenBy({ theory, feature, values, facts }: Join): UnsatisfiableError 
 function addTable(
   builder: NetworkBuilder,
   variables: readonly Variables[],
-  { predicates, scores }: Table,
+  { predicates, scores }: UaiTable,
   feature: number,
   index: number,
 ): void {

@@ -1,9 +1,13 @@
+import { rising } from "../../../logic/counts.js";
 import { type Join, UNSET } from "../../../logic/join.js";
+import { leafNodes, type FormulaNode } from "../../../logic/resolve.js";
 import type { Feature } from "../../../logic/theory/features.js";
 import { counted, UnsupportedError } from "../../../support/errors.js";
 import { LIMITS } from "../../../support/limits.js";
-import { sum } from "../../../support/numeric.js";
+import { maximum, sum } from "../../../support/numeric.js";
 import { seededRandom } from "../../../support/random.js";
+import { GROUNDING } from "../../../support/thresholds.js";
+import { counterEntries } from "./counters.js";
 
 /** What grounding will take, estimated without doing it. */
 export interface GroundSize {
@@ -12,6 +16,16 @@ export interface GroundSize {
   readonly literals: number;
   /** Substitutions to try. */
   readonly steps: number;
+}
+
+/** The size of a network with the table entries that its long counts need for their partial sums. */
+export interface NetworkSize extends GroundSize {
+  readonly entries: number;
+}
+
+/** A size as the number of short ground formulas that would take as long. */
+export function asGroundFormulas({ groundings, literals, entries }: NetworkSize): number {
+  return Math.max(groundings, literals / 3) + entries / GROUNDING.entriesPerFormula;
 }
 
 const LIMITED = [
@@ -25,7 +39,7 @@ const SMALL = 2000;
 const [PROBES, CAREFUL_PROBES] = [400, 20_000];
 
 /** The size of all the joins together. Throws if it passes a limit, naming the formula with most of it. */
-export function checkedSize(joins: readonly Join[], room: number): GroundSize {
+export function checkedSize(joins: readonly Join[], room: number): NetworkSize {
   const sizes = joins.map((join) => {
     const rough = estimate(join, PROBES);
     return LIMITED.some(([what, , limit]) => rough[what] > limit / 20)
@@ -44,7 +58,47 @@ export function checkedSize(joins: readonly Join[], room: number): GroundSize {
       limit,
     );
   });
-  return { groundings, literals, steps };
+  let entries = 0;
+  for (const join of joins) {
+    // This estimate is rough, so a network near the limit is left to find out for itself.
+    if ((entries += entriesOfCounts(join, join.feature.root)) > 2 * room * LIMITS.networkEntries) {
+      const about = counted(Number(entries.toPrecision(2)), "table value");
+      throw new UnsupportedError(
+        `the ground network needs about ${about} for this count, past the limit of ${LIMITS.networkEntries.toLocaleString("en-US")}; use a smaller domain`,
+        join.feature.formula.at,
+      );
+    }
+  }
+  return { groundings, literals, steps, entries };
+}
+
+/** The entries that the outermost counts in a formula need. Groundings that agree on a count's variables share it. */
+function entriesOfCounts(join: Join, node: FormulaNode): number {
+  if ("args" in node) return 0;
+  if ("body" in node) return entriesOfCounts(join, node.body);
+  if (node.kind !== "count") return sum(node.parts.map((part) => entriesOfCounts(join, part)));
+
+  const terms = node.parts.map((part, i) => {
+    const shares = leafNodes(part).map((leaf) =>
+      leaf.kind === "atom" ? join.facts[leaf.predicate].unknownShare : 0,
+    );
+    return {
+      amount: node.amounts[i],
+      copies: (maximum(shares) * join.literals(part)) / shares.length,
+    };
+  });
+  const { cap } = rising(
+    terms,
+    node,
+    ({ copies }) => copies,
+    (term) => term,
+  );
+  const slots = new Set(leafNodes(node).flatMap(({ args }) => args));
+  const counts = join.steps.reduce(
+    (product, { slot, width }) => product * (slots.has(slot) ? width : 1),
+    1,
+  );
+  return counts * counterEntries(sum(terms.map(({ copies }) => copies)), cap);
 }
 
 /** For a size that the estimate has missed. */

@@ -1,6 +1,6 @@
 import { entropy, logFactorial, project, sum } from "../../../support/numeric.js";
 import type { CellTable } from "./cells.js";
-import type { Family, Term } from "./family.js";
+import type { Family, TypedFactor } from "./family.js";
 import type { TypedBlock } from "./typing.js";
 
 /** Fewer expected violations of hard formulas come first, and then a higher score. */
@@ -90,7 +90,7 @@ export class BlockModel {
    * certain, and the visitor is told its configuration.
    */
   forEachConfig(
-    { views, fixed, spread }: Term,
+    { views, fixed, spread }: TypedFactor,
     open: number,
     visit: (config: number, chance: number, own: number) => void,
   ): void {
@@ -112,7 +112,7 @@ export class BlockModel {
   }
 
   /** Adds what `ways` choices of individuals expect from a term. */
-  addTerm(total: Value, term: Term, ways: number): void {
+  addTerm(total: Value, term: TypedFactor, ways: number): void {
     if (ways === 0) return;
     const scores = this.scores[term.factor];
     this.forEachConfig(term, -1, (config, chance) => {

@@ -26,11 +26,11 @@ export interface Family {
   readonly tables: readonly CellTable[];
   readonly views: readonly View[];
   /** The expected score is the sum of these. */
-  readonly terms: readonly Term[];
+  readonly terms: readonly TypedFactor[];
 }
 
 /** A factor, with a type for each of its individuals. */
-export interface Term {
+export interface TypedFactor {
   readonly factor: number;
   readonly types: readonly number[];
   /** One choice of individuals carries this share of the orbit's score. */
@@ -59,7 +59,7 @@ export function blockModels(lifted: LiftedModel, scheme: Scheme): Family {
 }
 
 /** One term for each choice of types. Bit i of a factor's configuration is its ith atom. */
-function termsOf(lifted: LiftedModel, factor: number, typing: Typing, cells: Cells): Term[] {
+function termsOf(lifted: LiftedModel, factor: number, typing: Typing, cells: Cells): TypedFactor[] {
   const { blocks } = lifted.graph;
   const { atoms } = lifted.factors[factor];
   const individuals = individualsOf(atoms);

@@ -7,7 +7,7 @@ import type { TypedBlock } from "./typing.js";
 const FEW_PAIRS = 2e6;
 const PASSES_PER_STEP = 12;
 
-interface Monomial extends Value {
+interface CountMonomial extends Value {
   readonly types: readonly number[];
 }
 
@@ -57,9 +57,9 @@ export function improveCounts(model: BlockModel): void {
 }
 
 /** The terms and the cells' entropies, summed by the types that they are about. */
-function polynomialInCounts(model: BlockModel): Monomial[] {
-  const monomials = new Map<string, Monomial>();
-  const monomial = (types: readonly number[]): Monomial =>
+function polynomialInCounts(model: BlockModel): CountMonomial[] {
+  const monomials = new Map<string, CountMonomial>();
+  const monomial = (types: readonly number[]): CountMonomial =>
     getOrCreate(monomials, types.toSorted((a, b) => a - b).join(), () => ({
       types,
       violations: 0,
@@ -74,7 +74,7 @@ function polynomialInCounts(model: BlockModel): Monomial[] {
 }
 
 function valueOf(
-  polynomial: readonly Monomial[],
+  polynomial: readonly CountMonomial[],
   block: TypedBlock,
   counts: readonly number[],
 ): Value {

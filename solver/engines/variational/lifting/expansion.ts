@@ -10,6 +10,7 @@ import {
   rename,
 } from "../../../logic/symmetry/atoms.js";
 import { blockAtom, memberAtom } from "../../../logic/symmetry/blocks.js";
+import type { Budget } from "../../../support/budget.js";
 import { getOrCreate, lookUp } from "../../../support/collections.js";
 import { counted, UnsupportedError } from "../../../support/errors.js";
 import { LIMITS } from "../../../support/limits.js";
@@ -34,7 +35,7 @@ export function expansionSize({ graph, factors }: LiftedModel): {
 }
 
 /** Grounds some orbits without the rest of their model: one table for each renaming of each factor. */
-export function expand(lifted: LiftedModel): Grounded {
+export function expand(lifted: LiftedModel, budget: Budget): Grounded {
   const { theory, graph, conflict } = lifted;
   const { tables } = expansionSize(lifted);
   if (tables > LIMITS.groundings) {
@@ -42,7 +43,7 @@ export function expand(lifted: LiftedModel): Grounded {
       `these orbits have ${counted(tables, "ground formula")}, past the limit of ${LIMITS.groundings.toLocaleString("en-US")}; use a smaller domain`,
     );
   }
-  const builder = new NetworkBuilder();
+  const builder = new NetworkBuilder(budget);
   const variables = new Map<string, number>();
   const atoms: Atom[] = [];
   const variableOf = (atom: Atom): number =>

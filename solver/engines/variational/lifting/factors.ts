@@ -5,10 +5,12 @@ import { walkPatterns } from "../../../logic/symmetry/patterns.js";
 import { violation } from "../../../logic/theory/conflict.js";
 import type { Feature } from "../../../logic/theory/features.js";
 import type { TruthTable } from "../../../logic/truth-table.js";
+import type { Budget } from "../../../support/budget.js";
 import { getOrCreate } from "../../../support/collections.js";
 import { counted, type UnsatisfiableError, UnsupportedError } from "../../../support/errors.js";
 import { LIMITS } from "../../../support/limits.js";
 import { project, range, sum } from "../../../support/numeric.js";
+import { LIFTING } from "../../../support/thresholds.js";
 import { configurationOrbits, type ScoredRegion } from "../polytope/regions.js";
 import { canonicalForm, type SetOrbit } from "./canonical.js";
 import { GroundFormula } from "./ground-formula.js";
@@ -31,7 +33,11 @@ interface Draft extends SetOrbit {
 const STEPS_PER_SCOPE_ATOM = 25;
 
 /** Groups all ground formulas by the orbit of their scope, with one visit per equality pattern. */
-export function liftFormulas(theory: BlockTheory, limit: number = LIMITS.liftingSteps): Factors {
+export function liftFormulas(
+  theory: BlockTheory,
+  limit: number = LIMITS.liftingSteps,
+  budget?: Budget,
+): Factors {
   const drafts = new Map<string, Draft>();
   const alwaysTrue = theory.features.map(() => 0);
   const byType = blocksByType(theory);
@@ -39,6 +45,7 @@ export function liftFormulas(theory: BlockTheory, limit: number = LIMITS.lifting
 
   theory.features.forEach((feature, index) => {
     const spend = (more: number): void => {
+      budget?.poll(more * LIFTING.stepsEach);
       if ((steps += more) > limit || drafts.size > LIMITS.orbits) {
         throw tooLarge(feature);
       }

@@ -11,8 +11,8 @@ import {
   memberOf,
 } from "../../../logic/symmetry/atoms.js";
 import type { BlockTheory } from "../../../logic/symmetry/blocks.js";
-import { quantifiedTypes } from "../../../logic/theory/domains.js";
 import type { Feature } from "../../../logic/theory/features.js";
+import { describeRanges } from "../../../logic/theory/theory.js";
 import { AtomNumbers, type TruthTable } from "../../../logic/truth-table.js";
 import { once } from "../../../support/collections.js";
 import { counted, UnsupportedError } from "../../../support/errors.js";
@@ -144,17 +144,4 @@ function scopeTooLarge(theory: BlockTheory, feature: Feature): UnsupportedError 
     `one grounding of this formula has more than the limit of ${counted(LIMITS.scopeAtoms, "atom")}; split the formula, or try \`ltrw query\`, which has no such limit${describeRanges(theory, [feature])}`,
     feature.formula.at,
   );
-}
-
-/** Names the types whose size makes scopes large: those under a quantifier or a `!`. */
-export function describeRanges(
-  { model, domains }: BlockTheory,
-  features: readonly Feature[],
-): string {
-  const types = quantifiedTypes(features);
-  return [...types]
-    .map(
-      (type) => `; the type ${model.types[type].name} has ${counted(domains[type].size, "member")}`,
-    )
-    .join("");
 }

@@ -1,9 +1,10 @@
 import { UNKNOWN } from "../../../logic/facts.js";
 import { type Atom, choicesPerIndividual, individualsOf } from "../../../logic/symmetry/atoms.js";
-import { type BlockTheory, withBlocks } from "../../../logic/symmetry/blocks.js";
+import { blockAtom, type BlockTheory, withBlocks } from "../../../logic/symmetry/blocks.js";
 import { unsatisfiable } from "../../../logic/theory/conflict.js";
-import { argumentTypes } from "../../../logic/theory/domains.js";
+import { argumentTypes, type MemberAtom } from "../../../logic/theory/domains.js";
 import type { Theory } from "../../../logic/theory/theory.js";
+import type { Budget } from "../../../support/budget.js";
 import { exactProduct } from "../../../support/numeric.js";
 import type { RegionModel } from "../polytope/regions.js";
 import { type Factor, liftFormulas } from "./factors.js";
@@ -22,11 +23,12 @@ export interface LiftedModel extends Orbits {
   readonly theory: BlockTheory;
 }
 
-/** `steps` is the most work to spend. */
-export function lift(given: Theory | BlockTheory, steps?: number): LiftedModel {
+/** `steps` is the most work to spend, and the `budget` can interrupt it. */
+export function lift(given: Theory | BlockTheory, steps?: number, budget?: Budget): LiftedModel {
   const theory = "blocks" in given ? given : withBlocks(given);
-  const { factors, alwaysTrue } = liftFormulas(theory, steps);
+  const { factors, alwaysTrue } = liftFormulas(theory, steps, budget);
   const graph = liftedGraph(theory.blocks, factors);
+  budget?.poll();
   const freeAtoms = countFreeAtoms(theory, graph);
   return {
     theory,
@@ -61,4 +63,14 @@ function countFreeAtoms(
     count -= exactProduct(choicesPerIndividual(blocks, individualsOf(atoms)));
   }
   return Number(count);
+}
+
+/** The node orbit of an atom, or its probability if it is in none. */
+export function placeOnOrbits(
+  { theory, graph }: LiftedModel,
+  member: MemberAtom,
+): number | { readonly place: number } {
+  const atom = blockAtom(theory, member);
+  const place = graph.nodeOf(atom);
+  return place === undefined ? constantAtom(theory, atom) : { place };
 }

@@ -6,7 +6,7 @@ import {
   type Separator,
 } from "../../../optimize/program.js";
 import { maximum } from "../../../support/numeric.js";
-import { eigenvectorsBelow, momentCut, type Moments } from "../polytope/moment-cuts.js";
+import { eigenvectorsBelow, momentCut, type MomentMatrix } from "../polytope/moment-cuts.js";
 import type { MotifTable } from "./motif-table.js";
 import { rowsOf } from "./motifs.js";
 
@@ -49,7 +49,7 @@ export function flagCuts(table: MotifTable, entryOf: (form: number) => number): 
 }
 
 /** Masses differ by many orders of magnitude, so the matrix is scaled to a unit diagonal first. */
-function cutsOf(moments: Moments, entries: Float64Array, name: string): Cut[] {
+function cutsOf(moments: MomentMatrix, entries: Float64Array, name: string): Cut[] {
   const scales = moments.map((row, i) => Math.max(1e-300, evaluate(row[i], entries)) ** -0.5);
   const matrix = moments.map((row, i) =>
     row.map((form, j) => evaluate(form, entries) * scales[i] * scales[j]),

@@ -1,5 +1,5 @@
 import { type Atom, individualsOf } from "../../../logic/symmetry/atoms.js";
-import { getOrCreate, groupBy, memoize } from "../../../support/collections.js";
+import { getOrCreate, groupBy } from "../../../support/collections.js";
 import { maximum, range, sum } from "../../../support/numeric.js";
 import type { Factor } from "../lifting/factors.js";
 import type { Orbits } from "../lifting/lift.js";
@@ -16,15 +16,15 @@ interface Ban {
   readonly excess: number;
 }
 
-const variants = memoize<Orbits, Map<string, Orbits>>(() => new Map());
-
 /**
  * The model with hard formulas in place of heavy penalties that one change always lifts, which leaves far fewer types
- * and motifs. Its log Z is at most `excess` below the given one's (docs/derivations.md).
+ * and motifs. Its log Z is at most `excess` below the given one's (docs/derivations.md). A caller that passes the
+ * same `variants` each time gets the same object for the same hard formulas.
  */
 export function hardened(
   given: Orbits,
   weights: readonly number[],
+  variants = new Map<string, Orbits>(),
 ): { orbits: Orbits; excess: number } {
   let [orbits, excess] = [given, 0];
   function apply(ban: Ban | undefined): void {
@@ -41,7 +41,7 @@ export function hardened(
         : factor;
     });
     orbits = getOrCreate(
-      variants(orbits),
+      variants,
       factors.map(({ allowed }) => allowed?.map(Number).join("")).join(),
       () => ({ ...orbits, factors }),
     );

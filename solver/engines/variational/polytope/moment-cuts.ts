@@ -2,7 +2,7 @@
 import { EigenvalueDecomposition, Matrix } from "ml-matrix";
 import { collect, type Cut, type LinearForm, named } from "../../../optimize/program.js";
 
-export type Moments = readonly (readonly LinearForm[])[];
+export type MomentMatrix = readonly (readonly LinearForm[])[];
 
 /** The eigenvectors of a symmetric matrix whose eigenvalues are below the limit. */
 export function eigenvectorsBelow(matrix: number[][], limit: number): number[][] {
@@ -15,7 +15,7 @@ export function eigenvectorsBelow(matrix: number[][], limit: number): number[][]
 }
 
 /** The cut aᵀ M a ≥ 0, which holds for any a. */
-export function momentCut(name: string, moments: Moments, a: readonly number[]): Cut {
+export function momentCut(name: string, moments: MomentMatrix, a: readonly number[]): Cut {
   const terms = moments.flatMap((row, i) =>
     row.flatMap(({ indices, values }, j) =>
       indices.map((entry, k): [number, number] => [entry, a[i] * a[j] * values[k]]),

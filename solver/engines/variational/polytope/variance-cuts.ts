@@ -3,7 +3,7 @@ import { range } from "../../../support/numeric.js";
 import { eigenvectorsBelow, momentCut } from "./moment-cuts.js";
 
 /** The blocks of one group, whose individuals each have one of a few types. */
-export interface TypedBlocks {
+export interface TypedGroup {
   readonly sizes: readonly number[];
   readonly types: readonly number[];
   /** The entry for P(U_x = t), or −1 if it is zero, for x in block b. */
@@ -16,7 +16,7 @@ export interface TypedBlocks {
  * E[(Σ a_t K_t)²] ≥ 0, where K_t counts the individuals of type t. So the matrix E[K_t K_s] is
  * positive semidefinite, and each eigenvector of a negative eigenvalue is a violated cut.
  */
-export function varianceCuts({ sizes, types, single, pair }: TypedBlocks): Separator {
+export function varianceCuts({ sizes, types, single, pair }: TypedGroup): Separator {
   const labels = sizes.flatMap((_, b) =>
     range(types[b]).flatMap((t) => (single(b, t) < 0 ? [] : [{ b, t }])),
   );

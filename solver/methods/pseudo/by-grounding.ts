@@ -1,30 +1,28 @@
-import { entryCount, factorCount } from "../engines/network/graph/network.js";
-import { expectedCountsOf, scoresOf } from "../engines/network/graph/scores.js";
-import { WHOLE } from "../engines/network/grounding/batches.js";
-import { ground, planGrounding } from "../engines/network/grounding/ground.js";
-import type { Predicate } from "../formats/syntax.js";
-import { FALSE, type Truth, UNKNOWN } from "../logic/facts.js";
-import { type AtomNode, leafNodes, type Node, type Slot } from "../logic/resolve.js";
-import { truthOf } from "../logic/simplify.js";
-import type { Feature } from "../logic/theory/features.js";
-import { observationsOf } from "../logic/theory/observations.js";
-import type { Theory } from "../logic/theory/theory.js";
-import type { Budget } from "../support/budget.js";
-import { groupBy } from "../support/collections.js";
-import { LIMITS } from "../support/limits.js";
-import { range, Total } from "../support/numeric.js";
-import type { Normalizer } from "./likelihood.js";
+import { WHOLE } from "../../engines/network/grounding/batches.js";
+import { ground, planGrounding } from "../../engines/network/grounding/ground.js";
+import type { Predicate } from "../../formats/syntax.js";
+import { FALSE, type Truth, UNKNOWN } from "../../logic/facts.js";
+import { type AtomNode, leafNodes, type FormulaNode, type Slot } from "../../logic/resolve.js";
+import { truthOf } from "../../logic/simplify.js";
+import type { Feature } from "../../logic/theory/features.js";
+import { observationsOf } from "../../logic/theory/observations.js";
+import type { Theory } from "../../logic/theory/theory.js";
+import type { Budget } from "../../support/budget.js";
+import { groupBy } from "../../support/collections.js";
+import { LIMITS } from "../../support/limits.js";
+import { range } from "../../support/numeric.js";
+import type { Conditionals } from "./conditionals.js";
 
 /**
- * The pseudo-likelihood Σ ln P(variable | all others), in the form of a likelihood. Each predicate gets an
- * unobserved twin, and each formula one copy for each atom that may change, in which that atom is its twin
- * and all others keep their values. Grounding those gives one table for each variable, and no more.
+ * The conditionals of a world by grounding. Each predicate gets an unobserved twin, and each formula one copy for each
+ * atom that may change, in which that atom is its twin and all others keep their values. Grounding those copies gives
+ * one table for each variable, and no more.
  */
-export function pseudoLikelihood(
+export function groundConditionals(
   world: Theory,
   isGiven: (predicate: Predicate) => boolean,
   budget: Budget,
-): { features: readonly Feature[]; counts: number[]; normalizer: Normalizer } {
+): Conditionals {
   const { model, observations } = world;
   const { predicates } = model;
   const features = world.features.flatMap((feature) =>
@@ -48,9 +46,8 @@ export function pseudoLikelihood(
     planGrounding(theory, [WHOLE], LIMITS.pseudoRoom),
     budget,
   );
-  const { tableStart, scopes, sizes } = network;
 
-  const values = new Int32Array(sizes.length);
+  const values = new Int32Array(network.sizes.length);
   theory.observations
     .facts()
     .slice(0, predicates.length)
@@ -63,40 +60,8 @@ export function pseudoLikelihood(
         );
       }),
     );
-  const met = new Float64Array(entryCount(network));
-  scopes.forEach((v, f) => (met[tableStart[f] + values[v]] = 1));
-  // Whatever is the same at every value of a variable cancels.
-  const varying = { ...network, constant: new Map<number, number>() };
-  const countsUnder = (beliefs: Float64Array): number[] =>
-    expectedCountsOf(varying, beliefs, features.length);
-  const tabled = new Set(scopes);
-  const idle = sizes.reduce((total, size, v) => total + (tabled.has(v) ? 0 : Math.log(size)), 0);
-
-  const at: Normalizer["at"] = (weights) => {
-    const { tables, constant } = scoresOf(varying, weights);
-    const logZ = new Total();
-    logZ.add(constant + idle);
-    for (let f = 0; f < factorCount(network); f++) {
-      let total = 0;
-      for (let e = tableStart[f]; e < tableStart[f + 1]; e++) {
-        total += tables[e] = tables[e] === 0 ? 1 : Math.exp(tables[e]);
-      }
-      for (let e = tableStart[f]; e < tableStart[f + 1]; e++) tables[e] /= total;
-      logZ.add(Math.log(total));
-    }
-    return { logZ: logZ.value, counts: countsUnder(tables), converged: true };
-  };
-  const allowed = at(features.map(() => 0)).logZ;
-  const warning = frozenWarning(
-    allowed,
-    sizes.reduce((total, size) => total + Math.log(size), network.free),
-  );
-  return { features, counts: countsUnder(met), normalizer: { at, warning } };
-}
-
-export function frozenWarning(movable: number, all: number): string | undefined {
-  if (movable >= 0.1 * all) return undefined;
-  return "hard formulas let few variables change alone, so the pseudo-likelihood says little about the weights; try another method";
+  const logValues = network.sizes.reduce((total, size) => total + Math.log(size), network.free);
+  return { features, network, values, logValues };
 }
 
 /**
@@ -115,21 +80,21 @@ function copiesOf(
   return [...groupBy(atoms, ({ predicate }) => predicate)].flatMap(([predicate, own]) => {
     const { types, exactlyOne } = predicates[predicate];
     const keys = range(types.length).filter((i) => !exactlyOne.includes(i));
-    const equalities = (atom: AtomNode, chosen: readonly number[]): Node[] =>
+    const equalities = (atom: AtomNode, chosen: readonly number[]): FormulaNode[] =>
       keys
         .filter((i) => atom.args[i] !== chosen[i])
         .map((i) => ({ kind: "equal", args: [atom.args[i], chosen[i]] }));
-    const differs = (atom: AtomNode, chosen: readonly number[]): Node => ({
+    const differs = (atom: AtomNode, chosen: readonly number[]): FormulaNode => ({
       kind: "not",
       body: { kind: "and", parts: equalities(atom, chosen) },
     });
 
     /** The formula in which the variable at the slots `chosen` is its twin, wherever one of `candidates` is that variable. */
     function changing(
-      node: Node,
+      node: FormulaNode,
       candidates: readonly AtomNode[],
       chosen: readonly number[],
-    ): Node {
+    ): FormulaNode {
       if ("parts" in node) {
         return { ...node, parts: node.parts.map((part) => changing(part, candidates, chosen)) };
       }
@@ -164,7 +129,7 @@ function copiesOf(
     // The other groundings get the value that sparse data gives most, so that the join can skip them all.
     const isMostlyTrue = feature.hard || truthOf(root, () => false) === true;
     return own.map(({ args }, k): Feature => {
-      const isFirst: Node = {
+      const isFirst: FormulaNode = {
         kind: "and",
         parts: own.slice(0, k).map((earlier) => differs(earlier, args)),
       };

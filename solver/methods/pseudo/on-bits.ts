@@ -1,76 +1,76 @@
-// The pseudo-likelihood on relations of bits. Atoms that hard formulas tie, such as R(x, y) and R(y, x), are one variable.
-import { isSymmetric, lowestBit, popcount } from "../engines/bitset/bits.js";
-import type { CellKind } from "../engines/bitset/cells.js";
-import { stateOf } from "../engines/bitset/data.js";
-import type { RelationalModel } from "../engines/bitset/model.js";
-import type { State } from "../engines/bitset/state.js";
-import { Part } from "../engines/part.js";
-import type { Predicate } from "../formats/syntax.js";
-import { leafNodes } from "../logic/resolve.js";
-import type { Theory } from "../logic/theory/theory.js";
-import type { Budget } from "../support/budget.js";
-import { getOrCreate, groupBy } from "../support/collections.js";
-import { unlessUnsupported } from "../support/errors.js";
-import { logAddExp, range, sum } from "../support/numeric.js";
-import type { Normalizer } from "./likelihood.js";
-import { frozenWarning } from "./pseudo.js";
+// The conditionals of a world on relations of bits. Atoms that hard formulas tie, such as R(x, y) and R(y, x), are one variable.
+import { BITSET } from "../../engines/bitset.js";
+import { isSymmetric, lowestBit, popcount } from "../../engines/bitset/bits.js";
+import type { CellKind } from "../../engines/bitset/cells.js";
+import { stateOf } from "../../engines/bitset/data.js";
+import type { RelationalModel } from "../../engines/bitset/model.js";
+import type { State } from "../../engines/bitset/state.js";
+import { formOf } from "../../engines/engine.js";
+import { NetworkBuilder } from "../../engines/network/graph/builder.js";
+import { Part } from "../../engines/part.js";
+import type { Predicate } from "../../formats/syntax.js";
+import { leafNodes } from "../../logic/resolve.js";
+import type { Theory } from "../../logic/theory/theory.js";
+import { getOrCreate, groupBy } from "../../support/collections.js";
+import { unlessUnsupported } from "../../support/errors.js";
+import { range, sum } from "../../support/numeric.js";
+import type { Conditionals } from "./conditionals.js";
 
-/** What some variables add to each feature's count by changing. */
-interface Change {
-  readonly gains: readonly (readonly [feature: number, gain: number])[];
-  variables: number;
-}
+/** What a variable adds to each feature's count by changing: its change statistics. */
+type Gains = readonly (readonly [feature: number, gain: number])[];
 
 /**
- * A logistic regression on the variables of the predicates that it `covers`, in which the observed values count 0.
+ * The conditionals of the predicates that it `covers`, with one variable for all that have the same change statistics.
  * Undefined where grounding does as well: without ties, and without many triples.
  */
-export function cellLikelihood(
+export function bitsetConditionals(
   part: Part,
   world: Theory,
-  budget: Budget,
-): { normalizer: Normalizer; covers: (predicate: Predicate) => boolean } | undefined {
-  const model =
-    part.isRelational || hasTies(part.theory, budget)
-      ? unlessUnsupported(part.population.relational)
-      : undefined;
+): (Conditionals & { covers: (predicate: Predicate) => boolean }) | undefined {
+  const model = BITSET.suits(part, false) || hasTies(part) ? bitsOf(part) : undefined;
   if (!model) return undefined;
   const state = stateOf(model, world);
-  const changes = new Map<string, Change>();
+  const builder = new NetworkBuilder();
+  const [known, copies] = [new Map<string, number>(), [] as number[]];
   let all = 0;
+
+  /** A variable whose value 0 is the observed one. */
+  function variableWith(gains: Gains): number {
+    const variable = builder.variable(2);
+    const changed = builder.table([variable]) + 1;
+    for (const [f, gain] of gains) builder.add(changed, f, gain);
+    copies.push(0);
+    return variable;
+  }
+
   for (const kind of model.kinds) {
     for (const variable of variablesIn(model, kind)) {
       state.forEachCell(kind, () => {
         all++;
         const gains = gainsOf(state, kind, variable);
-        if (gains) {
-          getOrCreate(changes, gains.join(" "), () => ({ gains, variables: 0 })).variables++;
-        }
+        if (gains) copies[getOrCreate(known, gains.join(" "), () => variableWith(gains))]++;
       });
     }
   }
-  const at: Normalizer["at"] = (weights) => {
-    const counts = weights.map(() => 0);
-    let logZ = 0;
-    for (const { gains, variables } of changes.values()) {
-      const score = sum(gains.map(([f, gain]) => weights[f] * gain));
-      logZ += variables * logAddExp(0, score);
-      for (const [f, gain] of gains) counts[f] += (variables * gain) / (1 + Math.exp(-score));
-    }
-    return { logZ, counts, converged: true };
-  };
   const names = model.theory.model.predicates
     .filter(({ exactlyOne }, p) => model.plan.sheets.has(p) && exactlyOne.length === 0)
     .map(({ name }) => name);
-  const movable = sum([...changes.values()].map(({ variables }) => variables));
   return {
-    normalizer: { at, warning: frozenWarning(movable, all) },
+    features: part.theory.features,
+    network: builder.finish(),
+    values: new Int32Array(copies.length),
+    copies,
+    logValues: all * Math.LN2,
     covers: ({ name }) => names.includes(name),
   };
 }
 
+function bitsOf(part: Part): RelationalModel | undefined {
+  return unlessUnsupported(() => formOf(part, BITSET).model);
+}
+
 /** Only hard formulas whose atoms all have the same variables can tie them. */
-function hasTies(theory: Theory, budget: Budget): boolean {
+function hasTies({ theory, budget }: Part): boolean {
   const features = theory.features.filter(({ hard, isExactlyOne, root, slots }) => {
     const variablesOf = (args: readonly number[]): string =>
       [...new Set(args.filter((slot) => slots[slot].role !== "constant"))].sort().join();
@@ -79,10 +79,7 @@ function hasTies(theory: Theory, budget: Budget): boolean {
     );
     return hard && !isExactlyOne && atoms.length > 1 && new Set(atoms).size === 1;
   });
-  const model =
-    features.length > 0
-      ? unlessUnsupported(new Part({ ...theory, features }, budget).population.relational)
-      : undefined;
+  const model = features.length > 0 ? bitsOf(new Part({ ...theory, features }, budget)) : undefined;
   return (
     model?.kinds.some((kind) =>
       variablesIn(model, kind).some(
@@ -106,7 +103,7 @@ function variablesIn({ theory, plan }: RelationalModel, { atoms, configs }: Cell
 }
 
 /** Undefined if evidence or a hard formula forbids the change. */
-function gainsOf(state: State, kind: CellKind, variable: number): Change["gains"] | undefined {
+function gainsOf(state: State, kind: CellKind, variable: number): Gains | undefined {
   const { ground, theory } = state.model;
   const config = state.read(kind);
   const [from, to] = [kind.indexOf[config], kind.indexOf[config ^ variable]];

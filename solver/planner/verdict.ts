@@ -1,9 +1,8 @@
 // Which of several approximate marginals to believe. No method is named here: only its kind counts.
 import type { Finding, Kind } from "../methods/method.js";
-import { range, sum } from "../support/numeric.js";
+import { range } from "../support/numeric.js";
 import { EVIDENCE } from "../support/thresholds.js";
-import { widthOf } from "./ends.js";
-import { PartJob, type PieceJob } from "./job.js";
+import { type Ends, widthOf } from "./ends.js";
 import type { Trial } from "./trial.js";
 
 export type Witness = Trial & { readonly finding: Finding };
@@ -21,18 +20,13 @@ export interface Verdict {
   readonly isWide?: boolean;
 }
 
-const verdicts = new WeakMap<PieceJob, { version: number; verdict: Verdict | undefined }>();
-
-/** Of the findings of a job's own trials. */
-export function verdictOf(job: PieceJob): Verdict | undefined {
-  const known = verdicts.get(job);
-  if (known?.version === job.version) return known.verdict;
-  const verdict = judge(job);
-  verdicts.set(job, { version: job.version, verdict });
-  return verdict;
+/** The findings of a job's own trials, and the certified interval around its log Z. */
+interface Findings {
+  readonly held: readonly Witness[];
+  readonly ends: Ends;
 }
 
-function judge(job: PieceJob): Verdict | undefined {
+export function judge(job: Findings): Verdict | undefined {
   const exact = job.held.find(({ isExact }) => isExact);
   if (exact) return trusted(exact);
   const { sample, estimate, lower, upper } = witnessesOf(job);
@@ -84,7 +78,7 @@ function trusted(chosen: Witness): Verdict {
 
 /** A sample; a converged estimate that the interval does not refute; and the best converged bound of each kind. */
 function witnessesOf(
-  job: PieceJob,
+  job: Findings,
 ): Partial<Record<"sample" | "estimate" | "lower" | "upper", Witness>> {
   const { held } = job;
   const ofKind = (wanted: Kind): Witness[] =>
@@ -100,20 +94,18 @@ function witnessesOf(
 }
 
 /** All that there is has been refuted or cut short. */
-function lastResort({ held }: PieceJob): Verdict | undefined {
+function lastResort({ held }: Findings): Verdict | undefined {
   const finished = held.findLast(({ finding }) => finding.converged);
   const chosen = finished ?? held.at(-1);
   return chosen && { chosen, rivals: [], isFinished: finished !== undefined, isTrusted: false };
 }
 
-function atomsOf(job: PieceJob): number {
-  const { piece } = job;
-  if ("network" in piece) return piece.network.sizes.length;
-  return job instanceof PartJob ? sum(job.orbits?.graph.nodes.map(({ size }) => size) ?? []) : 0;
+function atomsOf({ held }: Findings): number {
+  return held.at(0)?.piece.atoms ?? 0;
 }
 
 /** An estimate whose log Z lies outside the certified interval has found the wrong mode, or none. */
-function isRefuted(job: PieceJob, { finding: { logZ, logZError = 0 } }: Witness): boolean {
+function isRefuted(job: Findings, { finding: { logZ, logZError = 0 } }: Witness): boolean {
   const { lower, upper } = job.ends;
   const margin =
     EVIDENCE.refutation * atomsOf(job) + EVIDENCE.errors * logZError + EVIDENCE.leastRefutation;

@@ -1,0 +1,22 @@
+import { NETWORK } from "../../dist/solver/engines/network.js";
+import { Part } from "../../dist/solver/engines/part.js";
+import { BUILT_IN } from "../../dist/solver/methods/table.js";
+import { Budget } from "../../dist/solver/support/budget.js";
+
+/** The ground networks of a theory, not split. */
+export function componentsOf(theory) {
+  return NETWORK.compile(new Part(theory, Budget.of())).pieces.map(({ form }) => form);
+}
+
+/** The table of the built-in methods with some more, to pass to a task. */
+export const withMethods = (added) => new Map([...Object.entries(added), ...BUILT_IN]);
+
+/** The table of the built-in methods with only those routes that pass a test. */
+export function withRoutes(isKept) {
+  return new Map(
+    [...BUILT_IN].map(([name, method]) => [
+      name,
+      { ...method, routes: method.routes.filter((route) => isKept(route, name, method)) },
+    ]),
+  );
+}
