@@ -35,7 +35,7 @@ const DELIMITERS = [",", ";", "\t", "|", " "];
 const LINES_SEARCHED = 20;
 const LINES_SAMPLED = 200;
 /** How R, pandas and spreadsheets write an empty cell. */
-const NOTHING = /^(|NA|NaN|#N\/A|null|None)$/i;
+const NOTHING = /^(|NA|NaN|#?N\/A|null|None)$/i;
 
 /** All rows of a small file. `header` says in words what its header needs. */
 export function readSheet(

@@ -120,6 +120,41 @@ test("a column beside an edge list's ends says which links are present, or is na
   );
 });
 
+const linksOf = (header, cells) =>
+  parseData(
+    [header, ...["A,B", "B,C", "C,D", "A,D"].map((ends, i) => `${ends},${cells[i]}`)].join("\n"),
+    parseModel("R(t, t)\nW R(x, y)"),
+    { file: "e.csv" },
+  )
+    .facts.map(({ value }) => value)
+    .join();
+
+test("in an edge list, n/a is unknown and 1.00E+00 is 1", () => {
+  assert.is(linksOf("from,to,link", ["n/a", 0, 1, 0]), "unknown,false,true,false");
+  assert.is(linksOf("from,to,link", ["1.00E+00", "0.00E+00", 1, 0]), "true,false,true,false");
+});
+
+test("an odd cell in an edge list's column of 0 and 1 is refused at its line", async () => {
+  for (const header of ["from,to,link", "from,to,friends", ""]) {
+    for (const odd of ["2", "-1", "maybe"]) {
+      await refuses(() => linksOf(header, [0, odd, 1, 0]), new RegExp(`^e.csv:3:.*"${odd}"`));
+    }
+  }
+});
+
+test("weights, dates and labels beside an edge list's ends leave every line a link", () => {
+  for (const [header, cells] of [
+    ["from,to,weight", [2, 0, 1, 0]],
+    ["from,to,label", [2, 0, 1, 0]],
+    ["from,to,tie", [1, 1, 2, 1]],
+    ["from,to,link", ["friend", "foe", "no", "friend"]],
+    ["", [0.5, 0, 1, 0.25]],
+    ["", ["2001-01-01", "n/a", "2003-05-01", ""]],
+  ]) {
+    assert.is(linksOf(header, cells), "true,true,true,true", `${header} ${cells}`);
+  }
+});
+
 test("the explorer's messages advise nothing that only the command line has", () => {
   for (const [message, reworded] of [
     [

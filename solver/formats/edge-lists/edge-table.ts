@@ -12,13 +12,16 @@ const HEADER_WORD =
 const SCORE_WORD =
   /(^|[\s_.-])(score|weight|confidence|prob|probability|p.?value|value|count|strength|distance|rating)s?$/i;
 
+const LABEL_WORD =
+  /(^|[\s_.-])(label|type|kind|class|category|group|layer|sign|time|date|day|year)s?$/i;
+
 const LINK_WORD = /^(is[\s_.-]?)?(link|edge|tie|present|connected|exists?)(ed)?$/i;
 
 /** How a column says that a link is present, absent or unknown. */
 const PRESENCE: readonly (readonly [Fact["value"], RegExp])[] = [
-  ["true", /^(1([.,]0*)?|true|yes)$/i],
-  ["false", /^(0([.,]0*)?|false|no)$/i],
-  ["unknown", /^(|\?|NA|NaN|#N\/A|null|None)$/i],
+  ["true", /^(\+?1([.,]0*)?(e[-+]?0+)?|true|yes)$/i],
+  ["false", /^([-+]?0([.,]0*)?(e[-+]?0+)?|false|no)$/i],
+  ["unknown", /^(|\?|NA|NaN|#?N\/A|null|None)$/i],
 ];
 
 export interface EdgeTable {
@@ -86,18 +89,30 @@ function presenceIn(cell = ""): Fact["value"] | undefined {
   return PRESENCE.find(([, spelling]) => spelling.test(cell))?.[0];
 }
 
-/** The column that is headed like "link", or else the one after the ends, if it holds nothing but yes, no and unknown. */
+/**
+ * The column that is headed like "link", or else the one after the ends, if it holds nothing but yes, no and unknown.
+ * A few other cells in such a column are refused, since passing it over would turn each "no" into a link.
+ */
 function presenceColumn(
   names: readonly string[],
   body: readonly Line[],
   ends: readonly number[],
 ): number | undefined {
-  return [names.findIndex((name) => LINK_WORD.test(name)), Math.max(...ends) + 1].find((column) => {
-    const values = new Set(body.map(({ cells }) => presenceIn(cells[column])));
-    return (
-      !ends.includes(column) &&
-      !values.has(undefined) &&
-      (values.has("true") || values.has("false"))
+  const [named, next] = [names.findIndex((name) => LINK_WORD.test(name)), Math.max(...ends) + 1];
+  return [named, next].find((column) => {
+    const having = (value: Fact["value"] | undefined): Line[] =>
+      body.filter(({ cells }) => presenceIn(cells[column]) === value);
+    const [odd, absent] = [having(undefined), having("false").length];
+    const known = absent + having("true").length;
+    if (ends.includes(column) || known === 0) return false;
+    if (odd.length === 0) return true;
+    // A column before the ends that is headed "edge" may just number the lines.
+    const isFew = column === named && column >= next ? odd.length < known : 3 * odd.length <= known;
+    const isOther = [SCORE_WORD, LABEL_WORD].some((word) => word.test(names[column] ?? ""));
+    if (absent === 0 || !isFew || isOther) return false;
+    throw new InputError(
+      `column ${column + 1} says which lines are links, but has "${odd[0].cells[column]}" here; write 1, 0 or NA, or head the column "weight" to make every line a link`,
+      odd[0].at,
     );
   });
 }
@@ -248,7 +263,7 @@ function guessHeader(first: Line, rest: readonly Line[]): { header: boolean; sur
   if (recurs(first, rest) || ends.every(isNumber)) return { header: false, sure: true };
   const namesNumbers = first.cells.some(
     (cell, i) =>
-      cell !== "" &&
+      presenceIn(cell) !== "unknown" &&
       !isNumber(cell) &&
       rest.length > 0 &&
       rest.every(({ cells }) => isNumber(cells[i])),
