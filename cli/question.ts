@@ -2,6 +2,7 @@ import { statSync } from "node:fs";
 import { basename, dirname } from "node:path";
 import { workerData } from "node:worker_threads";
 import {
+  anyEvidenceBeside,
   checkNotInput,
   locate,
   queryOrFile,
@@ -35,13 +36,16 @@ export function questionOf(flags: Flags): Question {
   const time = number(flags, "time");
   if (time !== undefined) post("interruptible");
   const inputs = texts(flags, "data");
-  const read: typeof readText = (file, limit) => (inputs.push(file), readText(file, limit));
-  const model = readModel(locate("model", String(flags.model)), read);
+  const read: typeof readText = (path, limit) => (inputs.push(path), readText(path, limit));
+  const file = locate("model", String(flags.model));
+  const model = readModel(file, read);
+  const unused = !flags.evidence && !flags.data && anyEvidenceBeside(".", file);
+  if (unused) tell(`${file} runs without ${unused}; to use that, name it with --evidence`);
   const options = {
     domain: Object.fromEntries(texts(flags, "domain").map(domainSize)),
     params: params(flags, toNumber),
     splitClauses: flags["split-clauses"] === true,
-    evidence: joinEvidence(texts(flags, "evidence").map((file) => readEvidence(file, model, read))),
+    evidence: joinEvidence(texts(flags, "evidence").map((path) => readEvidence(path, model, read))),
     query: texts(flags, "query").map((typed) => queryOrFile(typed, typed, model, read)),
   };
   warn(findWarnings(model, options));

@@ -81,20 +81,15 @@ export function readExpected(
   const unread = header.filter(
     (column) => column !== "" && column !== name && !identity.includes(column) && !isValue(column),
   );
-  if (unread.length > 0) {
-    notes.push(
-      `${file}: nothing matches ${listed("column", unread)}; answers are headed log_z, score or an atom, and cells ${identity.join(", ")}`,
-    );
-  }
-  const exact = new Set(rows.map(({ row }) => row[name]));
+  const unmatched = `nothing matches ${listed("column", unread)}; answers are headed log_z, score or an atom, and cells ${identity.join(", ")}`;
+  if (unread.length > 0) notes.push(`${file}: ${unmatched}`);
   const strangers = new Set<string>();
 
   const tables = new Map<string, { columns: string[]; byValues: Map<string, Expected> }>();
   for (const { row, line } of rows) {
     const model =
       modelOf(row[name]) ?? modelOf(row[name].replace(/\.(mln|uai|wfomcs)(\.gz)?$/i, ""));
-    // A name that only resembles a model's gives way to a row that has the model's own.
-    if (model === undefined || (model !== row[name] && exact.has(model))) {
+    if (model === undefined) {
       strangers.add(row[name] || `(none, on line ${line})`);
       continue;
     }
@@ -113,8 +108,10 @@ export function readExpected(
     };
     const earlier = table.byValues.get(keyOf(cell, columns));
     if (earlier) {
+      const advice =
+        unread.length > 0 ? unmatched : `tell them apart by one of ${identity.join(", ")}`;
       throw new InputError(
-        `${file}:${line}: line ${earlier.line} is about the same cells; tell them apart by one of ${identity.join(", ")}`,
+        `${file}:${line}: line ${earlier.line} is about the same cells; ${advice}`,
       );
     }
     table.byValues.set(keyOf(cell, columns), {
@@ -125,8 +122,9 @@ export function readExpected(
     });
     tables.set(columns.join(), table);
   }
-  if (strangers.size > 0)
-    {notes.push(`${file}: no model of the experiment matches ${listed("row", [...strangers])}`);}
+  if (strangers.size > 0) {
+    notes.push(`${file}: no model of the experiment matches ${listed("row", [...strangers])}`);
+  }
   if (tables.size > 0) {
     return [...tables.values()].sort((a, b) => b.columns.length - a.columns.length);
   }
@@ -146,8 +144,9 @@ export function unusedRows(
   );
   for (const cell of cells) {
     if (unused.size === 0) break;
-    for (const { columns, byValues } of expectations)
-      {unused.delete(byValues.get(keyOf(cell, columns))?.line ?? 0);}
+    for (const { columns, byValues } of expectations) {
+      unused.delete(byValues.get(keyOf(cell, columns))?.line ?? 0);
+    }
   }
   const lines = [...unused].sort((a, b) => a - b).map(String);
   return lines.length > 0

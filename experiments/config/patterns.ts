@@ -2,7 +2,14 @@ import { existsSync, statSync } from "node:fs";
 import { dirname, isAbsolute, resolve } from "node:path";
 import { convertPathToPattern, globSync, isDynamicPattern } from "tinyglobby";
 import { InputError, type Model } from "../../solver/index.js";
-import { beside, isSameFile, readEvidence, stem } from "../files/files.js";
+import {
+  anyEvidenceBeside,
+  beside,
+  evidenceBeside,
+  isSameFile,
+  readEvidence,
+  stem,
+} from "../files/files.js";
 import type { ModelEntry } from "./schema.js";
 
 /** A model as typed on the command line: a file, a pattern, a bundled name, or a folder, which stands for its UAI files. */
@@ -49,20 +56,4 @@ export function hasUsualEvidence(config: string, entry: ModelEntry, model: Model
   if (entry.randomEvidence || entry.data) return false;
   if (own) return isSameFile(own, usual);
   return !usual || readEvidence(usual, model).facts.length === 0;
-}
-
-/** As in the competitions, NAME.uai.evid goes with NAME.uai. */
-function evidenceBeside(config: string, model: string): string | undefined {
-  return ["evid", "evid.gz"]
-    .map((ending) => `${model.replace(/\.gz$/i, "")}.${ending}`)
-    .find((path) => existsSync(beside(config, path)));
-}
-
-/** That, or NAME.evid, as some collections call it. No pattern takes the second by itself, but a run names it. */
-export function anyEvidenceBeside(config: string, model: string): string | undefined {
-  const isUai = /\.uai(\.gz)?$/i.test(model);
-  return (
-    evidenceBeside(config, model) ??
-    (isUai ? evidenceBeside(config, model.replace(/\.uai(\.gz)?$/i, "")) : undefined)
-  );
 }

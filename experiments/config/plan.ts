@@ -8,6 +8,7 @@ import {
   randomEvidence,
 } from "../../solver/index.js";
 import {
+  anyEvidenceBeside,
   beside,
   locate,
   queryOrFile,
@@ -31,7 +32,7 @@ import { type Expectations, type Expected, readExpected, unusedRows } from "./ex
 import { fitted, observedIn } from "./likelihood.js";
 import { checkMarginals } from "./marginals.js";
 import type { Overrides } from "./overrides.js";
-import { anyEvidenceBeside, expandPattern, hasUsualEvidence, typedPattern } from "./patterns.js";
+import { expandPattern, hasUsualEvidence, typedPattern } from "./patterns.js";
 import { resultsBeside } from "./published.js";
 import { type ModelEntry, type Sweep, sweepSchema, type Values } from "./schema.js";
 import { type Range, wholeValues } from "./values.js";
@@ -171,8 +172,9 @@ export function makePlan(
 }
 
 function* identitiesOf(plan: Plan): Generator<ReturnType<typeof identify>> {
-  for (let index = 0, count = cellCount(plan); index < count; index++)
-    {yield identify(plan, cellAt(plan, index));}
+  for (let index = 0, count = cellCount(plan); index < count; index++) {
+    yield identify(plan, cellAt(plan, index));
+  }
 }
 
 /**

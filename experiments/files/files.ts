@@ -81,6 +81,22 @@ export function beside(file: string, path: string): string {
   return isAbsolute(path) ? normalize(path) : join(dirname(file), path);
 }
 
+/** As in the competitions, NAME.uai.evid goes with NAME.uai. */
+export function evidenceBeside(config: string, model: string): string | undefined {
+  return ["evid", "evid.gz"]
+    .map((ending) => `${model.replace(/\.gz$/i, "")}.${ending}`)
+    .find((path) => existsSync(beside(config, path)));
+}
+
+/** That, or NAME.evid, as some collections call it. No pattern takes the second by itself, but a command names it. */
+export function anyEvidenceBeside(config: string, model: string): string | undefined {
+  const isUai = /\.uai(\.gz)?$/i.test(model);
+  return (
+    evidenceBeside(config, model) ??
+    (isUai ? evidenceBeside(config, model.replace(/\.uai(\.gz)?$/i, "")) : undefined)
+  );
+}
+
 export function isSameFile(a: string, b: string | undefined): boolean {
   return b !== undefined && existsSync(a) && existsSync(b) && realpathSync(a) === realpathSync(b);
 }
