@@ -26,7 +26,7 @@ export function axis(
       type: "nominal",
       title,
       scale: { domain: words },
-      axis: { labelAngle, labelLimit: 160 },
+      axis: { labelAngle },
     };
   }
   const values = places.map(Number);

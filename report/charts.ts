@@ -11,18 +11,22 @@ import {
   type Results,
   type Row,
 } from "./results.js";
-import { columnLabel, describe, inSentence } from "./styles.js";
+import { columnLabel, describe, inSentence, valueLabel } from "./styles.js";
 
 /** One picture: a figure of the config, or one of those that its `each` stands for. */
 export interface Chart {
   /** The name of its files, without their ending. */
   readonly name: string;
   readonly title: string;
+  /** Its value of the figure's `each`, if that has one. The title states it too, but a paper may not show the title. */
+  readonly choice: string;
   /** Its domain size, what is left out of it, and what its marks mean. */
   readonly note: string;
   readonly figure: Figure;
   /** Those that have points. */
   readonly panels: readonly Panel[];
+  /** Names the panels that have none, or the chart if all are such, and says why. */
+  readonly warnings: readonly string[];
 }
 
 /** One pair of axes. */
@@ -117,12 +121,18 @@ export function chartsOf(
     const slug = value.replace(/[^\p{L}\p{N}_.-]+/gu, "_").slice(0, 60);
     const size = figure.panels ? "" : sizeIn(rows, figure);
     const panels = panelsOf(figure, rows, results);
+    const name = freeName([experiment, figure.name ?? figure.kind, slug], taken);
     return {
-      name: freeName([experiment, figure.name ?? figure.kind, slug], taken),
+      name,
+      choice:
+        each === undefined
+          ? ""
+          : `${columnLabel(each, results)}: ${valueLabel(rows[0], each) || "none"}`,
       title: each === undefined ? title : `${title}: ${describe(rows[0], [each])}`,
       note: [...(size ? [`Domain size ${size}`] : []), ...notesOf(panels)].join(". "),
       figure,
       panels: panels.filter(({ points }) => points.length > 0),
+      warnings: omissionsOf(name, panels),
     };
   });
 }
@@ -175,6 +185,15 @@ function notesOf(panels: readonly Panel[]): string[] {
       ? note
       : `${note}, in ${names.map((name) => `“${name}”`).join(" and ")}`;
   });
+}
+
+function omissionsOf(name: string, panels: readonly Panel[]): string[] {
+  const leftOut = (what: string, notes: readonly string[]): string =>
+    `${what} is left out. ${notes.join(". ") || "It has no points"}`;
+  if (panels.every(({ points }) => points.length === 0)) return [leftOut(name, notesOf(panels))];
+  return panels.flatMap(({ title, points, notes }, i) =>
+    points.length > 0 ? [] : leftOut(`Panel ${title ? `“${title}”` : i + 1} of ${name}`, notes),
+  );
 }
 
 /** The title, labels and scales of a figure whose config gives none. */

@@ -102,12 +102,12 @@ function byMethod<T>(
   legend: object | null,
 ): {
   field: "method";
-  type: "ordinal";
+  type: "nominal";
   scale: { domain: string[]; range: T[] };
   legend: object | null;
 } {
   const scale = { domain: styles.map(({ label }) => label), range: styles.map(lookOf) };
-  return { field: "method", type: "ordinal", scale, legend };
+  return { field: "method", type: "nominal", scale, legend };
 }
 
 /**

@@ -20,6 +20,7 @@ import {
   type Results,
   type Row,
   variantColumnsOf,
+  varying,
 } from "./results.js";
 import { mean, withoutSeed } from "./seeds.js";
 import { columnLabel, describe, formatNumber, inSentence, isPeer, valueLabel } from "./styles.js";
@@ -46,6 +47,7 @@ export function curvesOf(figure: Figure, chosen: readonly Row[], results: Result
   const isSame = (row: Row, other: Row): boolean =>
     row === other || (row[LEVEL] === x && cellKey(row, cell) === cellKey(other, cell));
 
+  const shown: Row[] = [];
   const single = rows.flatMap((row): Point[] => {
     const baseline = baselineOf(row)?.row;
     if (baseline && isSame(row, baseline) && (minus !== "best" || row.kind === "exact")) return [];
@@ -70,6 +72,7 @@ export function curvesOf(figure: Figure, chosen: readonly Row[], results: Result
     }
     const converged = row.status === "ok" && baseline?.status !== "not-converged";
     const isImplied = row[LEVEL] === x && typeof across === "number";
+    shown.push(row);
     return [
       {
         x: across,
@@ -85,6 +88,14 @@ export function curvesOf(figure: Figure, chosen: readonly Row[], results: Result
       },
     ];
   });
+  const cells = color ? [...groupRows(shown, [x, y]).values()] : [];
+  const hidden = withoutSeed(identityOf(results), results).filter((column) =>
+    cells.some((own) => varying(own, [column]).length > 0),
+  );
+  if (hidden.length > 0) {
+    const note = `Rows that differ in ${hidden.join(" and ")} fall into one cell of the heat map; tell them apart with "where", "each" or "panels"`;
+    return { points: [], band: [], notes: [note] };
+  }
   const points = results.optionColumns?.includes("seed") ? overSeeds(single, figure) : single;
   const { band, isClaimed } = bandOf(figure, quantity, rows, results, xOf, variantColumns);
 

@@ -55,7 +55,7 @@ export async function exhibitsOf(
       chartsOf(experiment, figure, results, names),
     )) {
       if (chart.panels.length > 0) charts.push(chart);
-      else notes.push(`${chart.name} is left out: it has no points. ${chart.note}`.trim());
+      notes.push(...chart.warnings);
     }
   }
 

@@ -63,7 +63,10 @@ export function heatMap({ figure, points }: Panel, layout: Layout): Drawing {
         field: "status",
         type: "nominal",
         scale: { range: [CROSS] },
-        legend: layout.legend === "none" ? null : { title: null },
+        legend:
+          layout.legend === "none"
+            ? null
+            : { title: null, symbolSize: (0.75 * font) ** 2, symbolStrokeWidth: 0 },
       },
     },
   };

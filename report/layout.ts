@@ -22,6 +22,8 @@ export interface Layout {
   readonly legend: NonNullable<Figure["legend"]>;
   /** The width that titles and legends must keep within. */
   readonly room: number;
+  /** The length at which a word on an axis is cut short. */
+  readonly longestWord: number;
   readonly widthOf: TextWidth;
 }
 
@@ -30,6 +32,9 @@ export type TextWidth = (text: string, font: number, isBold?: boolean) => number
 /** In font sizes: the least width of a panel with its axis, the room for a word on an axis, and the width of an axis. */
 const [LEAST_PANEL, WORD, AXIS] = [14, 1.5, 5];
 
+/** In font sizes: the least height of a row of panels with their axes, and the bounds on where a long word is cut. */
+const [LEAST_ROW, SHORT_CUT, LONG_CUT] = [18, 9, 15];
+
 /** In font sizes, the narrowest page that has room for a legend beside its plot. */
 const LEAST_BESIDE_LEGEND = 42;
 
@@ -37,10 +42,18 @@ const LEAST_BESIDE_LEGEND = 42;
 const estimatedWidth: TextWidth = (text, font, isBold) =>
   text.length * font * (isBold ? 0.68 : 0.6);
 
+/** The sides of the page that a figure asks for. */
+export function pageOf(figure: Figure): Partial<Size> {
+  const [width, height] = [figure.width, figure.height].map(
+    (points) => points && points * PIXELS_PER_POINT,
+  );
+  return { width, height };
+}
+
 /** The layout in which a chart reads best. If the figure asks for a size, `render` then stretches the plots to it. */
 export function layoutOf({ figure, panels }: Chart, widthOf = estimatedWidth): Layout {
   const font = figure.fontSize === undefined ? USUAL_FONT : figure.fontSize * PIXELS_PER_POINT;
-  const pageWidth = figure.width === undefined ? undefined : figure.width * PIXELS_PER_POINT;
+  const { width: pageWidth, height: pageHeight = Infinity } = pageOf(figure);
   const isHeatMap = panels[0].figure.color !== undefined;
   const isNarrow = pageWidth !== undefined && pageWidth < LEAST_BESIDE_LEGEND * font;
   const legend = figure.legend ?? (isHeatMap || isNarrow || panels.length > 1 ? "bottom" : "right");
@@ -49,7 +62,11 @@ export function layoutOf({ figure, panels }: Chart, widthOf = estimatedWidth): L
     pageWidth === undefined
       ? Math.max(2, Math.ceil(Math.sqrt(panels.length)))
       : pageWidth / (LEAST_PANEL * font);
-  const rows = Math.ceil(panels.length / Math.max(1, Math.floor(across)));
+  // A page whose width is free grows sideways where its height has no room for another row.
+  const rows = Math.min(
+    Math.ceil(panels.length / Math.max(1, Math.floor(across))),
+    pageWidth === undefined ? Math.max(1, Math.floor(pageHeight / (LEAST_ROW * font))) : Infinity,
+  );
   const columns = Math.ceil(panels.length / rows);
   const forWords = (side: "x" | "y"): number => {
     const counts = panels.map(
@@ -69,7 +86,10 @@ export function layoutOf({ figure, panels }: Chart, widthOf = estimatedWidth): L
     forWords("y"),
   );
   const room = pageWidth ?? columns * (width + AXIS * font);
-  return { font, plot: { width, height }, columns, legend, room, widthOf };
+  // Words leave the greater part of a panel to its plot.
+  const share = 0.4 * Math.min((pageWidth ?? Infinity) / columns, pageHeight / rows);
+  const longestWord = Math.max(SHORT_CUT * font, Math.min(LONG_CUT * font, share));
+  return { font, plot: { width, height }, columns, legend, room, longestWord, widthOf };
 }
 
 /** How many entries of a legend above or below the plots fit into one line. */
@@ -99,9 +119,9 @@ export function wrapped(
   const lines: string[] = [];
   for (const word of text.split(" ")) {
     const longer = `${lines.at(-1)} ${word}`;
-    if (lines.length > 0 && widthOf(longer, font, isBold) <= width)
-      {lines[lines.length - 1] = longer;}
-    else lines.push(word);
+    if (lines.length > 0 && widthOf(longer, font, isBold) <= width) {
+      lines[lines.length - 1] = longer;
+    } else lines.push(word);
   }
   return lines.length === 1 ? text : lines;
 }

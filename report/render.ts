@@ -4,17 +4,21 @@ import * as vega from "vega";
 import { compile, type TopLevelSpec } from "vega-lite";
 import type { Chart } from "./charts.js";
 import { FONT_FAMILY, FONT_FILES, isInFont, textWidth } from "./fonts.js";
-import { type Layout, layoutOf, PIXELS_PER_POINT, type Size } from "./layout.js";
+import { type Layout, layoutOf, pageOf, PIXELS_PER_POINT, type Size } from "./layout.js";
 import { chartSpec, type Manner } from "./specs.js";
 
 // Without a canvas, Vega guesses the width of text, and would leave wide margins. Its types lack this hook.
 const { textMetrics } = vega as unknown as {
   textMetrics: {
-    width: (item: { fontSize?: number; fontWeight?: string }, text: unknown) => number;
+    width: (
+      item: { fontSize?: number; fontWeight?: string; limit?: number },
+      text: unknown,
+    ) => number;
   };
 };
-textMetrics.width = ({ fontSize = 11, fontWeight }, text) =>
-  textWidth(String(text), fontSize, fontWeight === "bold");
+// Vega passes the whole text, even where it draws only as much of it as the limit allows.
+textMetrics.width = ({ fontSize = 11, fontWeight, limit }, text) =>
+  Math.min(textWidth(String(text), fontSize, fontWeight === "bold"), limit || Infinity);
 
 /** The pixels of a PNG file for each one of the picture: for a screen, and 300 to the inch for a figure with a size. */
 const ZOOM = { screen: 1.5, print: 300 / 96 };
@@ -38,9 +42,7 @@ export async function render(
   formats: readonly string[] = ["svg", "png"],
   manner: Manner = {},
 ): Promise<Rendered> {
-  const [width, height] = [chart.figure.width, chart.figure.height].map(
-    (points) => points && points * PIXELS_PER_POINT,
-  );
+  const { width, height } = pageOf(chart.figure);
   const layout = layoutOf(chart, textWidth);
   const picture = await fitted(chart, layout, manner, { width, height });
   const page = { width: width ?? picture.width, height: height ?? picture.height };
@@ -56,7 +58,7 @@ export async function render(
   if (shrinking > 1.02) {
     const size = (layout.font / PIXELS_PER_POINT / shrinking).toFixed(1);
     warnings.push(
-      `${chart.name} does not fit its width and height, so its text has shrunk to ${size} pt; give it more room, a smaller fontSize, another legend, or --bare`,
+      `${chart.name} does not fit its width and height, so its text has shrunk to ${size} pt; give it more room, a smaller fontSize${manner.bare ? " or another legend" : ", another legend, or --bare"}`,
     );
   }
   const fixed = ["png", "pdf"].find((format) => formats.includes(format));

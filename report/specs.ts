@@ -117,7 +117,7 @@ function titleOf(
 }
 
 /** All text has one size, and every distance is in proportion to it. */
-function configOf({ font, legend, room }: Layout): Config {
+function configOf({ font, legend, room, longestWord }: Layout): Config {
   // Several legends above or below the plots stand one under another. Vega-Lite's types lack this setting of Vega's.
   const column = { direction: "vertical", margin: 0.2 * font };
   const stacked: object = { layout: { bottom: column, top: column } };
@@ -136,6 +136,7 @@ function configOf({ font, legend, room }: Layout): Config {
       labelSeparation: 0.3 * font,
       gridColor: "#ececec",
     },
+    axisDiscrete: { labelLimit: longestWord },
     legend: {
       ...(legend === "none" ? {} : { orient: legend }),
       labelFontSize: font,

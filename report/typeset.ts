@@ -91,9 +91,12 @@ function latexFile(neededPackage: string, lines: readonly string[]): Latex {
 }
 
 /** A float with the chart's PDF file, which keeps its own size unless the column is narrower. */
-export function figureToLatex({ name, title, note, figure }: Chart): Latex {
+export function figureToLatex({ name, title, choice, note, figure }: Chart): Latex {
   const float = (figure.width ?? Infinity) > WIDEST_COLUMN ? "figure*" : "figure";
-  const sentences = [figure.caption ?? title, note].filter(Boolean);
+  const sentences = [
+    ...(figure.caption === undefined ? [title] : [figure.caption, choice]),
+    note,
+  ].filter(Boolean);
   const caption = sentences.map((text) => (text.endsWith(".") ? text : `${text}.`)).join(" ");
   return latexFile("graphicx", [
     `\\begin{${float}}`,

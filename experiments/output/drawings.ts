@@ -77,7 +77,8 @@ export async function stageDrawings(
       chart.figure.width !== undefined && formats.includes("pdf") && formats.includes("tex");
     // A figure that is not bare shows its notes itself.
     if (isForPage) writeLatex(chart.name, figureToLatex(bare ? chart : { ...chart, note: "" }));
-    if (bare && chart.note) notes.push(`For the caption of ${chart.name}: ${chart.note}`);
+    const unsaid = [chart.choice, chart.note].filter(Boolean).join(". ");
+    if (bare && unsaid) notes.push(`For the caption of ${chart.name}: ${unsaid}`);
   }
   for (const table of tables) {
     if (formats.includes("md")) write(`${table.name}.md`, toMarkdown(table, bare));

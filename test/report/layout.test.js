@@ -1,9 +1,11 @@
 // Figures that fit a page: their size, their legend and their panels.
 import { test } from "uvu";
 import * as assert from "uvu/assert";
+import { compile } from "vega-lite";
 import { readingsOf } from "../../dist/report/readings.js";
 import { render } from "../../dist/report/render.js";
 import { styleOf } from "../../dist/report/styles.js";
+import { figureToLatex } from "../../dist/report/typeset.js";
 import { METHOD_NAMES } from "lifted-trw";
 import { close, folder, readCsv, readFile, rejects, succeeds } from "../support/helpers.js";
 import { chartOf, panelOf, specOf } from "../support/results.js";
@@ -24,9 +26,9 @@ function textsIn(svg) {
   )) {
     const shift = /translate\(([^,]+),([^)]+)\)/.exec(attributes)?.slice(1) ?? [0, 0];
     const place = stack.at(-1).map((value, i) => value + Number(shift[i]));
-    if (tag === "text" && !closes)
-      {texts.push({ content, place, size: Number(/font-size="([\d.]+)/.exec(attributes)[1]) });}
-    else if (tag === "g" && closes) stack.pop();
+    if (tag === "text" && !closes) {
+      texts.push({ content, place, size: Number(/font-size="([\d.]+)/.exec(attributes)[1]) });
+    } else if (tag === "g" && closes) stack.pop();
     else if (tag === "g" && !attributes.endsWith("/")) stack.push(place);
   }
   return texts;
@@ -70,6 +72,84 @@ test("a figure that cannot fit its page shrinks, and says so", async () => {
     ["svg"],
   );
   assert.match(warnings[0], /does not fit its width and height, so its text has shrunk to \d/);
+});
+
+test("a bare figure that does not fit is not advised to be bare", async () => {
+  const chart = chartOf({ panels: "model", width: 60, height: 50 }, ROWS);
+  assert.match((await render(chart, ["svg"])).warnings[0], "--bare");
+  assert.not.match((await render(chart, ["svg"], { bare: true })).warnings[0], "--bare");
+});
+
+test("with only a height, panels take no more rows than fit it", () => {
+  const columnsAt = (height) => specOf(chartOf({ panels: "model", height }, ROWS)).columns;
+  assert.equal([130, 400].map(columnsAt), [3, 2]);
+});
+
+test("a name that is cut short takes no more room than is shown of it", async () => {
+  for (const figure of [{}, { y: "method", color: "log_z", legend: "right" }]) {
+    const plotWith = async (length) => {
+      const rows = ["a", "b".repeat(length)].map((model) => ({ model, method: "lbp", log_z: 1 }));
+      const chart = chartOf({ x: "model", width: 234, height: 160, ...figure }, rows);
+      const { files, warnings } = await render(chart, ["svg"], { bare: true });
+      assert.equal(warnings, []);
+      const { width, height } = JSON.parse(files["vl.json"]);
+      return { width, height };
+    };
+    const plot = await plotWith(200);
+    assert.equal(plot, await plotWith(30));
+    assert.ok(plot.height > 70 && plot.width > 140, JSON.stringify(plot));
+  }
+});
+
+test("Vega-Lite finds nothing to warn of in curves, words or a heat map", () => {
+  const warnings = [];
+  const logger = { level: () => logger, warn: (text) => warnings.push(text) };
+  const rows = ROWS.map((row) => ({ ...row, status: row.W === 1 ? "not-converged" : "ok" }));
+  for (const figure of [
+    {},
+    { x: "model", where: { W: 1 } },
+    { x: "method", where: { W: 1 }, panels: "model" },
+    { y: "method", color: "log_z", panels: "model" },
+    { kind: "cactus", y: "log_z" },
+  ]) {
+    compile(specOf(chartOf(figure, rows)), { logger });
+  }
+  assert.equal(warnings, []);
+});
+
+test("a heat map whose cells would hold several rows is refused, with the column that varies", () => {
+  const heat = { y: "domain", color: "log_z" };
+  for (const more of [{ where: { method: "lbp" } }, { panels: "method" }]) {
+    const { panels, warnings } = chartOf({ ...heat, ...more }, ROWS);
+    assert.equal(panels, []);
+    assert.match(warnings[0], /^e is left out. Rows that differ in model fall into one cell/);
+  }
+  const seeds = [1, 3].map((seed) => ({ method: "sampling", W: 0, seed, log_z: seed }));
+  assert.is(panelOf(heat, seeds, ["seed"]).points[0].value, 2);
+});
+
+test("no white outline hides the cross in a heat map's legend", async () => {
+  const rows = [{ method: "lbp", W: 0, log_z: 1, status: "not-converged" }];
+  const { files } = await render(chartOf({ y: "domain", color: "log_z" }, rows), ["svg"]);
+  assert.match(files.svg, /role-legend-symbol[^>]*><path[^>]*fill="#222222"[^>]*stroke-width="0"/);
+});
+
+test("a panel without points is named in a warning, by its title or else its number", () => {
+  const where = { W: { min: 50 } };
+  const { warnings } = chartOf({ panels: [{}, { title: "B", where }, { where }] }, ROWS);
+  assert.equal(warnings, [
+    "Panel “B” of e is left out. It has no points",
+    "Panel 3 of e is left out. It has no points",
+  ]);
+});
+
+test("the caption of a figure states its value of each", () => {
+  for (const [each, words] of [
+    ["domain", "A caption. Domain size: 100."],
+    ["model", "A caption. Model: one."],
+  ]) {
+    assert.match(figureToLatex(chartOf({ each, caption: "A caption." }, ROWS)).text, words);
+  }
 });
 
 test("listed panels have keys of their own, and each states its domain size", () => {
@@ -167,8 +247,9 @@ slowTest("the paper's figures and table have its numbers, and its methods alone"
       JSON.parse(readFile(cwd, `results/${name}.vl.json`)).concat.length,
       name === "figure-5" ? 4 : 2,
     );
-    for (const { method } of readCsv(cwd, `results/${name}.csv`))
-      {assert.ok([...METHODS, "exact"].includes(method), method);}
+    for (const { method } of readCsv(cwd, `results/${name}.csv`)) {
+      assert.ok([...METHODS, "exact"].includes(method), method);
+    }
   }
   assert.match(readFile(cwd, "results/table-1.tex"), /\nTRW-L.*\n.*LTRW-L[^]*\nLTRW-LE/);
 });
