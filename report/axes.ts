@@ -1,5 +1,6 @@
 import type { TopLevelSpec } from "vega-lite";
-import type { Axes, Place } from "./charts.js";
+import type { Axes } from "./charts.js";
+import type { Place } from "./plot.js";
 
 export type Layers = Extract<TopLevelSpec, { layer: unknown }>["layer"];
 export type Position = NonNullable<

@@ -1,5 +1,6 @@
 import { axis, type Layers, type Position } from "./axes.js";
-import type { Panel, Span } from "./charts.js";
+import type { Panel } from "./charts.js";
+import type { Span } from "./plot.js";
 import { type Layout, legendColumns, USUAL_FONT } from "./layout.js";
 import type { Legend } from "./legend.js";
 import { markerWidths } from "./markers.js";

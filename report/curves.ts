@@ -1,5 +1,5 @@
 import { TEXT_COLUMNS } from "./columns.js";
-import type { Place, Plot, Point, Span } from "./charts.js";
+import type { Place, Plot, Point, Span } from "./plot.js";
 import {
   baselineFinder,
   inColumn,

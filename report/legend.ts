@@ -1,4 +1,4 @@
-import type { Point } from "./charts.js";
+import type { Point } from "./plot.js";
 import { curveLabel, legendOf, markedLabel, type MethodStyle, styleOf } from "./styles.js";
 
 /** What tells the curves of a chart apart. All its panels share it. */

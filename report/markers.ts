@@ -1,5 +1,6 @@
 // Which points of a panel get a marker, and how large it is.
-import type { Panel, Point } from "./charts.js";
+import type { Panel } from "./charts.js";
+import type { Point } from "./plot.js";
 import { groupBy } from "./results.js";
 
 /** Up to so many places along x, every point has a marker. */

@@ -1,6 +1,6 @@
 // What curves and heat maps both draw with.
 import type { Layers } from "./axes.js";
-import type { Place, Point } from "./charts.js";
+import type { Place, Point } from "./plot.js";
 
 export type Encoding = NonNullable<Extract<Layers[number], { mark: unknown }>["encoding"]>;
 

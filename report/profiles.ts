@@ -1,5 +1,5 @@
 import { clamped } from "./curves.js";
-import type { Plot, Point } from "./charts.js";
+import type { Plot, Point } from "./plot.js";
 import type { Figure } from "./presentation.js";
 import type { Results, Row } from "./results.js";
 import { type Contest, contestOf, type Entrant, isTie } from "./standings.js";

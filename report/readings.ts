@@ -1,5 +1,6 @@
 // What a chart on a web page tells of the place that its reader points at.
-import type { Panel, Place, Point } from "./charts.js";
+import type { Panel } from "./charts.js";
+import type { Place, Point } from "./plot.js";
 import { rounded, UNCONVERGED } from "./marks.js";
 import { groupBy } from "./results.js";
 import { curveLabel } from "./styles.js";
