@@ -4,17 +4,18 @@ import { type Flags, text } from "./arguments.js";
 
 const COMMANDS = { PR: "bounds or infer", MAR: "query or infer", MAP: "map", MPE: "map" };
 
-export type Format = keyof typeof COMMANDS;
+export type CompetitionFormat = keyof typeof COMMANDS;
 
 /** The format that `--out` names, if any. Throws before the work if this command or model cannot give it. */
 export function formatOf(
   flags: Flags,
   model: Model,
-  own: readonly Format[],
+  own: readonly CompetitionFormat[],
   { isOptional = true } = {},
-): Format | undefined {
+): CompetitionFormat | undefined {
   const out = text(flags, "out");
-  const format = /\.(PR|MAR|MAP|MPE)$/i.exec(out ?? "")?.[1].toUpperCase() as Format | undefined;
+  const format = /\.(PR|MAR|MAP|MPE)$/i.exec(out ?? "")?.[1].toUpperCase() as
+    CompetitionFormat | undefined;
   if (format === undefined) {
     if (out === undefined || isOptional) return undefined;
     throw new InputError(

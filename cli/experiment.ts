@@ -1,6 +1,6 @@
 import { type Experiment, loadExperiment } from "../experiments/config/experiment.js";
 import type { Overrides } from "../experiments/config/overrides.js";
-import type { Values } from "../experiments/config/schema.js";
+import type { SweptValues } from "../experiments/config/schema.js";
 import type { Look } from "../experiments/output/drawings.js";
 import type { Finished } from "../experiments/output/tally.js";
 import { FORMATS } from "../report/presentation.js";
@@ -95,7 +95,7 @@ function itemsOf(typed: string, what: string): string[] {
 }
 
 /** `-1`, `-1,0,1`, or `FROM:TO:COUNT`. */
-function toValues(typed: string, what: string): Values {
+function toValues(typed: string, what: string): SweptValues {
   if (!typed.includes(":")) return itemsOf(typed, what).map((item) => toNumber(item, what));
   const [from, to, count, ...more] = typed.split(":").map((item) => toNumber(item, what));
   if (more.length === 0 && Number.isInteger(count) && count >= 2) return { from, to, count };

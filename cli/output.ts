@@ -5,9 +5,10 @@ import type { Progress } from "../solver/index.js";
 import { clearStatus, showStatus } from "./status.js";
 
 /** What the solving thread tells the one that supervises it. */
-export type Message = Progress | "interruptible" | { stream: "stdout" | "stderr"; text: string };
+export type SolverMessage =
+  Progress | "interruptible" | { stream: "stdout" | "stderr"; text: string };
 
-export function post(message: Message): void {
+export function post(message: SolverMessage): void {
   if (parentPort) parentPort.postMessage(message);
   else if (typeof message === "object" && "stage" in message) showStatus(message);
 }

@@ -1,12 +1,12 @@
 import cliProgress from "cli-progress";
-import type { Progress } from "../experiments/run/run.js";
+import type { ProgressMeter } from "../experiments/run/run.js";
 import { tell } from "./output.js";
 
 const { Format, SingleBar } = cliProgress;
 const SECONDS_BETWEEN_LINES = 10;
 
 /** A bar with the time remaining on a terminal, and a few plain lines in a log. */
-export function showProgress(name: string, total: number, alreadyDone: number): Progress {
+export function showProgress(name: string, total: number, alreadyDone: number): ProgressMeter {
   if (process.stderr.isTTY) {
     const format = "{bar} {value}/{total} cells, {eta_formatted} left";
     const bar = new SingleBar({

@@ -24,7 +24,7 @@ import { domainSize, type Flags, number, params, text, texts, toNumber } from ".
 import { post, tell, warn } from "./output.js";
 
 /** What every solving command reads from its flags. */
-export interface Question {
+export interface CommandQuestion {
   readonly model: Model;
   readonly options: ModelOptions & { readonly params: Params };
   readonly run: RunOptions;
@@ -32,7 +32,7 @@ export interface Question {
   readonly save?: (content: string) => void;
 }
 
-export function questionOf(flags: Flags): Question {
+export function questionOf(flags: Flags): CommandQuestion {
   const time = number(flags, "time");
   if (time !== undefined) post("interruptible");
   const inputs = texts(flags, "data");

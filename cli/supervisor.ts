@@ -1,6 +1,6 @@
 import { constants } from "node:os";
 import { Worker } from "node:worker_threads";
-import { guardStreams, type Message, tell } from "./output.js";
+import { guardStreams, type SolverMessage, tell } from "./output.js";
 import { StatusLine } from "./status-line.js";
 
 /** npm passes on a Ctrl-C that the terminal has already delivered. */
@@ -27,7 +27,7 @@ export function supervise(program: URL, argv: string[]): void {
     }
   }
 
-  worker.on("message", (message: Message) => {
+  worker.on("message", (message: SolverMessage) => {
     if (message === "interruptible") process.on("SIGINT", interrupt);
     else if ("stage" in message) status.progress = message;
     else {

@@ -1,7 +1,7 @@
 import type { MethodName, Params } from "../solver/index.js";
 import type { News, Outline, Solved } from "./protocol.js";
 import type { Workbench } from "./workbench.js";
-import { DOMAIN, LARGEST_DOMAIN, type State } from "./state.js";
+import { DOMAIN, LARGEST_DOMAIN, type PageState } from "./state.js";
 
 const [PARAMETER_POINTS, POINTS_PER_DECADE] = [41, 3];
 /** They run unasked, for the ends of the certified interval. */
@@ -25,7 +25,7 @@ interface Queue {
  * All that the page shows of a state. What is known from earlier states comes at once. After that, the next solve always
  * goes to the method that has had the least time, so that a slow one cannot hold up the others or the interval.
  */
-export async function* answers(workbench: Workbench, state: State): AsyncGenerator<News> {
+export async function* answers(workbench: Workbench, state: PageState): AsyncGenerator<News> {
   const outline = workbench.outline(state);
   yield { outline };
   const params = Object.fromEntries([...outline.params].map(([name, { value }]) => [name, value]));

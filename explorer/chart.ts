@@ -4,7 +4,7 @@ import { embedChart } from "../report/embed.js";
 import { byId, download } from "./dom.js";
 
 /** A figure that is redrawn at most once in a frame, with the buttons that save it. */
-export class Chart {
+export class LiveChart {
   readonly #holder: HTMLElement;
   #wanted: TopLevelSpec | undefined;
   #drawn: Result | undefined;
@@ -31,8 +31,9 @@ export class Chart {
 
   async #save(file: string, format: string): Promise<void> {
     await this.#drawing;
-    if (this.#drawn)
-      {download(file, await this.#drawn.view.toImageURL(format, format === "png" ? 2 : 1));}
+    if (this.#drawn) {
+      download(file, await this.#drawn.view.toImageURL(format, format === "png" ? 2 : 1));
+    }
   }
 
   async #draw(): Promise<void> {

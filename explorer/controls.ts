@@ -4,7 +4,7 @@ import { byId, element, fillSelect } from "./dom.js";
 import { Editor } from "./editor.js";
 import type { Outline } from "./protocol.js";
 import { domainSlider, parameterSlider } from "./sliders.js";
-import { DOMAIN, type Preset, presetState, type Setting, type State } from "./state.js";
+import { DOMAIN, type Preset, presetState, type Setting, type PageState } from "./state.js";
 
 /** The inputs of the page. Each tells `change` what is new in the state. */
 export class Controls {
@@ -24,7 +24,7 @@ export class Controls {
 
   constructor(
     private readonly presets: readonly Preset[],
-    private readonly change: (news: Partial<State>, isNewPage?: boolean) => void,
+    private readonly change: (news: Partial<PageState>, isNewPage?: boolean) => void,
   ) {
     this.#editors = [
       new Editor("model", (text) => {
@@ -37,7 +37,7 @@ export class Controls {
       }),
       new Editor("evidence", (evidence) => change({ evidence })),
     ];
-    const ticked = (): State["methods"] =>
+    const ticked = (): PageState["methods"] =>
       this.#methods.flatMap(({ method, box }) => (box.checked ? method : []));
     this.#preset.append(...presets.map(({ name }) => new Option(modelTitle(name), name)));
     this.#preset.append(element("option", { value: "", disabled: true }, "Your own"));
@@ -61,7 +61,7 @@ export class Controls {
   }
 
   /** For a state that did not come from these inputs. */
-  show({ text, evidence, query, methods, relative }: State): void {
+  show({ text, evidence, query, methods, relative }: PageState): void {
     this.#showPreset(text);
     [this.#editors[0].text, this.#editors[1].text] = [text, evidence];
     this.#query.value = query;

@@ -3,26 +3,28 @@ import type { Layers } from "../report/axes.js";
 import { csvLines } from "../report/csv-lines.js";
 import { chartsOf } from "../report/charts.js";
 import type { Figure } from "../report/presentation.js";
-import type { Row } from "../report/results.js";
+import type { ResultRow } from "../report/results.js";
 import { screenSpecs } from "../report/specs.js";
 import type { Outline, Solved } from "./protocol.js";
-import { DOMAIN, type State } from "./state.js";
+import { DOMAIN, type PageState } from "./state.js";
 
 /** The curves of log Z and of one marginal, drawn as the report draws them, with a rule at the sliders' point. */
 export function curveSpecs(
   curves: readonly Solved[],
   { along, params, size }: Outline,
-  { methods, relative, marginal }: State,
+  { methods, relative, marginal }: PageState,
 ): (TopLevelSpec | undefined)[] {
-  const rows = curves.map(({ method, status, kind, logZ, marginals, domain, params }): Row => ({
-    method,
-    status,
-    kind: kind ?? "",
-    x: String(along === DOMAIN ? domain : params[along]),
-    log_z: String(logZ ?? ""),
-    // Further digits are the optimiser's noise, which a flat curve's axis would magnify.
-    p: marginals?.[marginal]?.toPrecision(5) ?? "",
-  }));
+  const rows = curves.map(
+    ({ method, status, kind, logZ, marginals, domain, params }): ResultRow => ({
+      method,
+      status,
+      kind: kind ?? "",
+      x: String(along === DOMAIN ? domain : params[along]),
+      log_z: String(logZ ?? ""),
+      // Further digits are the optimiser's noise, which a flat curve's axis would magnify.
+      p: marginals?.[marginal]?.toPrecision(5) ?? "",
+    }),
+  );
   const where = { method: [...methods] };
   const common = {
     x: "x",

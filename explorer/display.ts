@@ -1,19 +1,19 @@
 import { formatLogZ } from "../report/round-bound.js";
 import { formatNumber, styleOf } from "../report/styles.js";
 import { METHOD_NAMES, type OrbitGraph } from "../solver/index.js";
-import { Chart } from "./chart.js";
+import { LiveChart } from "./chart.js";
 import { curvesCsv, curveSpecs } from "./curves.js";
 import { byId, download, fillSelect, fillTable } from "./dom.js";
 import { drawGraph, orbitTable } from "./graph.js";
 import type { Outline, Solved } from "./protocol.js";
-import type { State } from "./state.js";
+import type { PageState } from "./state.js";
 
 const DIGITS = 10;
 const RELATIONS = { upper: "≤", lower: "≥", exact: "=", estimate: "≈" };
 
 /** What the worker has found so far for one state. */
 export interface Findings {
-  readonly state: State;
+  readonly state: PageState;
   readonly outline: Outline;
   readonly here: Solved[];
   readonly points: Solved[];
@@ -23,7 +23,7 @@ export interface Findings {
 
 /** The outputs of the page, and the buttons that save them. */
 export class Display {
-  readonly #charts = [new Chart("log-z"), new Chart("probability")];
+  readonly #charts = [new LiveChart("log-z"), new LiveChart("probability")];
   readonly #graph = byId("div", "graph");
   #curves: readonly Solved[] = [];
   #marginal = "";
@@ -41,15 +41,17 @@ export class Display {
   /** What is on the page belongs to an earlier state. It fades until it is replaced, and cannot be saved. */
   disown(): void {
     byId("section", "results").classList.add("outdated");
-    for (const button of document.querySelectorAll<HTMLButtonElement>("#outputs button"))
-      {button.disabled = true;}
+    for (const button of document.querySelectorAll<HTMLButtonElement>("#outputs button")) {
+      button.disabled = true;
+    }
   }
 
   clear(): void {
     this.#curves = [];
     for (const chart of this.#charts) chart.show(undefined);
-    for (const id of ["values", "interval", "refusals"])
-      {document.getElementById(id)?.replaceChildren();}
+    for (const id of ["values", "interval", "refusals"]) {
+      document.getElementById(id)?.replaceChildren();
+    }
     this.#showGraph("");
   }
 
@@ -64,7 +66,7 @@ export class Display {
   }
 
   /** The numbers at the sliders' point. */
-  #showHere(here: readonly Solved[], { methods, marginal }: State): void {
+  #showHere(here: readonly Solved[], { methods, marginal }: PageState): void {
     const listed = here.find(({ marginals }) => marginals)?.marginals ?? {};
     const keys = Object.keys(listed);
     const open = keys.filter((key) => listed[key] > 0 && listed[key] < 1);
@@ -94,7 +96,7 @@ export class Display {
       .join("\n");
   }
 
-  #showCurves(curves: readonly Solved[], outline: Outline, state: State): void {
+  #showCurves(curves: readonly Solved[], outline: Outline, state: PageState): void {
     this.#curves = curves;
     byId("button", "data").disabled = curves.length === 0;
     curveSpecs(curves, outline, { ...state, marginal: this.#marginal }).forEach((spec, i) =>

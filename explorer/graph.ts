@@ -15,9 +15,9 @@ interface Sketch {
 }
 
 type Box = readonly [left: number, top: number, right: number, bottom: number];
-type Point = readonly [number, number];
+type Coordinates = readonly [number, number];
 
-const step = ([x, y]: Point, angle: number, length: number): Point => [
+const step = ([x, y]: Coordinates, angle: number, length: number): Coordinates => [
   x + length * Math.cos(angle),
   y + length * Math.sin(angle),
 ];
@@ -35,8 +35,9 @@ export function orbitTable({ nodes, edges }: OrbitGraph): string[][] {
 /** On a circle with every number, as in the paper, if all labels then stand clear of each other. */
 export function drawGraph(graph: OrbitGraph): SVGElement | undefined {
   const { nodes, edges } = graph;
-  if (nodes.length === 0 || nodes.length > MOST_NODES || edges.length > MOST_EDGES)
-    {return undefined;}
+  if (nodes.length === 0 || nodes.length > MOST_NODES || edges.length > MOST_EDGES) {
+    return undefined;
+  }
   const circle = onCircle(graph);
   const overlap = (a: Box, b: Box): boolean =>
     a[0] < b[2] && b[0] < a[2] && a[1] < b[3] && b[1] < a[3];
@@ -118,7 +119,7 @@ function onCircle({ nodes, edges }: OrbitGraph): Sketch {
   const centres = angles.map((angle) => step([0, 0], angle, radius));
   const labels: Box[] = [];
 
-  function caption([x, y]: Point, lines: readonly string[], weight = "normal"): SVGElement {
+  function caption([x, y]: Coordinates, lines: readonly string[], weight = "normal"): SVGElement {
     const spans = lines.map((line, i) =>
       shape(
         "tspan",
@@ -174,7 +175,7 @@ function onCircle({ nodes, edges }: OrbitGraph): Sketch {
   };
 }
 
-function loop(centre: Point, angle: number): { d: string; middle: Point } {
+function loop(centre: Coordinates, angle: number): { d: string; middle: Coordinates } {
   const reach = NODE + (Math.abs(Math.cos(angle)) + 1) * LOOP;
   const [out, back] = [-0.5, 0.5].map((turn) => step(centre, angle + turn, 1.5 * reach).join());
   return {
@@ -184,10 +185,14 @@ function loop(centre: Point, angle: number): { d: string; middle: Point } {
 }
 
 /** The label of a straight edge stands off its middle, where other diagonals would cross it. */
-function arc(from: Point, to: Point, place: number): { d: string; middle: Point } {
+function arc(
+  from: Coordinates,
+  to: Coordinates,
+  place: number,
+): { d: string; middle: Coordinates } {
   const angle = Math.atan2(to[1] - from[1], to[0] - from[0]);
   const length = Math.hypot(to[1] - from[1], to[0] - from[0]);
-  const bent = (share: number, bend: number): Point =>
+  const bent = (share: number, bend: number): Coordinates =>
     step(step(from, angle, share * length), angle + Math.PI / 2, bend * BEND * place);
   return {
     d: `M${from.join()}Q${bent(0.5, 2.6).join()} ${to.join()}`,

@@ -1,5 +1,5 @@
 import type { News, Reply, Request } from "./protocol.js";
-import type { State } from "./state.js";
+import type { PageState } from "./state.js";
 
 /** Milliseconds that a worker may stay in one solve while a later request waits. */
 const PATIENCE = 300;
@@ -20,7 +20,7 @@ export class SolverLink {
     this.#url = URL.createObjectURL(new Blob([code], { type: "text/javascript" }));
   }
 
-  ask(state: State): void {
+  ask(state: PageState): void {
     this.#request = { id: (this.#request?.id ?? 0) + 1, state };
     this.#isHeard = true;
     this.#send();

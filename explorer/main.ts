@@ -4,7 +4,7 @@ import { byId } from "./dom.js";
 import { SolverLink } from "./link.js";
 import type { News } from "./protocol.js";
 import { sliderProblem } from "./sliders.js";
-import { fromFragment, type Preset, type State, toFragment } from "./state.js";
+import { fromFragment, type Preset, type PageState, toFragment } from "./state.js";
 
 /** Browsers limit how often a page may rewrite its address. */
 const ADDRESS_DELAY = 200;
@@ -19,7 +19,7 @@ const link = new SolverLink(worker, hear);
 const controls = new Controls(presets, change);
 const display = new Display();
 
-let state: State;
+let state: PageState;
 /** What has been found for this state. Undefined until the worker has read its model, and if that has an error. */
 let findings: Findings | undefined;
 let addressTimer: number | undefined;
@@ -33,7 +33,7 @@ function open(): void {
 }
 
 /** A new page is a step in the browser's history, so that Back returns to a typed model. */
-function change(news: Partial<State>, isNewPage = false): void {
+function change(news: Partial<PageState>, isNewPage = false): void {
   clearTimeout(addressTimer);
   if (isNewPage) writeAddress("replaceState");
   state = { ...state, ...news };

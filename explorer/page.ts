@@ -41,7 +41,7 @@ th, td { white-space: nowrap; font-size: 0.85rem; }
 `,
 };
 
-export interface Parts {
+export interface PageParts {
   readonly presets: readonly Preset[];
   /** The code of the Web Worker. */
   readonly worker: string;
@@ -51,7 +51,7 @@ export interface Parts {
 }
 
 /** The policy lets the page run its own scripts, and reach nothing. Vega compiles its expressions by eval. */
-export function explorerPage({ presets, worker, baseStyle, scripts }: Parts): string {
+export function explorerPage({ presets, worker, baseStyle, scripts }: PageParts): string {
   const sources = scripts.map(({ hash }) => `'${hash}'`).join(" ");
   const policy = `default-src 'none'; script-src ${sources} 'unsafe-eval'; worker-src blob:; style-src 'unsafe-inline'; img-src data: blob:; base-uri 'none'`;
   return markup`<!doctype html>

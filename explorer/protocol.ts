@@ -1,10 +1,10 @@
 import type { Kind, MethodName, OrbitGraph, Params } from "../solver/index.js";
-import type { Setting, State } from "./state.js";
+import type { Setting, PageState } from "./state.js";
 
 /** What the page asks of its worker. A later request replaces an earlier one. */
 export interface Request {
   readonly id: number;
-  readonly state: State;
+  readonly state: PageState;
 }
 
 /** What the model's text settles about the controls. */

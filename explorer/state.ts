@@ -15,7 +15,7 @@ export interface Preset {
 }
 
 /** All that the page shows follows from this. */
-export interface State {
+export interface PageState {
   readonly text: string;
   readonly evidence: string;
   readonly query: string;
@@ -40,7 +40,7 @@ export const LARGEST_WEIGHT = 1e9;
 export function presetState(
   { text, params }: Preset,
   methods: readonly MethodName[] = USUAL_METHODS,
-): State {
+): PageState {
   return {
     text,
     evidence: "",
@@ -62,7 +62,7 @@ export function isDomain(size: number): boolean {
   return Number.isInteger(size) && size >= 1 && size <= LARGEST_DOMAIN;
 }
 
-export function toFragment(state: State, presets: readonly Preset[]): string {
+export function toFragment(state: PageState, presets: readonly Preset[]): string {
   const { text, evidence, query, domain, params, along, methods, marginal, relative } = state;
   const preset = presets.find((bundled) => bundled.text === text);
   const optional = Object.entries({
@@ -82,7 +82,7 @@ export function toFragment(state: State, presets: readonly Preset[]): string {
 }
 
 /** Anyone can write a link. Its texts stay texts, and whatever else does not fit gives way to the default. */
-export function fromFragment(fragment: string, presets: readonly Preset[]): State {
+export function fromFragment(fragment: string, presets: readonly Preset[]): PageState {
   const fields = new URLSearchParams(fragment.replace(/^#/, ""));
   const named = (name: string | null): Preset | undefined =>
     presets.find((preset) => preset.name === name);

@@ -18,7 +18,7 @@ import {
 } from "../solver/index.js";
 import { inPageTerms } from "./advice.js";
 import type { Outline, Solved } from "./protocol.js";
-import { DOMAIN, type State, USUAL_SETTING } from "./state.js";
+import { DOMAIN, type PageState, USUAL_SETTING } from "./state.js";
 
 /** So many marginals of a result are passed on, and so many solvers and results are remembered. */
 const [MOST_MARGINALS, MOST_SOLVERS, MOST_RESULTS] = [200, 300, 5000];
@@ -36,7 +36,7 @@ export class Workbench {
   #size: number | undefined;
 
   /** Throws an InputError that cites the files `model` and `evidence`. */
-  constructor(private readonly source: Pick<State, "text" | "evidence" | "query">) {
+  constructor(private readonly source: Pick<PageState, "text" | "evidence" | "query">) {
     this.#model = parseModel(source.text, { file: "model" });
     this.#options = {
       evidence: source.evidence.trim()
@@ -46,13 +46,13 @@ export class Workbench {
     };
   }
 
-  isFor({ text, evidence, query }: State): boolean {
+  isFor({ text, evidence, query }: PageState): boolean {
     return (
       text === this.source.text && evidence === this.source.evidence && query === this.source.query
     );
   }
 
-  outline({ params: given, along, domain }: State): Outline {
+  outline({ params: given, along, domain }: PageState): Outline {
     const names = parameterNames(this.#model);
     checkModel(this.#model, Object.fromEntries(names.map((name) => [name, 0])));
     return {

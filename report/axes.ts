@@ -1,9 +1,9 @@
 import type { TopLevelSpec } from "vega-lite";
 import type { Axes } from "./charts.js";
-import type { Place } from "./plot.js";
+import type { AxisPlace } from "./plot.js";
 
 export type Layers = Extract<TopLevelSpec, { layer: unknown }>["layer"];
-export type Position = NonNullable<
+export type AxisEncoding = NonNullable<
   NonNullable<Extract<Layers[number], { mark: unknown }>["encoding"]>["x"]
 >;
 
@@ -15,9 +15,9 @@ export function axis(
   field: "x" | "y",
   title: string,
   type: Axes["xScale"],
-  places: readonly Place[],
+  places: readonly AxisPlace[],
   length: number,
-): Position {
+): AxisEncoding {
   if (places.some((place) => typeof place === "string")) {
     const words = [...new Set(places)].map(String);
     const labelAngle =

@@ -10,7 +10,7 @@ import {
   METHOD_COLUMNS,
   OPTION_COLUMNS,
   type Results,
-  type Row,
+  type ResultRow,
 } from "./results.js";
 import { columnLabel, describe, inSentence, valueLabel } from "./styles.js";
 
@@ -44,7 +44,7 @@ export type Axes = Required<Pick<Figure, "xLabel" | "yLabel" | "xScale" | "yScal
 /** Whether a figure or a table needs a row, to show or to subtract. `options` are those that were swept. */
 export function needsRow(
   { where, minus, band }: Pick<Figure, "where" | "minus" | "band">,
-  row: Row,
+  row: ResultRow,
   options: readonly string[],
 ): boolean {
   const free = [
@@ -75,7 +75,7 @@ export function chartsOf(
   taken: Set<string>,
 ): Chart[] {
   const { each } = figure;
-  const wanted = (row: Row): boolean =>
+  const wanted = (row: ResultRow): boolean =>
     listedPanels(figure).some(({ where }) => matches(row, where, results.optionColumns));
   const title = figure.title ?? wordsFor(listedPanels(figure)[0], results).title;
   return splitBy(results.rows.filter(wanted), each, results).map((rows) => {
@@ -99,7 +99,7 @@ export function chartsOf(
   });
 }
 
-function panelsOf(asked: Figure, rows: readonly Row[], results: Results): Panel[] {
+function panelsOf(asked: Figure, rows: readonly ResultRow[], results: Results): Panel[] {
   const column = typeof asked.panels === "string" ? asked.panels : undefined;
   const plot = asked.kind === "cactus" ? cactusOf : asked.kind === "profile" ? profileOf : curvesOf;
   // A method without an optimiser, say, belongs in the panel of every optimiser.
@@ -122,17 +122,17 @@ function panelsOf(asked: Figure, rows: readonly Row[], results: Results): Panel[
 
 /** The rows for each value of a column. A method that lacks an option is with every value of it. */
 function splitBy(
-  rows: readonly Row[],
+  rows: readonly ResultRow[],
   column: string | undefined,
   results: Results,
-): (readonly Row[])[] {
+): (readonly ResultRow[])[] {
   if (column === undefined) return [rows];
   const all = levelled(rows, column, results);
   return distinct(all, column).map((value) => all.filter((row) => (row[column] ?? "") === value));
 }
 
 /** The one domain size of some rows, unless an axis or a title shows it already. */
-function sizeIn(rows: readonly Row[], { x, y, each, panels }: Figure): string {
+function sizeIn(rows: readonly ResultRow[], { x, y, each, panels }: Figure): string {
   const [size, other] = distinct(rows, "domain");
   if (!size || other !== undefined || [x, y, each, panels].includes("domain")) return "";
   return /^\d+$/.test(size) ? Number(size).toLocaleString("en-US") : size;

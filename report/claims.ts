@@ -12,10 +12,10 @@ const VERDICTS = [
   "inconclusive",
   "not run",
 ] as const;
-export type Verdict = (typeof VERDICTS)[number];
+export type ClaimVerdict = (typeof VERDICTS)[number];
 
 export interface Judgement extends Omit<Claim, "check"> {
-  readonly verdict: Verdict;
+  readonly verdict: ClaimVerdict;
   readonly finding: string;
 }
 
@@ -46,7 +46,7 @@ export function judgeClaims(resultsOf: (experiment: string) => Results | undefin
   });
 }
 
-function verdictOn(cases: readonly boolean[]): Verdict {
+function verdictOn(cases: readonly boolean[]): ClaimVerdict {
   const part = cases.filter(Boolean).length / cases.length;
   return part === 1 ? "reproduced" : part >= 0.25 ? "partly reproduced" : "not reproduced";
 }

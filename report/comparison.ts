@@ -1,30 +1,30 @@
 import { TIMING_COLUMNS } from "./columns.js";
 import { nameCell } from "./repeats.js";
-import { cellKey, identityOf, numberIn, type Results, type Row } from "./results.js";
+import { cellKey, identityOf, numberIn, type Results, type ResultRow } from "./results.js";
 import { formatNumber } from "./styles.js";
 import type { TextTable } from "./tables.js";
 
-type Value = string | number;
+type ComparedValue = string | number;
 
 /** A cell: its experiment, and the columns that say which it is. */
-type Cell = Readonly<Record<string, Value>>;
+type ComparedCell = Readonly<Record<string, ComparedValue>>;
 
-interface Change {
+interface ColumnChange {
   readonly column: string;
-  readonly old: Value | null;
-  readonly new: Value | null;
+  readonly old: ComparedValue | null;
+  readonly new: ComparedValue | null;
 }
 
 export interface Difference {
-  readonly cell: Cell;
-  readonly changes: readonly Change[];
+  readonly cell: ComparedCell;
+  readonly changes: readonly ColumnChange[];
   /** For a time: the two are from different machines. */
   readonly otherMachine?: boolean;
 }
 
 export const LISTS = ["changed", "slower", "faster", "added", "removed"] as const;
 
-export type Comparison = Record<(typeof LISTS)[number], Difference[]> & {
+export type RunComparison = Record<(typeof LISTS)[number], Difference[]> & {
   /** How many cells both sides have. */
   matched: number;
   notes: string[];
@@ -40,7 +40,7 @@ const LEAST_MOVE = 0.1;
 /** A time that was taken once has no spread. It counts as moved past this factor and these milliseconds. */
 const UNTIMED = { factor: 3, ms: 100 };
 
-const typed = (text: string | undefined): Value | null =>
+const typed = (text: string | undefined): ComparedValue | null =>
   text ? (Number.isFinite(Number(text)) ? Number(text) : text) : null;
 
 /** Matches the cells of two runs of one experiment. */
@@ -49,7 +49,7 @@ export function compareResults(
   before: Results,
   after: Results,
   otherMachine: boolean,
-): Comparison {
+): RunComparison {
   const columns = [...new Set([...identityOf(before), ...identityOf(after)])];
   const [old, fresh] = [before, after].map(
     ({ rows }) => new Map(rows.map((row) => [cellKey(row, columns), row])),
@@ -60,7 +60,7 @@ export function compareResults(
     ),
   );
   const values = first.filter((column) => second.includes(column));
-  const cellOf = (row: Row): Cell => ({
+  const cellOf = (row: ResultRow): ComparedCell => ({
     experiment,
     ...Object.fromEntries(
       columns
@@ -80,7 +80,7 @@ export function compareResults(
       continue;
     }
     found.matched++;
-    const change = (column: string): Change => ({
+    const change = (column: string): ColumnChange => ({
       column,
       old: typed(a[column]),
       new: typed(b[column]),
@@ -105,7 +105,7 @@ export function compareResults(
   return found;
 }
 
-function differs(a: Row, b: Row, column: string): boolean {
+function differs(a: ResultRow, b: ResultRow, column: string): boolean {
   const [x, y] = [numberIn(a, column), numberIn(b, column)];
   if (!Number.isFinite(x + y)) return a[column] !== b[column];
   const tolerance = LIKE_LOG_Z.includes(column) ? TOLERANCE.logZ : TOLERANCE.other;
@@ -115,7 +115,7 @@ function differs(a: Row, b: Row, column: string): boolean {
   return Math.abs(x - y) > gaps + tolerance * Math.max(1, Math.abs(x));
 }
 
-function hasMoved(a: Row, b: Row): boolean {
+function hasMoved(a: ResultRow, b: ResultRow): boolean {
   const [low, high] = [numberIn(a, "ms"), numberIn(b, "ms")].sort((x, y) => x - y);
   const isSampled = [a, b].every((row) => row.ms_mad && row.samples !== "1");
   if (!isSampled) return high > UNTIMED.factor * low && high - low > UNTIMED.ms;
@@ -124,7 +124,7 @@ function hasMoved(a: Row, b: Row): boolean {
   );
 }
 
-export function joinComparisons(all: readonly Comparison[]): Comparison {
+export function joinComparisons(all: readonly RunComparison[]): RunComparison {
   const list = (name: (typeof LISTS)[number]): Difference[] =>
     all.flatMap((comparison) => comparison[name]);
   return {
@@ -138,12 +138,12 @@ export function joinComparisons(all: readonly Comparison[]): Comparison {
   };
 }
 
-export function summaryOf(comparison: Comparison): string {
+export function summaryOf(comparison: RunComparison): string {
   return `${comparison.matched} cells matched: ${LISTS.map((list) => `${comparison[list].length} ${list}`).join(", ")}`;
 }
 
 /** One table for each list that has cells, with at `most` so many lines. */
-export function comparisonTables(comparison: Comparison, most: number): TextTable[] {
+export function comparisonTables(comparison: RunComparison, most: number): TextTable[] {
   return LISTS.filter((list) => comparison[list].length > 0).map((list) => {
     const isTime = list === "slower" || list === "faster";
     const lines = comparison[list].flatMap(({ cell, changes, otherMachine }) => {

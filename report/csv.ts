@@ -10,9 +10,9 @@ import {
   TEXT_COLUMNS,
 } from "./columns.js";
 import type { NamedColumn } from "./presentation.js";
-import { inferParameters, METHOD_COLUMNS, type Results, type Row } from "./results.js";
+import { inferParameters, METHOD_COLUMNS, type Results, type ResultRow } from "./results.js";
 import {
-  type Layout,
+  type SheetLayout,
   layoutOf,
   type Parsed,
   parserOptions,
@@ -31,10 +31,10 @@ export interface Csv {
   readonly open: () => AsyncIterable<string> | Iterable<string>;
 }
 
-interface Reading {
+interface ReadOptions {
   /** The columns that the caller will read. */
   readonly needed?: readonly NamedColumn[];
-  readonly keep?: (row: Row) => boolean;
+  readonly keep?: (row: ResultRow) => boolean;
   readonly most?: number;
 }
 
@@ -56,7 +56,7 @@ export async function holdsResults(csv: Csv): Promise<boolean> {
 /** The rows that `keep` accepts, or a note if there are too many. Columns are found by name. */
 export async function readResults(
   csv: Csv,
-  { needed = [], keep = () => true, most = MAX_ROWS }: Reading = {},
+  { needed = [], keep = () => true, most = MAX_ROWS }: ReadOptions = {},
 ): Promise<Results | string> {
   const { file, parameters = [], options = [] } = csv;
   const layout = await findLayout(csv);
@@ -84,7 +84,7 @@ export async function readResults(
     form,
     1 + header.findLastIndex((column) => column !== "" && column !== "message"),
   );
-  const rows: Row[] = [];
+  const rows: ResultRow[] = [];
   async function collect(lines: AsyncIterable<Parsed>): Promise<void> {
     for await (const line of lines) {
       const row = toRow(line);
@@ -108,7 +108,7 @@ export async function readResults(
   return withRoles(csv, header, rows, names);
 }
 
-async function findLayout({ open }: Csv): Promise<Layout | undefined> {
+async function findLayout({ open }: Csv): Promise<SheetLayout | undefined> {
   for await (const start of open()) return layoutOf(start, HEADER);
   return undefined;
 }
@@ -117,7 +117,7 @@ async function findLayout({ open }: Csv): Promise<Layout | undefined> {
 function withRoles(
   { parameters, options }: Csv,
   header: readonly string[],
-  rows: readonly Row[],
+  rows: readonly ResultRow[],
   shown: readonly string[],
 ): Results {
   const recorded = options ?? (parameters ? [] : optionsIn(header, rows));
@@ -140,7 +140,7 @@ function withRoles(
  * Options stand between the optimiser and the status. One that some methods of a model lack cannot be a
  * parameter. A `time` that all have may be, and then a best value across it would be false.
  */
-function optionsIn(header: readonly string[], rows: readonly Row[]): string[] {
+function optionsIn(header: readonly string[], rows: readonly ResultRow[]): string[] {
   const before = header.slice(header.indexOf("optimizer") + 1, header.indexOf("status"));
   const isPartial = (column: string): boolean => {
     const having = new Set(rows.filter((row) => row[column]).map(({ model }) => model));

@@ -1,7 +1,7 @@
-import { axis, type Layers, type Position } from "./axes.js";
+import { axis, type Layers, type AxisEncoding } from "./axes.js";
 import type { Panel } from "./charts.js";
 import type { Span } from "./plot.js";
-import { type Layout, legendColumns, USUAL_FONT } from "./layout.js";
+import { type ChartLayout, legendColumns, USUAL_FONT } from "./layout.js";
 import type { Legend } from "./legend.js";
 import { markerWidths } from "./markers.js";
 import { CONVERGED, type Drawing, type Encoding, fieldsOf, rounded, UNCONVERGED } from "./marks.js";
@@ -24,7 +24,7 @@ const RING = "M-1,0A1,1 0 0 1 1,0A1,1 0 0 1 -1,0ZM-0.7,0A0.7,0.7 0 0 0 0.7,0A0.7
 const [LINE_SAMPLE, MARKER_SAMPLE] = [2.7, 0.75];
 
 /** The band, the lines, the bars and the markers of one panel, from the bottom up. */
-export function curveLayers(panel: Panel, legend: Legend, layout: Layout): Drawing {
+export function curveLayers(panel: Panel, legend: Legend, layout: ChartLayout): Drawing {
   const { figure, band } = panel;
   const zoom = layout.font / USUAL_FONT;
   // Later curves lie on top, and the exact one is the thinnest.
@@ -77,8 +77,8 @@ export function curveLayers(panel: Panel, legend: Legend, layout: Layout): Drawi
 
 function axesOf(
   { figure, points, band }: Panel,
-  { plot, font }: Layout,
-): Record<"x" | "y", Position> {
+  { plot, font }: ChartLayout,
+): Record<"x" | "y", AxisEncoding> {
   const heights = [
     ...(figure.kind === "profile" ? [0] : []),
     ...points.flatMap(({ y, spread = [] }) => [y, ...spread]),
@@ -132,7 +132,7 @@ const inkOf = (legend: Legend): ReturnType<typeof eachMethod<string>> =>
 
 /** A legend of some labels, with the size of its symbols, and its columns if it lies above or below the plots. */
 function guideOf(
-  layout: Layout,
+  layout: ChartLayout,
   labels: readonly string[],
   symbolWidth: number,
   more: object,
@@ -143,7 +143,7 @@ function guideOf(
   return { title: null, symbolSize: width ** 2, clipHeight: 1.2 * layout.font, columns, ...more };
 }
 
-function lineLooks(legend: Legend, layout: Layout): Encoding {
+function lineLooks(legend: Legend, layout: ChartLayout): Encoding {
   const zoom = layout.font / USUAL_FONT;
   const labels = legend.styles.map(({ label }) => label);
   const widths = legend.styles.map(({ width }) => zoom * width);
@@ -161,7 +161,7 @@ function lineLooks(legend: Legend, layout: Layout): Encoding {
 }
 
 /** A marker has the shape of its variant, and is hollow where its method has not converged. */
-function markerLooks(legend: Legend, layout: Layout, isByWord: boolean): Encoding {
+function markerLooks(legend: Legend, layout: ChartLayout, isByWord: boolean): Encoding {
   const { styles, variants, isUnfinished } = legend;
   const shapeAt = (index: number): string => SHAPES[index % SHAPES.length];
   const guide = (labels: readonly string[], more: object): object | null =>

@@ -1,10 +1,10 @@
 import { TEXT_COLUMNS } from "./columns.js";
-import type { Place, Plot, Point, Span } from "./plot.js";
+import type { AxisPlace, Plot, Point, Span } from "./plot.js";
 import {
   baselineFinder,
   inColumn,
   intervalFinder,
-  type Quantity,
+  type ShownQuantity,
   valueFinder,
 } from "./partners.js";
 import type { Figure } from "./presentation.js";
@@ -18,7 +18,7 @@ import {
   methodColumnsOf,
   numberIn,
   type Results,
-  type Row,
+  type ResultRow,
   variantColumnsOf,
   varying,
 } from "./results.js";
@@ -29,7 +29,7 @@ import { columnLabel, describe, formatNumber, inSentence, isPeer, valueLabel } f
 const DRAWN_STATUSES = ["ok", "not-converged", "timeout"];
 
 /** The points of a figure of y along x, or of a heat map. */
-export function curvesOf(figure: Figure, chosen: readonly Row[], results: Results): Plot {
+export function curvesOf(figure: Figure, chosen: readonly ResultRow[], results: Results): Plot {
   const { x = "", y = "", color, minus, min = -Infinity, max = Infinity } = figure;
   const rows = levelled(chosen, x, results);
   const quantity = { ...figure, column: color ?? y };
@@ -38,16 +38,16 @@ export function curvesOf(figure: Figure, chosen: readonly Row[], results: Result
   const telling = columnsOfVariants(rows, [x, y], results);
   const swept = telling.filter((column) => results.optionColumns?.includes(column));
   const variantColumns = telling.filter((column) => !swept.includes(column));
-  const variantOf = (row: Row): string =>
+  const variantOf = (row: ResultRow): string =>
     describe(row, variantColumns) ||
     variantColumns.map((column) => `no ${inSentence(columnLabel(column, results))}`).join(", ");
   const omitted = new Map<string, number>();
   const omit = (reason: string): [] => (omitted.set(reason, (omitted.get(reason) ?? 0) + 1), []);
   const cell = identityOf(results).filter((column) => column !== x);
-  const isSame = (row: Row, other: Row): boolean =>
+  const isSame = (row: ResultRow, other: ResultRow): boolean =>
     row === other || (row[LEVEL] === x && cellKey(row, cell) === cellKey(other, cell));
 
-  const shown: Row[] = [];
+  const shown: ResultRow[] = [];
   const single = rows.flatMap((row): Point[] => {
     const baseline = baselineOf(row)?.row;
     if (baseline && isSame(row, baseline) && (minus !== "best" || row.kind === "exact")) return [];
@@ -121,7 +121,7 @@ export function curvesOf(figure: Figure, chosen: readonly Row[], results: Result
   return { points, band, notes };
 }
 
-function spreadOfRuns(row: Row, figure: Figure): Pick<Point, "spread"> {
+function spreadOfRuns(row: ResultRow, figure: Figure): Pick<Point, "spread"> {
   const [low, high] = ["ms_min", "ms_max"].map((column) => clamped(numberIn(row, column), figure));
   return low > 0 && low < high ? { spread: [low, high] } : {};
 }
@@ -131,7 +131,7 @@ export function clamped(value: number, { min = -Infinity, max = Infinity }: Figu
 }
 
 /** A column with any words is an axis of words. */
-function placer(rows: readonly Row[], column: string): (row: Row) => Place {
+function placer(rows: readonly ResultRow[], column: string): (row: ResultRow) => AxisPlace {
   const hasWords =
     TEXT_COLUMNS.includes(column) ||
     rows.some((row) => row[column] && Number.isNaN(numberIn(row, column)));
@@ -140,7 +140,7 @@ function placer(rows: readonly Row[], column: string): (row: Row) => Place {
 
 /** Along the models, a domain or a parameter that each model has one of makes no curve of its own. */
 function columnsOfVariants(
-  rows: readonly Row[],
+  rows: readonly ResultRow[],
   axes: readonly string[],
   results: Results,
 ): string[] {
@@ -178,10 +178,10 @@ function overSeeds(points: readonly Point[], figure: Figure): Point[] {
 /** The interval at each place, from the bounds of all methods, drawn or not. */
 function bandOf(
   figure: Figure,
-  quantity: Quantity,
-  rows: readonly Row[],
+  quantity: ShownQuantity,
+  rows: readonly ResultRow[],
   results: Results,
-  xOf: (row: Row) => Place,
+  xOf: (row: ResultRow) => AxisPlace,
   variantColumns: readonly string[],
 ): { band: Span[]; isClaimed: boolean } {
   const { x = "", band, color, absolute, minus, yScale } = figure;

@@ -9,7 +9,7 @@ import {
   type TableRequest,
 } from "./presentation.js";
 import { repeatsNote } from "./repeats.js";
-import { matches, type Results, type Row } from "./results.js";
+import { matches, type Results, type ResultRow } from "./results.js";
 import { winsTable } from "./standings.js";
 import { pivot, ratioTable, type TextTable } from "./tables.js";
 
@@ -34,7 +34,7 @@ export async function exhibitsOf(
   const notes = repeats ? [repeats] : [];
   async function show<T>(
     what: string,
-    keep: (row: Row) => boolean,
+    keep: (row: ResultRow) => boolean,
     make: (results: Results) => T[],
   ): Promise<T[]> {
     const results =
@@ -49,7 +49,7 @@ export async function exhibitsOf(
   const charts: Chart[] = [];
   const names = new Set<string>();
   for (const [i, figure] of presentation.figures.entries()) {
-    const keep = (row: Row): boolean =>
+    const keep = (row: ResultRow): boolean =>
       listedPanels(figure).some((panel) => needsRow(panel, row, options));
     for (const chart of await show(`Figure ${i + 1}`, keep, (results) =>
       chartsOf(experiment, figure, results, names),
@@ -63,7 +63,7 @@ export async function exhibitsOf(
   const add = (table: TextTable, name: string): number =>
     tables.push({ ...table, name: freeName([experiment, name], names) });
   for (const [i, request] of tablesOf(presentation).entries()) {
-    const keep = (row: Row): boolean => needsRow(request, row, options);
+    const keep = (row: ResultRow): boolean => needsRow(request, row, options);
     for (const table of await show(`Table ${i + 1}`, keep, (results) => [
       tableOf(request, results),
     ])) {

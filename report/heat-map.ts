@@ -1,6 +1,6 @@
-import type { Layers, Position } from "./axes.js";
+import type { Layers, AxisEncoding } from "./axes.js";
 import type { Panel } from "./charts.js";
-import { type Layout, wrapped } from "./layout.js";
+import { type ChartLayout, wrapped } from "./layout.js";
 import { type Drawing, fieldsOf, rounded, UNCONVERGED } from "./marks.js";
 
 const CROSS = "M-1,-0.8L-0.8,-1L0,-0.2L0.8,-1L1,-0.8L0.2,0L1,0.8L0.8,1L0,0.2L-0.8,1L-1,0.8L-0.2,0Z";
@@ -8,11 +8,11 @@ const CROSS = "M-1,-0.8L-0.8,-1L0,-0.2L0.8,-1L1,-0.8L0.2,0L1,0.8L0.8,1L0,0.2L-0.
 /** The room for a label on each axis, in font sizes. */
 const LABEL = { x: 4.5, y: 2 };
 
-export function heatMap({ figure, points }: Panel, layout: Layout): Drawing {
+export function heatMap({ figure, points }: Panel, layout: ChartLayout): Drawing {
   const { plot, font } = layout;
   const labelsAlong = (field: "x" | "y"): number =>
     Math.min(6, 1 + Math.floor((field === "x" ? plot.width : plot.height) / (LABEL[field] * font)));
-  const side = (field: "x" | "y", title: string): Position => {
+  const side = (field: "x" | "y", title: string): AxisEncoding => {
     const all = [...new Set(points.map((point) => point[field]))];
     if (all.some((place) => typeof place === "string")) {
       return { field, type: "nominal", title, sort: all.map(String) };

@@ -13,7 +13,7 @@ export interface Size {
   readonly height: number;
 }
 
-export interface Layout {
+export interface ChartLayout {
   readonly font: number;
   /** The area within the axes of one panel. */
   readonly plot: Size;
@@ -51,7 +51,7 @@ export function pageOf(figure: Figure): Partial<Size> {
 }
 
 /** The layout in which a chart reads best. If the figure asks for a size, `render` then stretches the plots to it. */
-export function layoutOf({ figure, panels }: Chart, widthOf = estimatedWidth): Layout {
+export function layoutOf({ figure, panels }: Chart, widthOf = estimatedWidth): ChartLayout {
   const font = figure.fontSize === undefined ? USUAL_FONT : figure.fontSize * PIXELS_PER_POINT;
   const { width: pageWidth, height: pageHeight = Infinity } = pageOf(figure);
   const isHeatMap = panels[0].figure.color !== undefined;
@@ -94,7 +94,7 @@ export function layoutOf({ figure, panels }: Chart, widthOf = estimatedWidth): L
 
 /** How many entries of a legend above or below the plots fit into one line. */
 export function legendColumns(
-  { font, room, widthOf }: Layout,
+  { font, room, widthOf }: ChartLayout,
   labels: readonly string[],
   symbolWidth: number,
 ): number {
@@ -111,7 +111,7 @@ export function legendColumns(
 
 /** Breaks a text at its spaces, into lines of at most a width. */
 export function wrapped(
-  { font, widthOf }: Layout,
+  { font, widthOf }: ChartLayout,
   text: string,
   width: number,
   isBold = false,

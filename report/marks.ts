@@ -1,6 +1,6 @@
 // What curves and heat maps both draw with.
 import type { Layers } from "./axes.js";
-import type { Place, Point } from "./plot.js";
+import type { AxisPlace, Point } from "./plot.js";
 
 export type Encoding = NonNullable<Extract<Layers[number], { mark: unknown }>["encoding"]>;
 
@@ -12,7 +12,7 @@ export interface Drawing {
 
 export const [CONVERGED, UNCONVERGED] = ["converged", "not converged"];
 
-export function rounded(place: Place): Place {
+export function rounded(place: AxisPlace): AxisPlace {
   return typeof place === "string" ? place : Number(place.toPrecision(10));
 }
 

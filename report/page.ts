@@ -1,7 +1,7 @@
 import { drawingScript, libraries, STACK, STYLE } from "./assets.js";
 import type { Chart } from "./charts.js";
 import { judgeClaims, type Judgement, tallyOf } from "./claims.js";
-import { type Comparison, comparisonTables, summaryOf } from "./comparison.js";
+import { type RunComparison, comparisonTables, summaryOf } from "./comparison.js";
 import { type Csv, holdsResults, readResults } from "./csv.js";
 import { exhibitsOf } from "./exhibits.js";
 import { type Html, jsonMarkup, markup } from "./html.js";
@@ -93,7 +93,7 @@ export function isReportPage(text: string): boolean {
   return text.slice(0, 1000).includes(`<title>${TITLE}</title>`);
 }
 
-export function comparisonPage(before: string, after: string, comparison: Comparison): string {
+export function comparisonPage(before: string, after: string, comparison: RunComparison): string {
   const body = markup`
 <p><b>${summaryOf(comparison)}.</b> Old: ${before}. New: ${after}.</p>
 ${comparison.notes.map((note) => markup`<p>${note}</p>`)}

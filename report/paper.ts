@@ -1,5 +1,5 @@
 import { partnerFinder } from "./partners.js";
-import { distinct, groupRows, matches, numberIn, type Results, type Row } from "./results.js";
+import { distinct, groupRows, matches, numberIn, type Results, type ResultRow } from "./results.js";
 import { describe, formatNumber } from "./styles.js";
 import type { TextTable } from "./tables.js";
 
@@ -53,7 +53,7 @@ export function besidePaper(experiment: string, results: Results): [string, Text
   ];
 }
 
-function liftingTable(rows: readonly Row[], results: Results): TextTable {
+function liftingTable(rows: readonly ResultRow[], results: Results): TextTable {
   const ground = rows.filter(({ method }) => method === "trw-l");
   const liftedOf = partnerFinder(results, { method: "ltrw-l" });
   const sizes = [...new Set([...SIZES, ...distinct(ground, "domain").map(Number)])].sort(

@@ -8,12 +8,15 @@ import {
   methodColumnsOf,
   numberIn,
   type Results,
-  type Row,
+  type ResultRow,
 } from "./results.js";
 import { columnLabel, styleOf } from "./styles.js";
 
 /** For a row, finds the one that has the values of `other` and is otherwise the same cell. */
-export function partnerFinder(results: Results, other: Where): (row: Row) => Row | undefined {
+export function partnerFinder(
+  results: Results,
+  other: Where,
+): (row: ResultRow) => ResultRow | undefined {
   const { rows, pointColumns, optionColumns } = results;
   const [point, method] = [pointColumns, methodColumnsOf(results)].map((columns) =>
     columns.filter((column) => !(column in other)),
@@ -23,24 +26,24 @@ export function partnerFinder(results: Results, other: Where): (row: Row) => Row
     point,
   );
   // A method without an option is a partner for any value of it.
-  const alike = (a: Row, b: Row): boolean =>
+  const alike = (a: ResultRow, b: ResultRow): boolean =>
     method.every((column) => !a[column] || !b[column] || a[column] === b[column]);
   return (row) => candidates.get(cellKey(row, point))?.find((candidate) => alike(row, candidate));
 }
 
 /** A value, and the row that has it. */
-export interface Reference {
+export interface RowValue {
   readonly value: number;
-  readonly row: Row;
+  readonly row: ResultRow;
 }
 
-export interface Interval {
-  readonly lower?: Reference;
-  readonly upper?: Reference;
+export interface BoundPair {
+  readonly lower?: RowValue;
+  readonly upper?: RowValue;
 }
 
 /** What a row claims of log Z, or under the task map of the best score. */
-function endsOf(row: Row, { pointColumns }: Results): [lower: number, upper: number] {
+function endsOf(row: ResultRow, { pointColumns }: Results): [lower: number, upper: number] {
   const result = (column: string): number =>
     pointColumns.includes(column) ? NaN : numberIn(row, column);
   if (!row.log_z) return [result("optimal" in row ? "score" : "lower"), result("upper")];
@@ -53,13 +56,13 @@ function endsOf(row: Row, { pointColumns }: Results): [lower: number, upper: num
  * For a row, the tightest interval that the rows at its point give. An exact one is both ends. With
  * `along`, only rows count that have its value of that option, or none.
  */
-export function intervalFinder(results: Results, along?: string): (row: Row) => Interval {
+export function intervalFinder(results: Results, along?: string): (row: ResultRow) => BoundPair {
   const { rows, pointColumns } = results;
   const candidates = groupRows(
     rows.filter((row) => !isContradicted(row)),
     pointColumns,
   );
-  function tightest(here: readonly Row[]): Interval {
+  function tightest(here: readonly ResultRow[]): BoundPair {
     const exact = here.find(({ kind, log_z }) => kind === "exact" && log_z);
     const [lower, upper] = [-1, 1].map((sign, end) =>
       (exact ? [exact] : here)
@@ -70,10 +73,11 @@ export function intervalFinder(results: Results, along?: string): (row: Row) => 
     );
     return { lower, upper };
   }
-  const known = new Map<string, Interval>();
+  const known = new Map<string, BoundPair>();
   return (row) => {
     const key = cellKey(row, along ? [...pointColumns, along] : pointColumns);
-    const isAlike = (other: Row): boolean => !along || !other[along] || other[along] === row[along];
+    const isAlike = (other: ResultRow): boolean =>
+      !along || !other[along] || other[along] === row[along];
     const interval =
       known.get(key) ??
       tightest((candidates.get(cellKey(row, pointColumns)) ?? []).filter(isAlike));
@@ -82,13 +86,13 @@ export function intervalFinder(results: Results, along?: string): (row: Row) => 
   };
 }
 
-export type Quantity = Pick<Figure, "minus" | "absolute"> & { readonly column: string };
+export type ShownQuantity = Pick<Figure, "minus" | "absolute"> & { readonly column: string };
 
 /** For a row, what `minus` takes from it. A model has one best, whatever the time or the seed. */
 export function baselineFinder(
-  { column, minus }: Quantity,
+  { column, minus }: ShownQuantity,
   results: Results,
-): (row: Row) => Reference | undefined {
+): (row: ResultRow) => RowValue | undefined {
   if (!minus) return () => undefined;
   if (minus === "best") {
     const intervalOf = intervalFinder(results);
@@ -102,13 +106,13 @@ export function baselineFinder(
 }
 
 /** An end of an interval as a value of a column, such as the likelihood that goes with it. */
-export function inColumn(end: Reference | undefined, column: string): Reference | undefined {
+export function inColumn(end: RowValue | undefined, column: string): RowValue | undefined {
   if (!end || ["log_z", "lower", "upper", "score"].includes(column)) return end;
   return { row: end.row, value: numberIn(end.row, column) };
 }
 
 /** For a row, its value in the column less its baseline's. NaN where either has none. */
-export function valueFinder(quantity: Quantity, results: Results): (row: Row) => number {
+export function valueFinder(quantity: ShownQuantity, results: Results): (row: ResultRow) => number {
   const { column, minus, absolute } = quantity;
   const baselineOf = baselineFinder(quantity, results);
   return (row) => {
@@ -117,7 +121,10 @@ export function valueFinder(quantity: Quantity, results: Results): (row: Row) =>
   };
 }
 
-export function quantityLabel({ column, minus, absolute }: Quantity, results: Results): string {
+export function quantityLabel(
+  { column, minus, absolute }: ShownQuantity,
+  results: Results,
+): string {
   const word = ([name, value]: [string, unknown]): string => {
     const text = JSON.stringify(value).replaceAll('"', "");
     return name === "method" ? styleOf(text).label : `${name} ${text}`;

@@ -9,10 +9,10 @@ export interface Plot {
 }
 
 /** A place on an axis: a number, or a word where the column has words. */
-export type Place = number | string;
+export type AxisPlace = number | string;
 
 export interface Span {
-  readonly x: Place;
+  readonly x: AxisPlace;
   readonly low: number;
   readonly high: number;
   /** What tells this band from others in its panel. */
@@ -21,8 +21,8 @@ export interface Span {
 
 /** Fields have fixed names, so no name of a user's is ever read as a path or an expression. */
 export interface Point {
-  readonly x: Place;
-  readonly y: Place;
+  readonly x: AxisPlace;
+  readonly y: AxisPlace;
   /** The plotted quantity: y again, or the colour of a heat map. */
   readonly value: number;
   /** That quantity within the figure's `min` and `max`. */

@@ -1,12 +1,12 @@
 import { clamped } from "./curves.js";
 import type { Plot, Point } from "./plot.js";
 import type { Figure } from "./presentation.js";
-import type { Results, Row } from "./results.js";
-import { type Contest, contestOf, type Entrant, isTie } from "./standings.js";
+import type { Results, ResultRow } from "./results.js";
+import { type Standings, contestOf, type RankedMethod, isTie } from "./standings.js";
 import { curveLabel } from "./styles.js";
 
 /** Each method's values on the instances that it solved, in order, against their number. */
-export function cactusOf(figure: Figure, rows: readonly Row[], results: Results): Plot {
+export function cactusOf(figure: Figure, rows: readonly ResultRow[], results: Results): Plot {
   const contest = contestOf({ ...figure, column: figure.y ?? "ms" }, rows, results);
   const all = contest.entrants.flatMap((entrant) =>
     [...entrant.values.values()]
@@ -23,10 +23,10 @@ export function cactusOf(figure: Figure, rows: readonly Row[], results: Results)
 }
 
 /** Dolan and Moré's: the share of the instances on which a method is within each factor of the best. */
-export function profileOf(figure: Figure, rows: readonly Row[], results: Results): Plot {
+export function profileOf(figure: Figure, rows: readonly ResultRow[], results: Results): Plot {
   const contest = contestOf({ ...figure, column: figure.y ?? "ms" }, rows, results);
   const { entrants, instances, sign, best } = contest;
-  const factorsOf = ({ values }: Entrant): number[] =>
+  const factorsOf = ({ values }: RankedMethod): number[] =>
     [...values].map(([instance, own]) => {
       const [value, least] = [own, best.get(instance) ?? NaN].map((each) => clamped(each, figure));
       return isTie(value, least) ? 1 : (value / least) ** sign;
@@ -50,11 +50,11 @@ export function profileOf(figure: Figure, rows: readonly Row[], results: Results
   return { points: best.size > 0 ? points : [], band: [], notes: notesOn(contest, note) };
 }
 
-function pointOf({ method, setting }: Entrant, x: number, y: number): Point {
+function pointOf({ method, setting }: RankedMethod, x: number, y: number): Point {
   return { x, y, value: y, drawn: y, method, setting, variant: "", converged: true };
 }
 
-function notesOn({ entrants, instances }: Contest, more: string): string[] {
+function notesOn({ entrants, instances }: Standings, more: string): string[] {
   const failed = entrants
     .filter(({ values }) => values.size === 0)
     .map(({ method, setting }) => curveLabel(method, setting));

@@ -1,19 +1,19 @@
 // What a chart on a web page tells of the place that its reader points at.
 import type { Panel } from "./charts.js";
-import type { Place, Point } from "./plot.js";
+import type { AxisPlace, Point } from "./plot.js";
 import { rounded, UNCONVERGED } from "./marks.js";
 import { groupBy } from "./results.js";
 import { curveLabel } from "./styles.js";
 
 /** The text for one x of some curves, or for one cell of a heat map. */
 export interface Reading {
-  readonly x: Place;
-  readonly y?: Place;
+  readonly x: AxisPlace;
+  readonly y?: AxisPlace;
   readonly text: string;
 }
 
 export function readingsOf({ figure, points, band }: Panel): Reading[] {
-  const line = (name: string, place: Place): string => `${name}: ${rounded(place)}`;
+  const line = (name: string, place: AxisPlace): string => `${name}: ${rounded(place)}`;
   if (figure.color) {
     return points.map((point) => ({
       x: point.x,

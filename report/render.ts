@@ -4,7 +4,7 @@ import * as vega from "vega";
 import { compile, type TopLevelSpec } from "vega-lite";
 import type { Chart } from "./charts.js";
 import { FONT_FAMILY, FONT_FILES, isInFont, textWidth } from "./fonts.js";
-import { type Layout, layoutOf, pageOf, PIXELS_PER_POINT, type Size } from "./layout.js";
+import { type ChartLayout, layoutOf, pageOf, PIXELS_PER_POINT, type Size } from "./layout.js";
 import { chartSpec, type Manner } from "./specs.js";
 
 // Without a canvas, Vega guesses the width of text, and would leave wide margins. Its types lack this hook.
@@ -77,7 +77,7 @@ export async function render(
  */
 async function fitted(
   chart: Chart,
-  first: Layout,
+  first: ChartLayout,
   manner: Manner,
   page: Partial<Size>,
 ): Promise<Picture> {

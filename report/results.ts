@@ -1,10 +1,10 @@
 import type { Where } from "./presentation.js";
 
-export type Row = Readonly<Record<string, string>>;
+export type ResultRow = Readonly<Record<string, string>>;
 
 /** An experiment's CSV file. */
 export interface Results {
-  readonly rows: readonly Row[];
+  readonly rows: readonly ResultRow[];
   /** The columns that say which model and point a row is about, as opposed to which method. */
   readonly pointColumns: readonly string[];
   /** The options that its config swept. A method that has no use for one has no value in it. */
@@ -57,17 +57,21 @@ export function inferParameters(
 }
 
 /** A cell as a number; NaN if it is empty or text. */
-export function numberIn(row: Row | undefined, column: string): number {
+export function numberIn(row: ResultRow | undefined, column: string): number {
   const text = row?.[column];
   return text ? Number(text) : NaN;
 }
 
-export function isContradicted({ status }: Row): boolean {
+export function isContradicted({ status }: ResultRow): boolean {
   return status === "contradicted";
 }
 
 /** A row that has no value in one of the `options` stands for every value of it. */
-export function matches(row: Row, where: Where = {}, options: readonly string[] = []): boolean {
+export function matches(
+  row: ResultRow,
+  where: Where = {},
+  options: readonly string[] = [],
+): boolean {
   return Object.entries(where).every(([column, wanted]) =>
     [wanted].flat().some((value) => {
       if (!row[column] && options.includes(column)) return true;
@@ -80,19 +84,19 @@ export function matches(row: Row, where: Where = {}, options: readonly string[] 
   );
 }
 
-export function distinct(rows: readonly Row[], column: string): string[] {
+export function distinct(rows: readonly ResultRow[], column: string): string[] {
   return [...new Set(rows.map((row) => row[column] ?? ""))];
 }
 
 /** Those of the columns in which the rows differ, empty cells aside. */
-export function varying(rows: readonly Row[], columns: readonly string[]): string[] {
+export function varying(rows: readonly ResultRow[], columns: readonly string[]): string[] {
   return [...new Set(columns)].filter(
     (column) => distinct(rows, column).filter(Boolean).length > 1,
   );
 }
 
 /** The columns beside the method that tell some rows apart, and so name their curves or lines. */
-export function variantColumnsOf(rows: readonly Row[], results: Results): string[] {
+export function variantColumnsOf(rows: readonly ResultRow[], results: Results): string[] {
   const { pointColumns, optionColumns = [] } = results;
   const methods = groupRows(rows, ["method"]).size;
   const swept = optionColumns.filter(
@@ -112,7 +116,10 @@ export function groupBy<T>(items: readonly T[], keyOf: (item: T) => string): Map
   return groups;
 }
 
-export function groupRows(rows: readonly Row[], columns: readonly string[]): Map<string, Row[]> {
+export function groupRows(
+  rows: readonly ResultRow[],
+  columns: readonly string[],
+): Map<string, ResultRow[]> {
   return groupBy(rows, (row) => cellKey(row, columns));
 }
 
@@ -125,14 +132,14 @@ export function cellKey(
 
 /** The rows, with a copy of each that lacks an option for every value that the others have of it. */
 export function levelled(
-  rows: readonly Row[],
+  rows: readonly ResultRow[],
   column: string,
   { optionColumns = [] }: Results,
-): readonly Row[] {
+): readonly ResultRow[] {
   const values = distinct(rows, column).filter(Boolean);
   if (!optionColumns.includes(column) || values.length === 0) return rows;
   const having = new Set(rows.filter((row) => row[column]).map(({ method }) => method));
-  return rows.flatMap((row): Row[] =>
+  return rows.flatMap((row): ResultRow[] =>
     having.has(row.method)
       ? [row]
       : values.map((value) => ({ ...row, [column]: value, [LEVEL]: column })),

@@ -2,7 +2,7 @@
 import { CsvError, type Info } from "csv-parse";
 import { parse } from "csv-parse/sync";
 import { type DecimalMark, decimalMarkOf, readNumber } from "./numbers.js";
-import type { Row } from "./results.js";
+import type { ResultRow } from "./results.js";
 
 export class UnreadableResults extends Error {}
 
@@ -16,7 +16,7 @@ export interface Form {
   readonly isNumeric: (column: string) => boolean;
 }
 
-export interface Layout {
+export interface SheetLayout {
   readonly delimiter: string;
   /** The line of the header, from 1. */
   readonly line: number;
@@ -42,7 +42,7 @@ export function readSheet(
   file: string,
   text: string,
   form: Form & { readonly header: string },
-): { header: readonly string[]; rows: { row: Row; line: number }[] } {
+): { header: readonly string[]; rows: { row: ResultRow; line: number }[] } {
   const layout = layoutOf(`${text}\n`, form);
   if (!layout) throw new UnreadableResults(`${file} has no header line with ${form.header}`);
   const toRow = rowReader(file, layout, form, 1);
@@ -62,7 +62,7 @@ export function readSheet(
 export function layoutOf(
   start: string,
   { isHeader, known }: Pick<Form, "isHeader" | "known">,
-): Layout | undefined {
+): SheetLayout | undefined {
   const lines = start.split(/\r\n|\n|\r/);
   for (const [i, line] of lines.slice(0, LINES_SEARCHED).entries()) {
     for (const delimiter of DELIMITERS) {
@@ -76,7 +76,7 @@ export function layoutOf(
   return undefined;
 }
 
-export function parserOptions({ delimiter, line }: Layout): object {
+export function parserOptions({ delimiter, line }: SheetLayout): object {
   return { ...dialect(delimiter), from_line: line, info: true };
 }
 
@@ -119,10 +119,10 @@ function plainText(cell: string): string {
  */
 export function rowReader(
   file: string,
-  { header, mark }: Layout,
+  { header, mark }: SheetLayout,
   { isHeader, known, isText, isNumeric }: Form,
   fewest: number,
-): (parsed: Parsed) => Row | undefined {
+): (parsed: Parsed) => ResultRow | undefined {
   const twice = header.find((column, i) => column !== "" && header.indexOf(column) !== i);
   if (twice) throw new UnreadableResults(`${file} has two columns called ${twice}`);
   const first = header.findIndex((column) => known.includes(column));

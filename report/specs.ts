@@ -4,7 +4,7 @@ import type { Layers } from "./axes.js";
 import type { Chart, Panel } from "./charts.js";
 import { curveLayers } from "./curve-layers.js";
 import { heatMap } from "./heat-map.js";
-import { type Layout, layoutOf, wrapped } from "./layout.js";
+import { type ChartLayout, layoutOf, wrapped } from "./layout.js";
 import { type Legend, legendFor } from "./legend.js";
 import type { Drawing } from "./marks.js";
 import { readingsOf } from "./readings.js";
@@ -23,7 +23,7 @@ export type PanelSpec = TopLevelSpec & { layer: Layers };
 /** A whole chart for a file: its panels in a grid, under one title and with one legend. */
 export function chartSpec(
   chart: Chart,
-  layout: Layout,
+  layout: ChartLayout,
   { bare = false, daggers = false }: Manner = {},
 ): TopLevelSpec {
   const { panels, figure } = chart;
@@ -95,7 +95,7 @@ function headingOf({ title, size }: Panel): string {
   return [title, /^\d/.test(size) ? `n\u00a0=\u00a0${size}` : size].filter(Boolean).join(", ");
 }
 
-function viewOf(panel: Panel, legend: Legend, layout: Layout): Drawing & Layout["plot"] {
+function viewOf(panel: Panel, legend: Legend, layout: ChartLayout): Drawing & ChartLayout["plot"] {
   const drawing = panel.figure.color ? heatMap(panel, layout) : curveLayers(panel, legend, layout);
   return {
     width: Math.round(layout.plot.width),
@@ -107,7 +107,7 @@ function viewOf(panel: Panel, legend: Legend, layout: Layout): Drawing & Layout[
 function titleOf(
   title: string,
   note: string,
-  layout: Layout,
+  layout: ChartLayout,
 ): { text: string | string[]; subtitle?: string | string[] } {
   const width = layout.room - layout.font;
   return {
@@ -117,7 +117,7 @@ function titleOf(
 }
 
 /** All text has one size, and every distance is in proportion to it. */
-function configOf({ font, legend, room, longestWord }: Layout): Config {
+function configOf({ font, legend, room, longestWord }: ChartLayout): Config {
   // Several legends above or below the plots stand one under another. Vega-Lite's types lack this setting of Vega's.
   const column = { direction: "vertical", margin: 0.2 * font };
   const stacked: object = { layout: { bottom: column, top: column } };

@@ -1,13 +1,13 @@
 // How the methods fare against each other over many instances.
 import { ERROR_COLUMNS } from "./columns.js";
-import { type Quantity, quantityLabel, valueFinder } from "./partners.js";
+import { type ShownQuantity, quantityLabel, valueFinder } from "./partners.js";
 import type { Where } from "./presentation.js";
 import {
   groupRows,
   matches,
   methodColumnsOf,
   type Results,
-  type Row,
+  type ResultRow,
   variantColumnsOf,
 } from "./results.js";
 import { mean, withoutSeed } from "./seeds.js";
@@ -15,14 +15,14 @@ import { curveLabel, describe, inSentence } from "./styles.js";
 import type { TextTable } from "./tables.js";
 
 /** A method with one value of each option, and its values on the instances that it solved. */
-export interface Entrant {
+export interface RankedMethod {
   readonly method: string;
   readonly setting: string;
   readonly values: ReadonlyMap<string, number>;
 }
 
-export interface Contest {
-  readonly entrants: readonly Entrant[];
+export interface Standings {
+  readonly entrants: readonly RankedMethod[];
   /** An instance is a model with its domain and parameters. */
   readonly instances: number;
   /** 1 where less is better, and else −1. */
@@ -31,28 +31,32 @@ export interface Contest {
   readonly best: ReadonlyMap<string, number>;
 }
 
-export type Rules = Quantity & { readonly solved?: Where };
+export type Rules = ShownQuantity & { readonly solved?: Where };
 
 const GREATER_IS_BETTER = ["lower", "score", "log_likelihood"];
 /** Relative to the best value, or to 1. */
 const TIE = 1e-9;
 
 /** An instance is solved if every seed solves it, and its value is their mean. An error counts by its size. */
-export function contestOf(rules: Rules, rows: readonly Row[], results: Results): Contest {
+export function contestOf(rules: Rules, rows: readonly ResultRow[], results: Results): Standings {
   const absolute = rules.absolute ?? ERROR_COLUMNS.includes(rules.column);
   const valueOf = valueFinder({ ...rules, absolute }, results);
   const options = withoutSeed(variantColumnsOf(rows, results), results).filter((column) =>
     methodColumnsOf(results).includes(column),
   );
-  const isSolved = (row: Row): boolean =>
+  const isSolved = (row: ResultRow): boolean =>
     row.status === "ok" && matches(row, rules.solved) && Number.isFinite(valueOf(row));
-  const entrants = [...groupRows(rows, ["method", ...options]).values()].map((own): Entrant => {
-    const solved = [...groupRows(own, results.pointColumns)].filter(([, seeds]) =>
-      seeds.every(isSolved),
-    );
-    const values = new Map(solved.map(([instance, seeds]) => [instance, mean(seeds.map(valueOf))]));
-    return { method: own[0].method, setting: describe(own[0], options), values };
-  });
+  const entrants = [...groupRows(rows, ["method", ...options]).values()].map(
+    (own): RankedMethod => {
+      const solved = [...groupRows(own, results.pointColumns)].filter(([, seeds]) =>
+        seeds.every(isSolved),
+      );
+      const values = new Map(
+        solved.map(([instance, seeds]) => [instance, mean(seeds.map(valueOf))]),
+      );
+      return { method: own[0].method, setting: describe(own[0], options), values };
+    },
+  );
   const sign = GREATER_IS_BETTER.includes(rules.column) && !absolute ? -1 : 1;
   const best = new Map<string, number>();
   for (const [instance, value] of entrants.flatMap(({ values }) => [...values])) {
@@ -68,7 +72,7 @@ export function isTie(value: number, best: number): boolean {
 /** Who solved and who won how many. */
 export function winsTable(
   rules: Rules & { readonly title?: string },
-  rows: readonly Row[],
+  rows: readonly ResultRow[],
   results: Results,
 ): TextTable {
   const { entrants, instances, sign, best } = contestOf(rules, rows, results);

@@ -1,5 +1,5 @@
 import { TASK_COLUMNS } from "./columns.js";
-import { METHOD_COLUMNS, OPTION_COLUMNS, type Results, type Row } from "./results.js";
+import { METHOD_COLUMNS, OPTION_COLUMNS, type Results, type ResultRow } from "./results.js";
 
 export interface MethodStyle {
   readonly label: string;
@@ -152,14 +152,14 @@ export function inSentence(label: string): string {
 }
 
 /** A row's value where the column's name stands beside it. */
-export function valueLabel(row: Row, column: string): string {
+export function valueLabel(row: ResultRow, column: string): string {
   return ["model", ...METHOD_COLUMNS].includes(column)
     ? describe(row, [column])
     : (row[column] ?? "");
 }
 
 /** A row's values in some columns, in words. */
-export function describe(row: Row, columns: readonly string[]): string {
+export function describe(row: ResultRow, columns: readonly string[]): string {
   const word = (column: string): string => {
     if (column === "method") return styleOf(row.method).label;
     if (OPTION_COLUMNS.includes(column) && NAMES.has(row[column])) {

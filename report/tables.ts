@@ -1,4 +1,4 @@
-import { partnerFinder, type Quantity, quantityLabel, valueFinder } from "./partners.js";
+import { partnerFinder, type ShownQuantity, quantityLabel, valueFinder } from "./partners.js";
 import type { RatioRequest, TableRequest } from "./presentation.js";
 import {
   cellKey,
@@ -9,7 +9,7 @@ import {
   methodColumnsOf,
   numberIn,
   type Results,
-  type Row,
+  type ResultRow,
   variantColumnsOf,
 } from "./results.js";
 import { mean, standardDeviation, withoutSeed } from "./seeds.js";
@@ -26,8 +26,8 @@ export interface TextTable {
 
 /** One row per method and whatever else varies, as in the paper's Table 1. Seeds are averaged. */
 export function pivot(
-  request: TableRequest & Quantity,
-  chosen: readonly Row[],
+  request: TableRequest & ShownQuantity,
+  chosen: readonly ResultRow[],
   results: Results,
 ): TextTable {
   const { title, columns = "", column, precision } = request;
@@ -43,7 +43,7 @@ export function pivot(
   const down = ["method", ...others].filter((name) => !heads.includes(name));
   const notes = new Set<string>();
 
-  function show(seeds: readonly Row[]): string {
+  function show(seeds: readonly ResultRow[]): string {
     const failed = seeds.find((row) => !row[column] || isContradicted(row));
     if (failed || seeds.length === 0) {
       return ["ok", "not-converged"].includes(failed?.status ?? "") ? "–" : (failed?.status ?? "");

@@ -1,15 +1,17 @@
 import type { DomainOption, Model, ModelOptions, Params } from "../../solver/index.js";
-import type { Expectations } from "./expected.js";
+import type { KnownAnswers } from "./expected.js";
 import type { Observed } from "./likelihood.js";
-import type { ModelEntry, Sweep } from "./schema.js";
+import type { ModelEntry, SweepConfig } from "./schema.js";
 import { type Range, rangeAt } from "./values.js";
-import type { Variant, Variants } from "./variants.js";
+import type { MethodVariant, Variants } from "./variants.js";
 
 export const MAX_CELLS = 1_000_000;
 
 /** An experiment with its files read. Cells are computed from their index, and never listed. */
-export interface Plan
-  extends Variants, Pick<Sweep, "task" | "marginals" | "timeLimit" | "memoryLimit" | "timing"> {
+export interface ExperimentPlan
+  extends
+    Variants,
+    Pick<SweepConfig, "task" | "marginals" | "timeLimit" | "memoryLimit" | "timing"> {
   readonly name: string;
   /** The config, and every file that it reads. */
   readonly files: readonly string[];
@@ -17,7 +19,7 @@ export interface Plan
   readonly inputs: string;
   readonly subjects: readonly Subject[];
   readonly parameters: readonly string[];
-  readonly expected: Expectations;
+  readonly expected: KnownAnswers;
   /** What was passed over among the known answers. */
   readonly notes: readonly string[];
 }
@@ -30,7 +32,7 @@ export interface Subject {
   readonly domains: readonly (DomainOption | undefined)[];
   readonly axes: readonly Axis[];
   /** Those of the plan that run on it. */
-  readonly variants: readonly Variant[];
+  readonly variants: readonly MethodVariant[];
   readonly randomEvidence?: ModelEntry["randomEvidence"];
   /** Likely slips in its entry or its data. */
   readonly notes: readonly string[];
@@ -49,7 +51,7 @@ export interface Cell {
   readonly domain: DomainOption | undefined;
   /** How many random facts are observed. */
   readonly facts: number | undefined;
-  readonly variant: Variant;
+  readonly variant: MethodVariant;
   readonly params: Params;
   /** The index of the first cell that differs from this one in its parameters alone. */
   readonly series: number;
@@ -57,7 +59,7 @@ export interface Cell {
   readonly rivals: { readonly first: number; readonly stride: number; readonly count: number };
 }
 
-export function runsCommand({ peer }: Variant): boolean {
+export function runsCommand({ peer }: MethodVariant): boolean {
   return peer !== undefined && "command" in peer;
 }
 
@@ -79,12 +81,12 @@ function product(lengths: readonly number[]): number {
   return lengths.reduce((size, length) => size * length, 1);
 }
 
-export function cellCount(plan: Plan): number {
+export function cellCount(plan: ExperimentPlan): number {
   return plan.subjects.reduce((count, subject) => count + product(lengthsOf(subject)), 0);
 }
 
 /** Cells run by model, domain, facts, variant and parameters. */
-export function cellAt(plan: Plan, index: number): Cell {
+export function cellAt(plan: ExperimentPlan, index: number): Cell {
   let rest = index;
   for (const subject of plan.subjects) {
     const lengths = lengthsOf(subject);

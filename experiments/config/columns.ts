@@ -6,18 +6,18 @@ import {
   TIMING_COLUMNS,
 } from "../../report/columns.js";
 import { domainSizes } from "../../solver/index.js";
-import type { Cell, Plan } from "./cells.js";
+import type { Cell, ExperimentPlan } from "./cells.js";
 import { knows } from "./expected.js";
 
 export type Status = (typeof STATUSES)[number];
 
 /** What a cell measured, by column. */
-export interface Outcome {
+export interface CellOutcome {
   readonly status: Status;
   readonly [column: string]: string | number | undefined;
 }
 
-export type Value = Outcome[string];
+export type OutcomeValue = CellOutcome[string];
 
 /** Where an outcome keeps the rounding of a printed log Z. No column can have this name. */
 export const ROUNDING = "± log_z";
@@ -26,19 +26,19 @@ export const ROUNDING = "± log_z";
 export const NOTE = "± note";
 
 /** The columns that only some experiments have, and that tell their cells apart. */
-export function sweptColumns(plan: Pick<Plan, "subjects" | "optionColumns">): string[] {
+export function sweptColumns(plan: Pick<ExperimentPlan, "subjects" | "optionColumns">): string[] {
   const [symmetry, others] = [true, false].map((is) =>
     plan.optionColumns.filter((column) => (column === "symmetry") === is),
   );
   return [...symmetry, ...factsColumn(plan), ...others];
 }
 
-function factsColumn({ subjects }: Pick<Plan, "subjects">): string[] {
+function factsColumn({ subjects }: Pick<ExperimentPlan, "subjects">): string[] {
   return subjects.some(({ randomEvidence }) => randomEvidence) ? ["facts"] : [];
 }
 
 /** The columns of results that only some experiments have. */
-export function answerColumns({ task, expected }: Plan): string[] {
+export function answerColumns({ task, expected }: ExperimentPlan): string[] {
   return [
     ...TASK_COLUMNS[task],
     ...((task === "infer" || task === "bounds") && knows(expected, "logZ") ? ["log_z_error"] : []),
@@ -49,7 +49,7 @@ export function answerColumns({ task, expected }: Plan): string[] {
   ];
 }
 
-export function columnsOf(plan: Plan): string[] {
+export function columnsOf(plan: ExperimentPlan): string[] {
   const { subjects, parameters, marginals, timing } = plan;
   const likelihood = subjects.some(({ observed }) => observed) ? ["log_likelihood"] : [];
   return [
@@ -66,24 +66,24 @@ export function columnsOf(plan: Plan): string[] {
 }
 
 export function identityColumnsOf(
-  plan: Pick<Plan, "subjects" | "optionColumns" | "parameters">,
+  plan: Pick<ExperimentPlan, "subjects" | "optionColumns" | "parameters">,
 ): string[] {
   return [...IDENTITY_COLUMNS, "rho", ...sweptColumns(plan), ...plan.parameters];
 }
 
 /** The columns beside model and domain that say which distribution a row is about. */
-export function pointColumnsOf(plan: Plan): string[] {
+export function pointColumnsOf(plan: ExperimentPlan): string[] {
   return [...factsColumn(plan), ...plan.parameters];
 }
 
 /** The values that say which cell a row is. */
 export function identify(
-  { optionColumns }: Plan,
+  { optionColumns }: ExperimentPlan,
   { subject, domain, facts, variant, params }: Omit<Cell, "series" | "rivals">,
-): Record<string, Value> {
+): Record<string, OutcomeValue> {
   const { method, settings, options } = variant;
   const all: Record<string, unknown> = { ...settings, ...options };
-  const label = (value: unknown): Value =>
+  const label = (value: unknown): OutcomeValue =>
     typeof value === "string" || typeof value === "number" ? value : JSON.stringify(value);
   return {
     model: subject.name,
@@ -97,9 +97,9 @@ export function identify(
   };
 }
 
-const declaredDomains = new WeakMap<object, Value>();
+const declaredDomains = new WeakMap<object, OutcomeValue>();
 
-export function domainLabel(subject: Cell["subject"], domain: Cell["domain"]): Value {
+export function domainLabel(subject: Cell["subject"], domain: Cell["domain"]): OutcomeValue {
   if (subject.model.tables) return undefined;
   if (typeof domain === "number") return domain;
   const byType = (sizes: object): string =>

@@ -12,19 +12,19 @@ export interface Expected {
 }
 
 /** Known answers, for the cells that have some values in some columns. The earlier come first. */
-export type Expectations = readonly {
+export type KnownAnswers = readonly {
   readonly columns: readonly string[];
   readonly byValues: ReadonlyMap<string, Expected>;
 }[];
 
 const MOST_NAMED = 10;
 
-type Cell = Readonly<Record<string, string | number | undefined>>;
+type CellColumns = Readonly<Record<string, string | number | undefined>>;
 
-const keyOf = (cell: Cell, columns: readonly string[]): string =>
+const keyOf = (cell: CellColumns, columns: readonly string[]): string =>
   JSON.stringify(columns.map((column) => String(cell[column] ?? "")));
 
-export function expectedAt(expectations: Expectations, cell: Cell): Expected {
+export function expectedAt(expectations: KnownAnswers, cell: CellColumns): Expected {
   const found = expectations.flatMap(
     ({ columns, byValues }) => byValues.get(keyOf(cell, columns)) ?? [],
   );
@@ -35,7 +35,7 @@ export function expectedAt(expectations: Expectations, cell: Cell): Expected {
   };
 }
 
-export function knows(expectations: Expectations, what: keyof Expected): boolean {
+export function knows(expectations: KnownAnswers, what: keyof Expected): boolean {
   return expectations.some(({ byValues }) =>
     [...byValues.values()].some((known) => known[what] !== undefined),
   );
@@ -56,7 +56,7 @@ export function readExpected(
   text: string,
   { identity, models }: Sought,
   notes: string[],
-): Expectations {
+): KnownAnswers {
   const predicates = [...models.values()].flatMap(({ predicates }) =>
     predicates.map(({ name }) => name),
   );
@@ -93,7 +93,7 @@ export function readExpected(
       strangers.add(row[name] || `(none, on line ${line})`);
       continue;
     }
-    const cell: Cell = { ...row, model };
+    const cell: CellColumns = { ...row, model };
     const columns = identity.filter((column) => cell[column]);
     const number = (column: string): number | undefined =>
       row[column] ? Number(row[column]) : undefined;
@@ -134,8 +134,8 @@ export function readExpected(
 /** Says which rows are about a model of the experiment, and still about none of its cells. */
 export function unusedRows(
   file: string,
-  expectations: Expectations,
-  cells: Iterable<Cell>,
+  expectations: KnownAnswers,
+  cells: Iterable<CellColumns>,
 ): string[] {
   const unused = new Set(
     expectations.flatMap(({ byValues }) =>

@@ -3,7 +3,7 @@ import { type Presentation, presentationSchema } from "../../report/presentation
 import { InputError } from "../../solver/index.js";
 import { checkNotInput, locate } from "../files/files.js";
 import { refuseCode } from "../peers/sources.js";
-import type { Plan } from "./cells.js";
+import type { ExperimentPlan } from "./cells.js";
 import { checkPresentation } from "./figures.js";
 import type { Overrides } from "./overrides.js";
 import { makePlan } from "./plan.js";
@@ -12,7 +12,7 @@ import { peersOf } from "./variants.js";
 
 /** What a run and a merge both start from. */
 export interface Experiment {
-  readonly plan: Plan;
+  readonly plan: ExperimentPlan;
   readonly presentation: Presentation;
   readonly out: string;
 }

@@ -1,11 +1,15 @@
 import { isTextColumn } from "../../report/columns.js";
 import { listedPanels, namedColumns, type Presentation } from "../../report/presentation.js";
 import { InputError } from "../../solver/index.js";
-import type { Plan } from "./cells.js";
+import type { ExperimentPlan } from "./cells.js";
 import { columnsOf, domainLabel } from "./columns.js";
 
 /** Refuses a figure or a table that could not be made of the plan's results, before any cell runs. */
-export function checkPresentation(file: string, presentation: Presentation, plan: Plan): void {
+export function checkPresentation(
+  file: string,
+  presentation: Presentation,
+  plan: ExperimentPlan,
+): void {
   const columns = columnsOf(plan);
   const fail = (place: string, message: string): never => {
     throw new InputError(`${file}: ${place}: ${message}`);

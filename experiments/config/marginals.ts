@@ -1,5 +1,5 @@
 import { InputError, type Model, type ModelOptions, unknownMarginals } from "../../solver/index.js";
-import type { Plan } from "./cells.js";
+import type { ExperimentPlan } from "./cells.js";
 
 /**
  * Those of the keys that a model records, and why it has no others of its predicates. Another model
@@ -18,7 +18,7 @@ export function marginalsOf(
 }
 
 /** Refuses a key that would leave its column empty in every row. */
-export function checkMarginals(file: string, plan: Plan): void {
+export function checkMarginals(file: string, plan: ExperimentPlan): void {
   const open = new Map<string, string | undefined>(plan.marginals.map((key) => [key, undefined]));
   for (const subject of plan.subjects) {
     for (const domain of subject.domains) {

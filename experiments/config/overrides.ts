@@ -1,5 +1,5 @@
 import type { DomainOption } from "../../solver/index.js";
-import type { Sweep, Values } from "./schema.js";
+import type { SweepConfig, SweptValues } from "./schema.js";
 
 /** What the command line puts in place of the config's own keys. Its paths start from the user's folder. */
 export interface Overrides {
@@ -7,6 +7,6 @@ export interface Overrides {
   readonly expected?: string;
   readonly domains?: readonly DomainOption[];
   readonly methods?: readonly string[];
-  readonly optimizers?: Sweep["optimizers"];
-  readonly params?: Readonly<Record<string, Values>>;
+  readonly optimizers?: SweepConfig["optimizers"];
+  readonly params?: Readonly<Record<string, SweptValues>>;
 }

@@ -23,18 +23,18 @@ import {
   cellAt,
   cellCount,
   MAX_CELLS,
-  type Plan,
+  type ExperimentPlan,
   type Subject,
   valueAt,
 } from "./cells.js";
 import { answerColumns, identify, identityColumnsOf, sweptColumns } from "./columns.js";
-import { type Expectations, type Expected, readExpected, unusedRows } from "./expected.js";
+import { type KnownAnswers, type Expected, readExpected, unusedRows } from "./expected.js";
 import { fitted, observedIn } from "./likelihood.js";
 import { checkMarginals } from "./marginals.js";
 import type { Overrides } from "./overrides.js";
 import { expandPattern, hasUsualEvidence, typedPattern } from "./patterns.js";
 import { resultsBeside } from "./published.js";
-import { type ModelEntry, type Sweep, sweepSchema, type Values } from "./schema.js";
+import { type ModelEntry, type SweepConfig, sweepSchema, type SweptValues } from "./schema.js";
 import { type Range, wholeValues } from "./values.js";
 import { toVariants } from "./variants.js";
 
@@ -44,11 +44,11 @@ import { toVariants } from "./variants.js";
  */
 export function makePlan(
   file: string,
-  sweep: Sweep,
+  sweep: SweepConfig,
   written: object,
   overrides: Overrides,
   isLegacy: boolean,
-): Plan {
+): ExperimentPlan {
   const hash = createHash("sha256").update(describeInputs(written, overrides));
   const files = [file];
   const read = (path: string, limit?: number): string => {
@@ -127,7 +127,7 @@ export function makePlan(
 
   const path = overrides.expected ?? (sweep.expected && beside(file, sweep.expected));
   const notes: string[] = [];
-  function expectations(): Expectations {
+  function expectations(): KnownAnswers {
     const identity = identityColumnsOf({ subjects, parameters, ...variants });
     const models = new Map(subjects.map(({ name, model }) => [name, model]));
     const listed = path ? readExpected(path, read(path), { identity, models }, notes) : [];
@@ -171,7 +171,7 @@ export function makePlan(
   return plan;
 }
 
-function* identitiesOf(plan: Plan): Generator<ReturnType<typeof identify>> {
+function* identitiesOf(plan: ExperimentPlan): Generator<ReturnType<typeof identify>> {
   for (let index = 0, count = cellCount(plan); index < count; index++) {
     yield identify(plan, cellAt(plan, index));
   }
@@ -195,14 +195,14 @@ function sizesIn(file: string, range: Range): number[] {
   );
 }
 
-function toAxis(name: string, values: Exclude<Values, "fit">): Axis {
+function toAxis(name: string, values: Exclude<SweptValues, "fit">): Axis {
   if (typeof values === "number") return { name, count: 1, values: [values] };
   return Array.isArray(values)
     ? { name, count: values.length, values }
     : { name, count: values.count, values };
 }
 
-function checkNames(file: string, plan: Plan, given: readonly string[]): void {
+function checkNames(file: string, plan: ExperimentPlan, given: readonly string[]): void {
   const { subjects, parameters, marginals } = plan;
   const fail = (message: string): never => {
     throw new InputError(`${file}: ${message}`);

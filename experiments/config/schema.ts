@@ -64,7 +64,7 @@ const model = z.strictObject({
 });
 
 const TASKS = ["infer", "query", "bounds", "map"] as const;
-export type Task = (typeof TASKS)[number];
+export type TaskName = (typeof TASKS)[number];
 
 const methodName = z.enum([...METHOD_NAMES, ...TASKS.filter((task) => task !== "infer")]);
 
@@ -142,7 +142,7 @@ export const sweepSchema = z.strictObject({
     .describe("Makes this a timing experiment: repeated runs, one cell at a time."),
 });
 
-export type Sweep = z.infer<typeof sweepSchema>;
+export type SweepConfig = z.infer<typeof sweepSchema>;
 export type MethodEntry = z.infer<typeof method>;
 export type ModelEntry = z.infer<typeof model>;
-export type Values = z.infer<typeof values>;
+export type SweptValues = z.infer<typeof values>;

@@ -9,7 +9,7 @@ import {
 } from "../../solver/index.js";
 import { isPeer, type Peer, placeholdersOf, STANDARD_PLACEHOLDERS } from "../peers/schema.js";
 import type { Overrides } from "./overrides.js";
-import type { MethodEntry, Sweep, Task } from "./schema.js";
+import type { MethodEntry, SweepConfig, TaskName } from "./schema.js";
 
 /** The options of a method, in the order in which their lists are combined. The last varies fastest. */
 const OPTIONS = [
@@ -22,22 +22,22 @@ const OPTIONS = [
   "seed",
   "time",
 ] as const;
-type Option = (typeof OPTIONS)[number];
+type OptionName = (typeof OPTIONS)[number];
 
 const MOST_VARIANTS = 100_000;
 
-export interface Settings extends Omit<MethodOptions, "method"> {
+export interface VariantSettings extends Omit<MethodOptions, "method"> {
   readonly symmetry?: Symmetry;
   readonly seed?: number;
   readonly time?: number;
 }
 
 /** A method with one value of each option that it has a use for. */
-export interface Variant {
+export interface MethodVariant {
   /** One of ours, a peer's name, or the task, which stands for the planner. */
   readonly method: string;
   readonly peer?: Peer;
-  readonly settings: Settings;
+  readonly settings: VariantSettings;
   /** The names of the only models that it runs on. */
   readonly models?: readonly string[];
   /** One value of each of a peer's own options. */
@@ -45,13 +45,13 @@ export interface Variant {
 }
 
 export interface Variants {
-  readonly variants: readonly Variant[];
+  readonly variants: readonly MethodVariant[];
   /** The options that tell variants apart, beside the optimiser and ρ, which always have a column. */
   readonly optionColumns: readonly string[];
 }
 
 /** The methods that a run takes: the config's, or those that the flags name. A task's planner is always among the config's. */
-function entriesOf({ methods, task }: Sweep, overrides: Overrides): (MethodEntry | Peer)[] {
+function entriesOf({ methods, task }: SweepConfig, overrides: Overrides): (MethodEntry | Peer)[] {
   const own = (methods ?? []).map((entry) =>
     typeof entry === "string" ? { method: entry } : entry,
   );
@@ -75,7 +75,7 @@ function entriesOf({ methods, task }: Sweep, overrides: Overrides): (MethodEntry
     : [{ method: task }, ...own];
 }
 
-export function peersOf(sweep: Sweep, overrides: Overrides): Peer[] {
+export function peersOf(sweep: SweepConfig, overrides: Overrides): Peer[] {
   return entriesOf(sweep, overrides).filter(isPeer);
 }
 
@@ -83,7 +83,7 @@ export function isOwnMethod(method: string): method is MethodName {
   return METHOD_NAMES.some((name) => name === method);
 }
 
-function takes(entry: MethodEntry | Peer, option: Option): boolean {
+function takes(entry: MethodEntry | Peer, option: OptionName): boolean {
   const isRunOption = option === "time" || option === "seed";
   if (!isPeer(entry)) {
     return isOwnMethod(entry.method) ? usesOption(entry.method, option) : isRunOption;
@@ -97,7 +97,7 @@ function takes(entry: MethodEntry | Peer, option: Option): boolean {
  */
 export function toVariants(
   file: string,
-  sweep: Sweep,
+  sweep: SweepConfig,
   overrides: Overrides,
   locate: (peer: Peer) => Peer,
   timesAll: boolean,
@@ -107,12 +107,12 @@ export function toVariants(
     throw new InputError(`${file}: ${message}`);
   };
   checkEntries(sweep, entries, fail);
-  const isInEntry = (option: Option): boolean => entries.some((entry) => option in entry);
+  const isInEntry = (option: OptionName): boolean => entries.some((entry) => option in entry);
   const usual = { rho: "uniform", symmetry: isInEntry("symmetry") ? "renaming" : undefined };
 
   function listsOf(entry: MethodEntry | Peer): [string, readonly unknown[]][] {
-    const own: Partial<Record<Option | "optimizers", unknown>> = entry;
-    const given = (option: Option): unknown =>
+    const own: Partial<Record<OptionName | "optimizers", unknown>> = entry;
+    const given = (option: OptionName): unknown =>
       option === "optimizer"
         ? (overrides.optimizers ??
           own.optimizer ??
@@ -121,7 +121,7 @@ export function toVariants(
           sweep.optimizers)
         : (own[option] ?? sweep[option] ?? usual[option as keyof typeof usual]);
     // A symmetry that the method lacks is kept, so that its row tells why.
-    const applies = (option: Option): boolean =>
+    const applies = (option: OptionName): boolean =>
       takes(entry, option) ||
       (option === "symmetry" && option in entry) ||
       (option === "time" && timesAll);
@@ -130,7 +130,7 @@ export function toVariants(
     );
   }
 
-  const variants = entries.flatMap((entry): Variant[] => {
+  const variants = entries.flatMap((entry): MethodVariant[] => {
     const peer = isPeer(entry) ? locate(entry) : undefined;
     const own = Object.entries(peer?.options ?? {}).map(([name, values]): [string, unknown[]] => [
       name,
@@ -156,7 +156,7 @@ export function toVariants(
     );
   });
 
-  const hasColumn = (option: Option): boolean =>
+  const hasColumn = (option: OptionName): boolean =>
     option === "symmetry"
       ? variants.some(({ settings }) => settings.symmetry)
       : option !== "optimizer" &&
@@ -167,7 +167,7 @@ export function toVariants(
     .flatMap(({ options = {} }) =>
       Object.keys(options).filter((name) => Array.isArray(options[name])),
     );
-  const keyOf = ({ method, settings, models, options }: Variant): string =>
+  const keyOf = ({ method, settings, models, options }: MethodVariant): string =>
     JSON.stringify([method, settings, models, options]);
   return {
     variants: [...new Map(variants.map((variant) => [keyOf(variant), variant])).values()],
@@ -186,7 +186,7 @@ function combinations(
 }
 
 function checkEntries(
-  sweep: Sweep,
+  sweep: SweepConfig,
   entries: readonly (MethodEntry | Peer)[],
   fail: (message: string) => never,
 ): void {
@@ -207,7 +207,7 @@ function checkEntries(
   }
 }
 
-function checkMethod(method: string, task: Task, fail: (message: string) => never): void {
+function checkMethod(method: string, task: TaskName, fail: (message: string) => never): void {
   if (!isOwnMethod(method) && method !== task) {
     fail(`the method ${method} needs "task": "${method}"`);
   }
@@ -216,7 +216,7 @@ function checkMethod(method: string, task: Task, fail: (message: string) => neve
   }
 }
 
-function checkPeer(peer: Peer, sweep: Sweep, fail: (message: string) => never): void {
+function checkPeer(peer: Peer, sweep: SweepConfig, fail: (message: string) => never): void {
   const taken = Object.keys(peer.options ?? {}).find((name) =>
     STANDARD_PLACEHOLDERS.includes(name),
   );

@@ -1,6 +1,6 @@
 import { existsSync, readdirSync, statSync } from "node:fs";
 import { basename, join } from "node:path";
-import { compareResults, type Comparison, joinComparisons } from "../../report/comparison.js";
+import { compareResults, type RunComparison, joinComparisons } from "../../report/comparison.js";
 import { holdsResults, readResults } from "../../report/csv.js";
 import { repeatsNote } from "../../report/repeats.js";
 import type { Results } from "../../report/results.js";
@@ -12,14 +12,14 @@ import { asInput, isCsvName, openStored, type Stored } from "../store/stored.js"
 const NOTHING: Results = { rows: [], pointColumns: [] };
 
 /** Compares two CSV files of results, or those of the same names in two folders. */
-export async function compare(before: string, after: string): Promise<Comparison> {
+export async function compare(before: string, after: string): Promise<RunComparison> {
   const [old, fresh] = [await storedIn(before), await storedIn(after)];
   const areFiles = [before, after].map((path) => !statSync(path).isDirectory());
   // A file stands against its namesake in a folder, and against another file whatever its name.
   const names = areFiles.some(Boolean)
     ? [(areFiles[1] ? fresh : old)[0].name]
     : [...new Set([...old, ...fresh].map(({ name }) => name))];
-  const comparisons: Comparison[] = [];
+  const comparisons: RunComparison[] = [];
   for (const name of names) {
     const sides = [old, fresh].map((all, i) =>
       areFiles[i] ? all[0] : all.find((stored) => stored.name === name),

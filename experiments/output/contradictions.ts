@@ -1,10 +1,10 @@
-import { cellAt, type Plan } from "../config/cells.js";
-import { type Outcome, ROUNDING, type Value } from "../config/columns.js";
+import { cellAt, type ExperimentPlan } from "../config/cells.js";
+import { type CellOutcome, ROUNDING, type OutcomeValue } from "../config/columns.js";
 
 /** Relative to max(1, |log Z|): what floating point may do to a value that is right. */
 const TOLERANCE = 1e-9;
 
-interface Claim {
+interface LogZClaim {
   readonly method: string;
   readonly isPeer: boolean;
   readonly kind: string;
@@ -14,13 +14,13 @@ interface Claim {
 
 /** Wraps `outcomeOf`, so that a value which another cell with the same log Z refutes is marked. */
 export function checkingClaims(
-  plan: Plan,
-  outcomeOf: (index: number) => Outcome,
-): (index: number) => Outcome {
+  plan: ExperimentPlan,
+  outcomeOf: (index: number) => CellOutcome,
+): (index: number) => CellOutcome {
   /** An interval claims both its ends, and a world's score is a lower bound on the best. */
-  function claimOf(index: number, outcome = outcomeOf(index)): Claim[] {
+  function claimOf(index: number, outcome = outcomeOf(index)): LogZClaim[] {
     const { method, peer } = cellAt(plan, index).variant;
-    const claim = (kind: Value, logZ: Value): Claim[] => {
+    const claim = (kind: OutcomeValue, logZ: OutcomeValue): LogZClaim[] => {
       if (typeof logZ !== "number" || typeof kind !== "string" || kind === "estimate") return [];
       const error =
         Number(outcome[ROUNDING] ?? 0) + (kind === "exact" ? Number(outcome.gap ?? 0) : 0);
@@ -35,7 +35,7 @@ export function checkingClaims(
   }
 
   /** By the first of their rivals, until the last has been checked. */
-  const witnesses = new Map<number, Claim[]>();
+  const witnesses = new Map<number, LogZClaim[]>();
   return (index) => {
     const outcome = outcomeOf(index);
     const { first, stride, count } = cellAt(plan, index).rivals;
@@ -61,24 +61,24 @@ export function checkingClaims(
 }
 
 /** Exact values first. A peer's claim that our exact value refutes is known to be false, and counts against nobody. */
-function witnessesAmong(claims: readonly Claim[]): Claim[] {
+function witnessesAmong(claims: readonly LogZClaim[]): LogZClaim[] {
   const truth = claims.find(({ kind, isPeer }) => kind === "exact" && !isPeer);
   return claims
     .filter((claim) => !(truth && claim.isPeer && conflict(truth, claim)))
     .sort((a, b) => Number(b.kind === "exact") - Number(a.kind === "exact"));
 }
 
-function conflict(a: Claim, b: Claim): boolean {
+function conflict(a: LogZClaim, b: LogZClaim): boolean {
   const [low, high] = a.logZ < b.logZ ? [a, b] : [b, a];
   return low.kind !== "lower" && high.kind !== "upper" && high.logZ - low.logZ > a.slack + b.slack;
 }
 
 /** An upper bound loses every conflict. Any claim loses to an exact value, and a peer's to ours. */
-function refutes(other: Claim, own: Claim): boolean {
+function refutes(other: LogZClaim, own: LogZClaim): boolean {
   const loses = own.kind === "upper" || other.kind === "exact" || (own.isPeer && !other.isPeer);
   return loses && conflict(other, own);
 }
 
-function noun({ kind }: Claim): string {
+function noun({ kind }: LogZClaim): string {
   return kind === "exact" ? "exact value" : `${kind} bound`;
 }

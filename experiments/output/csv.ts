@@ -1,18 +1,21 @@
 import { csvLines } from "../../report/csv-lines.js";
-import { cellAt, cellCount, type Plan } from "../config/cells.js";
+import { cellAt, cellCount, type ExperimentPlan } from "../config/cells.js";
 import {
   columnsOf,
   identify,
   identityColumnsOf,
-  type Outcome,
-  type Value,
+  type CellOutcome,
+  type OutcomeValue,
 } from "../config/columns.js";
 import { cellsOf, WHOLE } from "../store/shards.js";
 
 const ROWS_PER_PIECE = 1000;
 
 /** The CSV file of an experiment in pieces, with one row per cell in the cells' order. */
-export function csvPieces(plan: Plan, outcomeOf: (index: number) => Outcome): Generator<string> {
+export function csvPieces(
+  plan: ExperimentPlan,
+  outcomeOf: (index: number) => CellOutcome,
+): Generator<string> {
   return pieces(columnsOf(plan), cellsOf(WHOLE, cellCount(plan)), (index) => ({
     ...identify(plan, cellAt(plan, index)),
     ...outcomeOf(index),
@@ -20,16 +23,16 @@ export function csvPieces(plan: Plan, outcomeOf: (index: number) => Outcome): Ge
 }
 
 /** The same for some cells before they run: only the columns that say which they are. */
-export function cellListPieces(plan: Plan, cells: Iterable<number>): Generator<string> {
+export function cellListPieces(plan: ExperimentPlan, cells: Iterable<number>): Generator<string> {
   return pieces(identityColumnsOf(plan), cells, (index) => identify(plan, cellAt(plan, index)));
 }
 
 function* pieces(
   columns: string[],
   cells: Iterable<number>,
-  rowOf: (index: number) => Record<string, Value>,
+  rowOf: (index: number) => Record<string, OutcomeValue>,
 ): Generator<string> {
-  const rows: Value[][] = [columns];
+  const rows: OutcomeValue[][] = [columns];
   for (const index of cells) {
     const row = rowOf(index);
     rows.push(columns.map((column) => (Object.hasOwn(row, column) ? row[column] : undefined)));

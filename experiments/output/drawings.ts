@@ -27,7 +27,7 @@ export interface Drawings {
   readonly summary: string;
 }
 
-export interface Subject {
+export interface DrawingSource {
   readonly name: string;
   readonly csv: Csv;
   readonly presentation: Presentation;
@@ -38,7 +38,7 @@ export interface Subject {
 /** Stages the figures and tables of one CSV file. */
 export async function stageDrawings(
   staging: Staging,
-  { name, csv, presentation, earlier }: Subject,
+  { name, csv, presentation, earlier }: DrawingSource,
   { formats: asked = presentation.formats, bare = presentation.bare ?? false }: Look,
 ): Promise<Drawings> {
   const formats =

@@ -1,6 +1,6 @@
 import { createReadStream } from "node:fs";
 import { basename, join } from "node:path";
-import { type Outcome, pointColumnsOf } from "../config/columns.js";
+import { type CellOutcome, pointColumnsOf } from "../config/columns.js";
 import type { Experiment } from "../config/experiment.js";
 import { Staging } from "../files/staging.js";
 import { revisionOf } from "../store/git.js";
@@ -23,7 +23,7 @@ interface Publishing {
 /** Writes an experiment's CSV file, figures, tables and record, all or none. */
 export async function publish(
   { plan, presentation, out }: Experiment,
-  outcomeOf: (index: number) => Outcome,
+  outcomeOf: (index: number) => CellOutcome,
   { look, scratch, version }: Publishing,
 ): Promise<Finished> {
   const { name, inputs, optionColumns: options } = plan;

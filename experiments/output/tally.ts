@@ -1,6 +1,6 @@
 import { STATUSES } from "../../report/columns.js";
 import type { TextTable } from "../../report/tables.js";
-import { NOTE, type Outcome, type Status } from "../config/columns.js";
+import { NOTE, type CellOutcome, type Status } from "../config/columns.js";
 
 /** What a finished run or merge has to say. */
 export interface Finished {
@@ -22,7 +22,7 @@ export class Tally {
   firstContradiction: string | undefined;
   firstNote: string | undefined;
 
-  add(outcome: Outcome): Outcome {
+  add(outcome: CellOutcome): CellOutcome {
     this.counts.set(outcome.status, (this.counts.get(outcome.status) ?? 0) + 1);
     if (outcome.status === "error") this.firstError ??= String(outcome.message);
     if (outcome.status === "contradicted") this.firstContradiction ??= String(outcome.message);

@@ -7,7 +7,7 @@ import type { Preset, Setting } from "../../explorer/state.js";
 import { libraries, STYLE } from "../../report/assets.js";
 import { scriptMarkup } from "../../report/html.js";
 import { parameterNames, parseModel } from "../../solver/index.js";
-import type { Values } from "../config/schema.js";
+import type { SweptValues } from "../config/schema.js";
 import { bundled, EXPLORER_PAGE, PACKAGE_ROOT, readText } from "../files/files.js";
 import { type Config, readConfig } from "../config/read-config.js";
 import { writeAtomically, writing } from "../files/staging.js";
@@ -75,7 +75,7 @@ function valuesIn(
   { models, params }: Config,
   model: string,
   parameter: string,
-): Exclude<Values, "fit">[] {
+): Exclude<SweptValues, "fit">[] {
   return models.flatMap((entry) => {
     const { file, params: own } = typeof entry === "string" ? { file: entry } : entry;
     const values = own?.[parameter] ?? params?.[parameter] ?? "fit";
@@ -84,7 +84,7 @@ function valuesIn(
 }
 
 /** A slider covers all that the experiments try, and starts at a value that one of them fixes. */
-function settingOf(all: readonly Exclude<Values, "fit">[]): Setting {
+function settingOf(all: readonly Exclude<SweptValues, "fit">[]): Setting {
   const ends = all.flatMap((values) =>
     typeof values === "object" && "from" in values ? [values.from, values.to] : values,
   );

@@ -1,8 +1,8 @@
 import type { Kind, Model, ModelOptions, Params } from "../../solver/index.js";
-import type { Task } from "../config/schema.js";
+import type { TaskName } from "../config/schema.js";
 
 /** A cell, as a solver gets it. */
-export interface Question extends ModelOptions {
+export interface CellQuestion extends ModelOptions {
   readonly model: Model;
   readonly params: Params;
   readonly time?: number;
@@ -12,7 +12,7 @@ export interface Question extends ModelOptions {
 }
 
 /** What the harness takes of any solver's result, whatever the task. */
-export interface Answer {
+export interface CellAnswer {
   readonly ms: number;
   readonly logZ?: number;
   readonly kind?: Kind;
@@ -33,15 +33,15 @@ export interface Answer {
 }
 
 /** What a peer is run with. */
-export interface Assignment {
-  readonly task: Task;
-  readonly question: Question;
+export interface PeerJob {
+  readonly task: TaskName;
+  readonly question: CellQuestion;
   /** Hears of each bound that it has printed while it still runs. */
-  readonly onBound: (answer: Answer) => void;
+  readonly onBound: (answer: CellAnswer) => void;
 }
 
 /** One cell that is ready to be solved, as often as its timing needs. */
 export interface Runner {
-  readonly run: () => Answer | Promise<Answer>;
+  readonly run: () => CellAnswer | Promise<CellAnswer>;
   readonly end?: () => void;
 }

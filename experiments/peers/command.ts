@@ -1,7 +1,7 @@
 import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { domainSizes, toMln, toUai } from "../../solver/index.js";
-import type { Answer, Assignment, Question, Runner } from "./answer.js";
+import type { CellAnswer, PeerJob, CellQuestion, Runner } from "./answer.js";
 import { execute, lastWords } from "./execute.js";
 import type { Leash } from "./leash.js";
 import { type CommandPeer, PLACEHOLDER, placeholdersOf } from "./schema.js";
@@ -16,7 +16,7 @@ const RECENT = 2 ** 16;
 /** Exports the cell into a folder of its own. Only the command itself is timed. */
 export function commandRunner(
   peer: CommandPeer,
-  { task, question, onBound }: Assignment,
+  { task, question, onBound }: PeerJob,
   leash: Leash,
 ): Runner {
   const folder = mkdtempSync(join(leash.folder, "cell-"));
@@ -27,7 +27,7 @@ export function commandRunner(
   const textsOf = (outputs: readonly string[]): readonly string[] =>
     file === undefined ? outputs : existsSync(file) ? [readFileSync(file, "utf8")] : [];
 
-  function answerFrom(printed: string, ms: number, isProved: boolean): Answer {
+  function answerFrom(printed: string, ms: number, isProved: boolean): CellAnswer {
     const { value: read, rounding: digit } = parsePrinted(peer, printed);
     const unit = peer.base ? Math.LN10 : 1;
     const value =
@@ -84,7 +84,7 @@ export function commandRunner(
 /** Writes the files that the command names. A UAI file leaves out a constant, which its values lack. */
 function exportCell(
   peer: CommandPeer,
-  { model, time, seed = 1, options = {}, ...cell }: Question,
+  { model, time, seed = 1, options = {}, ...cell }: CellQuestion,
   folder: string,
 ): { values: Map<string, string>; offsets: { logZ: number; score: number } } {
   const names = placeholdersOf(peer);

@@ -2,8 +2,8 @@ import { register } from "node:module";
 import { pathToFileURL } from "node:url";
 import { inspect } from "node:util";
 import { z } from "zod";
-import type { Task } from "../config/schema.js";
-import type { Answer, Assignment, Question, Runner } from "./answer.js";
+import type { TaskName } from "../config/schema.js";
+import type { CellAnswer, PeerJob, CellQuestion, Runner } from "./answer.js";
 import { located } from "./locate-error.js";
 import { kindSchema, type ModulePeer } from "./schema.js";
 
@@ -25,8 +25,8 @@ const interval = z
 
 /** What a module returns for each task, and that in words. */
 const RESULTS: Record<
-  Task,
-  [schema: (result: unknown) => z.ZodType<Omit<Answer, "ms">>, form: string]
+  TaskName,
+  [schema: (result: unknown) => z.ZodType<Omit<CellAnswer, "ms">>, form: string]
 > = {
   infer: [() => inference, "{ logZ, kind }"],
   query: [() => z.object({ marginals, ...progress }), "{ marginals }"],
@@ -39,7 +39,7 @@ const RESULTS: Record<
 
 export async function moduleRunner(
   { name, module }: ModulePeer,
-  { task, question }: Assignment,
+  { task, question }: PeerJob,
 ): Promise<Runner> {
   const { default: solve } = await located(
     module,
@@ -52,7 +52,9 @@ export async function moduleRunner(
   return {
     async run() {
       const start = performance.now();
-      const result = await located(module, () => (solve as (question: Question) => unknown)(copy));
+      const result = await located(module, () =>
+        (solve as (question: CellQuestion) => unknown)(copy),
+      );
       const ms = performance.now() - start;
       const { data, error } = schemaOf(result).safeParse(result, { reportInput: true });
       if (data) return { ...data, ms };

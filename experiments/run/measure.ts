@@ -8,19 +8,19 @@ import {
   randomEvidence,
   type Solver,
 } from "../../solver/index.js";
-import { type Cell, cellAt, type Plan, runsCommand } from "../config/cells.js";
-import { identify, type Outcome } from "../config/columns.js";
+import { type Cell, cellAt, type ExperimentPlan, runsCommand } from "../config/cells.js";
+import { identify, type CellOutcome } from "../config/columns.js";
 import { expectedAt } from "../config/expected.js";
 import { marginalsOf } from "../config/marginals.js";
 import { isOwnMethod } from "../config/variants.js";
-import type { Answer, Assignment, Runner } from "../peers/answer.js";
+import type { CellAnswer, PeerJob, Runner } from "../peers/answer.js";
 import type { Leash } from "../peers/leash.js";
 import type { Peer } from "../peers/schema.js";
 import { roundTime, toOutcome, type Wanted } from "./outcome.js";
 import { timeTask } from "./timing.js";
 
 /** Cells that differ only in their parameters. */
-interface Series extends Omit<Wanted, "expected"> {
+interface CellSeries extends Omit<Wanted, "expected"> {
   readonly first: number;
   readonly options: ModelOptions;
   /** With the marginals that it lists. */
@@ -32,14 +32,14 @@ interface Series extends Omit<Wanted, "expected"> {
  * commands needs a leash. `onBound` hears of what a cell has found while it still runs.
  */
 export function cellRunner(
-  plan: Plan,
+  plan: ExperimentPlan,
   leash: Leash | undefined,
-  onBound: (outcome: Outcome) => void,
-): (index: number) => Promise<Outcome> {
+  onBound: (outcome: CellOutcome) => void,
+): (index: number) => Promise<CellOutcome> {
   const { task, timing, timeLimit } = plan;
-  let shared: Series | undefined;
+  let shared: CellSeries | undefined;
 
-  function seriesOf({ subject, domain, facts = 0, series }: Cell): Series {
+  function seriesOf({ subject, domain, facts = 0, series }: Cell): CellSeries {
     if (shared?.first === series) return shared;
     const { model, options: own, randomEvidence: drawn } = subject;
     const evidence = drawn ? randomEvidence(model, { ...drawn, domain, facts }) : own.evidence;
@@ -51,7 +51,7 @@ export function cellRunner(
 
   async function ownRunner(
     { subject: { model }, params, variant }: Cell,
-    series: Series,
+    series: CellSeries,
     wanted: Wanted,
   ): Promise<Runner> {
     const { method, settings } = variant;
@@ -61,7 +61,7 @@ export function cellRunner(
     if (!isOwnMethod(method)) {
       const options = { ...series.options, params, time: settings.time, seed: settings.seed };
       const listing = marginals.length > 0 ? { marginals } : {};
-      const solve = (): Promise<Omit<Answer, "ms">> =>
+      const solve = (): Promise<Omit<CellAnswer, "ms">> =>
         task === "query"
           ? query(model, { ...options, ...listing })
           : (task === "map" ? mostProbable : bounds)(model, options);
@@ -82,7 +82,7 @@ export function cellRunner(
   async function peerRunner(
     cell: Cell,
     peer: Peer,
-    { options }: Series,
+    { options }: CellSeries,
     wanted: Wanted,
   ): Promise<Runner> {
     const {
@@ -96,7 +96,7 @@ export function cellRunner(
       ...variant.settings,
       options: variant.options,
     }).filter(([, value]) => value !== undefined);
-    const assignment: Assignment = {
+    const assignment: PeerJob = {
       task,
       question: { model, params, ...always, ...Object.fromEntries(optional) },
       onBound: (answer) => onBound(toOutcome(plan, cell, wanted, answer)),
@@ -108,9 +108,9 @@ export function cellRunner(
     return (await import("../peers/command.js")).commandRunner(peer, assignment, leash);
   }
 
-  async function measure(cell: Cell, wanted: Wanted, { run }: Runner): Promise<Outcome> {
+  async function measure(cell: Cell, wanted: Wanted, { run }: Runner): Promise<CellOutcome> {
     if (!timing) return toOutcome(plan, cell, wanted, await run());
-    const last: (Answer | Promise<Answer>)[] = [];
+    const last: (CellAnswer | Promise<CellAnswer>)[] = [];
     const { samples, ...times } = await timeTask(
       () => (last[0] = run()),
       timing.seconds,
@@ -156,7 +156,7 @@ export function cellRunner(
   };
 }
 
-async function timed(solve: () => Promise<Omit<Answer, "ms">>): Promise<Answer> {
+async function timed(solve: () => Promise<Omit<CellAnswer, "ms">>): Promise<CellAnswer> {
   const start = performance.now();
   return { ...(await solve()), ms: performance.now() - start };
 }

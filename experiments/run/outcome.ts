@@ -1,8 +1,8 @@
 import { logLikelihood } from "../../solver/index.js";
-import type { Cell, Plan } from "../config/cells.js";
-import { NOTE, type Outcome, ROUNDING, type Value } from "../config/columns.js";
+import type { Cell, ExperimentPlan } from "../config/cells.js";
+import { NOTE, type CellOutcome, ROUNDING, type OutcomeValue } from "../config/columns.js";
 import type { Expected } from "../config/expected.js";
-import type { Answer } from "../peers/answer.js";
+import type { CellAnswer } from "../peers/answer.js";
 
 /** What is to be read off the answer to a cell. */
 export interface Wanted {
@@ -15,11 +15,11 @@ export interface Wanted {
 
 /** A solver's answer as the values of a row. */
 export function toOutcome(
-  { task }: Plan,
+  { task }: ExperimentPlan,
   { subject, params, variant }: Cell,
   wanted: Wanted,
-  answer: Answer,
-): Outcome {
+  answer: CellAnswer,
+): CellOutcome {
   const { kind, logZ, gap, converged = true, iterations, ms, marginals, rounding } = answer;
   const { keys, expected } = wanted;
   const lacking = marginals
@@ -59,13 +59,16 @@ const finite = (value: number | undefined): number | undefined =>
   Number.isFinite(value) ? value : undefined;
 
 /** One method's bound is one end, and an exact value is both. */
-function endsOf({ lower, upper, logZ, kind }: Answer): [lower?: number, upper?: number] {
+function endsOf({ lower, upper, logZ, kind }: CellAnswer): [lower?: number, upper?: number] {
   const as = (side: string): number | undefined =>
     kind === side || kind === "exact" ? logZ : undefined;
   return [finite(lower ?? as("lower")), finite(upper ?? as("upper"))];
 }
 
-const TASK_VALUES: Record<Plan["task"], (answer: Answer) => Record<string, Value>> = {
+const TASK_VALUES: Record<
+  ExperimentPlan["task"],
+  (answer: CellAnswer) => Record<string, OutcomeValue>
+> = {
   infer: () => ({}),
   query: ({ methods, warnings }) => ({
     methods: methods?.join(" "),
@@ -90,7 +93,7 @@ const TASK_VALUES: Record<Plan["task"], (answer: Answer) => Record<string, Value
 };
 
 /** Signed, so that a bound on the wrong side shows. An interval is as far off as its further end. */
-function errorsOf(answer: Answer, expected: Expected): Record<string, Value> {
+function errorsOf(answer: CellAnswer, expected: Expected): Record<string, OutcomeValue> {
   const less = (value: number | undefined, truth: number | undefined): number[] =>
     value === undefined || truth === undefined ? [] : [value - truth];
   const values =

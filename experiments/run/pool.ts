@@ -6,18 +6,18 @@ import {
   Worker,
 } from "node:worker_threads";
 import { InputError } from "../../solver/index.js";
-import { type Plan, runsCommand } from "../config/cells.js";
-import type { Outcome } from "../config/columns.js";
+import { type ExperimentPlan, runsCommand } from "../config/cells.js";
+import type { CellOutcome } from "../config/columns.js";
 import { dropLeash, endCommand, type Leash, makeLeash } from "../peers/leash.js";
 import { placeIn } from "../peers/locate-error.js";
-import type { Message, Start } from "./worker.js";
+import type { WorkerMessage, WorkerStart } from "./worker.js";
 
 /** Runs the cells in worker threads, and hands over each outcome as it ends. */
 export async function runCells(
-  plan: Plan,
+  plan: ExperimentPlan,
   cells: Iterator<number>,
   jobs: number,
-  record: (index: number, outcome: Outcome) => void,
+  record: (index: number, outcome: CellOutcome) => void,
 ): Promise<void> {
   // --max-old-space-size, from NODE_OPTIONS or elsewhere, would override each new worker's limit.
   setFlagsFromString("--max-old-space-size=0");
@@ -45,26 +45,26 @@ export async function runCells(
 
 /** A thread that runs one cell at a time. If a cell hangs or kills it, the next gets a new one. */
 class CellWorker {
-  readonly #plan: Plan;
+  readonly #plan: ExperimentPlan;
   #thread: Worker | undefined;
   #port: MessagePort | undefined;
   #leash: Leash | undefined;
   /** The last bound of the cell under way. */
-  #bound: Outcome | undefined;
+  #bound: CellOutcome | undefined;
   /** Takes the thread's next word: that it is ready, an outcome, or why there will be none. */
-  #listener: (answer: Outcome | Error | undefined) => void = () => undefined;
+  #listener: (answer: CellOutcome | Error | undefined) => void = () => undefined;
 
-  constructor(plan: Plan) {
+  constructor(plan: ExperimentPlan) {
     this.#plan = plan;
   }
 
-  async run(index: number): Promise<Outcome> {
+  async run(index: number): Promise<CellOutcome> {
     const { timeLimit, memoryLimit } = this.#plan;
     // The clock starts once the thread is up, so that no cell pays for its start.
     if (!this.#thread) await this.#start();
     const late = new Error(`stopped at the time limit of ${timeLimit} s`);
     const timer = setTimeout(() => this.#listener(late), 1000 * timeLimit);
-    this.#bound = undefined as Outcome | undefined;
+    this.#bound = undefined as CellOutcome | undefined;
     this.#port?.postMessage(index);
     const answer = (await this.#answer()) ?? new Error("the worker gave no outcome");
     clearTimeout(timer);
@@ -99,7 +99,7 @@ class CellWorker {
   async #start(): Promise<void> {
     if (this.#plan.variants.some(runsCommand)) this.#leash ??= makeLeash();
     const { port1: port, port2 } = new MessageChannel();
-    const start: Start = { plan: this.#plan, leash: this.#leash, port: port2 };
+    const start: WorkerStart = { plan: this.#plan, leash: this.#leash, port: port2 };
     const thread = new Worker(new URL("./worker.js", import.meta.url), {
       workerData: start,
       transferList: [port2],
@@ -112,7 +112,7 @@ class CellWorker {
       // A thread that has died between two cells must not be given the next.
       this.#thread = undefined;
     };
-    port.on("message", (message: Message) => this.#hear(message, this.#port === port));
+    port.on("message", (message: WorkerMessage) => this.#hear(message, this.#port === port));
     thread.on("error", (error: unknown) => fail(uncaught(error)));
     thread.on("exit", (code) => fail(new Error(`the worker ended with code ${code}`)));
     [this.#thread, this.#port] = [thread, port];
@@ -125,7 +125,7 @@ class CellWorker {
   }
 
   /** Of a thread that has been given up, only what it has printed still counts. */
-  #hear(message: Message, isCurrent: boolean): void {
+  #hear(message: WorkerMessage, isCurrent: boolean): void {
     if ("stream" in message) process[message.stream].write(message.text);
     else if (!isCurrent) return;
     else if ("bound" in message) this.#bound = message.bound;
@@ -133,10 +133,12 @@ class CellWorker {
   }
 
   #drain(port: MessagePort): void {
-    for (let next; (next = receiveMessageOnPort(port));) this.#hear(next.message as Message, true);
+    for (let next; (next = receiveMessageOnPort(port));) {
+      this.#hear(next.message as WorkerMessage, true);
+    }
   }
 
-  #answer(): Promise<Outcome | Error | undefined> {
+  #answer(): Promise<CellOutcome | Error | undefined> {
     return new Promise((resolve) => (this.#listener = resolve));
   }
 }

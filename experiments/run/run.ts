@@ -1,6 +1,6 @@
 import { existsSync, renameSync, rmSync } from "node:fs";
 import { join } from "node:path";
-import { cellCount, type Plan } from "../config/cells.js";
+import { cellCount, type ExperimentPlan } from "../config/cells.js";
 import type { Experiment } from "../config/experiment.js";
 import { writing } from "../files/staging.js";
 import { isSystemError } from "../files/system-errors.js";
@@ -15,12 +15,12 @@ import { runCells } from "./pool.js";
 
 export const RESUMABLE = "The finished cells are saved, and the same command continues from them.";
 
-export interface Progress {
+export interface ProgressMeter {
   advance(): void;
   stop(): void;
 }
 
-export interface RunOptions {
+export interface ExperimentOptions {
   /** The share to run, in place of the whole experiment. */
   readonly share?: Shard;
   readonly jobs: number;
@@ -30,13 +30,13 @@ export interface RunOptions {
   /** Aborted just before the process ends, so that the run gives up its claim on the folder. */
   readonly ending: AbortSignal;
   readonly tell: (note: string) => void;
-  readonly showProgress: (name: string, total: number, alreadyDone: number) => Progress;
+  readonly showProgress: (name: string, total: number, alreadyDone: number) => ProgressMeter;
 }
 
 /** Runs the cells that are not saved yet, and then publishes the results or leaves a share. */
 export async function runExperiment(
   experiment: Experiment,
-  options: RunOptions,
+  options: ExperimentOptions,
 ): Promise<Finished> {
   const { plan, out } = experiment;
   const { share, overrides, ending, tell } = options;
@@ -88,7 +88,7 @@ function finishedShare(
   path: string,
   name: string,
   header: Header,
-  plan: Plan,
+  plan: ExperimentPlan,
 ): Finished | undefined {
   if (!existsSync(path)) return undefined;
   const journal = new Journal(path, "read", header, cellCount(plan));
@@ -105,9 +105,9 @@ function finishedShare(
 
 async function fill(
   journal: Journal,
-  plan: Plan,
+  plan: ExperimentPlan,
   name: string,
-  { share = WHOLE, jobs, showProgress }: RunOptions,
+  { share = WHOLE, jobs, showProgress }: ExperimentOptions,
 ): Promise<void> {
   function* due(): Generator<number> {
     for (const cell of cellsOf(share, cellCount(plan))) if (!journal.has(cell)) yield cell;
@@ -123,7 +123,7 @@ async function fill(
   }
 }
 
-function tallyOf(journal: Journal, share: Shard, plan: Plan): Tally {
+function tallyOf(journal: Journal, share: Shard, plan: ExperimentPlan): Tally {
   const tally = new Tally();
   for (const cell of cellsOf(share, cellCount(plan))) tally.add(journal.get(cell));
   return tally;

@@ -1,24 +1,24 @@
 import { type MessagePort, workerData } from "node:worker_threads";
-import type { Plan } from "../config/cells.js";
-import type { Outcome } from "../config/columns.js";
+import type { ExperimentPlan } from "../config/cells.js";
+import type { CellOutcome } from "../config/columns.js";
 import type { Leash } from "../peers/leash.js";
 import { cellRunner } from "./measure.js";
 
 /** A worker's own line to the pool. A module can reach `parentPort`, but has no use for this. */
-export interface Start {
-  readonly plan: Plan;
+export interface WorkerStart {
+  readonly plan: ExperimentPlan;
   readonly leash?: Leash;
   readonly port: MessagePort;
 }
 
-export type Message =
+export type WorkerMessage =
   | { readonly ready: true }
-  | { readonly outcome: Outcome }
-  | { readonly bound: Outcome }
+  | { readonly outcome: CellOutcome }
+  | { readonly bound: CellOutcome }
   | { readonly stream: "stdout" | "stderr"; readonly text: string | Uint8Array };
 
-const { plan, leash, port } = workerData as Start;
-const post = (message: Message): void => port.postMessage(message);
+const { plan, leash, port } = workerData as WorkerStart;
+const post = (message: WorkerMessage): void => port.postMessage(message);
 
 // A thread's own streams wait for it to be idle, and lose what they hold when it is ended.
 for (const stream of ["stdout", "stderr"] as const) {

@@ -8,7 +8,7 @@ import {
   writeSync,
 } from "node:fs";
 import { STATUSES } from "../../report/columns.js";
-import type { Outcome } from "../config/columns.js";
+import type { CellOutcome } from "../config/columns.js";
 import { type Header, headerSchema, originOf } from "./provenance.js";
 import { type Shard, sizeOf } from "./shards.js";
 
@@ -68,13 +68,13 @@ export class Journal {
     return this.#lengths[this.#slot(index)] > 0;
   }
 
-  add(index: number, outcome: Outcome): void {
+  add(index: number, outcome: CellOutcome): void {
     const length = this.#write([index, outcome]);
     this.#note(index, length);
     this.#end += length;
   }
 
-  get(index: number): Outcome {
+  get(index: number): CellOutcome {
     const slot = this.#slot(index);
     const line = Buffer.allocUnsafe(this.#lengths[slot]);
     const entry = parseEntry(
@@ -158,8 +158,8 @@ function parse(line: Buffer): unknown {
   }
 }
 
-function parseEntry(line: Buffer): [number, Outcome] | undefined {
-  const entry = parse(line) as [number, Outcome | undefined] | undefined;
+function parseEntry(line: Buffer): [number, CellOutcome] | undefined {
+  const entry = parse(line) as [number, CellOutcome | undefined] | undefined;
   const outcome = entry?.[1];
   return outcome && STATUSES.includes(outcome.status) ? [entry[0], outcome] : undefined;
 }

@@ -4,7 +4,7 @@ import { readResults } from "../../report/csv.js";
 import { cellKey, identityOf } from "../../report/results.js";
 import { UnreadableResults } from "../../report/sheet.js";
 import { InputError } from "../../solver/index.js";
-import { cellAt, cellCount, MAX_CELLS, type Plan } from "../config/cells.js";
+import { cellAt, cellCount, MAX_CELLS, type ExperimentPlan } from "../config/cells.js";
 import { identify, identityColumnsOf } from "../config/columns.js";
 import { writing } from "../files/staging.js";
 import { drawnFiles, recordName } from "./record.js";
@@ -14,7 +14,7 @@ import { openStored, type Stored } from "./stored.js";
  * If the results in `out` have rows that this plan does not, copies their files to `previous/`, or to a numbered
  * folder in it where that name is taken. Returns a note that says so.
  */
-export async function keepPrevious(plan: Plan, out: string): Promise<string | undefined> {
+export async function keepPrevious(plan: ExperimentPlan, out: string): Promise<string | undefined> {
   const csv = `${plan.name}.csv`;
   if (!existsSync(join(out, csv))) return undefined;
   const stored = openStored(join(out, csv));
@@ -34,7 +34,7 @@ export async function keepPrevious(plan: Plan, out: string): Promise<string | un
   return `The earlier ${csv} ${loss}, so its files are kept in ${folder}`;
 }
 
-async function lossOf({ csv }: Stored, plan: Plan): Promise<string | undefined> {
+async function lossOf({ csv }: Stored, plan: ExperimentPlan): Promise<string | undefined> {
   const results = await readResults(csv, { most: MAX_CELLS }).catch((error: unknown) => {
     if (error instanceof UnreadableResults || error instanceof InputError) return "unreadable";
     throw error;

@@ -1,7 +1,7 @@
 import { existsSync, readdirSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { InputError } from "../../solver/index.js";
-import { cellCount, type Plan } from "../config/cells.js";
+import { cellCount, type ExperimentPlan } from "../config/cells.js";
 import { Journal, readHeader } from "./journal.js";
 import { type Header, originOf, versionOf } from "./provenance.js";
 import { type Shard, shardOfFile } from "./shards.js";
@@ -40,7 +40,10 @@ export function commonest<T>(items: readonly T[], keyOf: (item: T) => string): T
  * The header that the shares to merge have in common: that of a whole set with the plan's inputs, or
  * else that of the most shares. The running program plays no part, so any later version can merge.
  */
-export function leadingHeader(shares: readonly Share[], { inputs }: Plan): Header | undefined {
+export function leadingHeader(
+  shares: readonly Share[],
+  { inputs }: ExperimentPlan,
+): Header | undefined {
   const setOf = (header: Header): string => `${originOf(header)} ${header.shard.count}`;
   const headers = shares.flatMap(({ header }) => header ?? []);
   const fitting = [
@@ -54,7 +57,11 @@ export function leadingHeader(shares: readonly Share[], { inputs }: Plan): Heade
 }
 
 /** Why a share does not go with the others, if it does not. */
-function objection(header: Header, leader: Header | undefined, plan: Plan): string | undefined {
+function objection(
+  header: Header,
+  leader: Header | undefined,
+  plan: ExperimentPlan,
+): string | undefined {
   if (header.format !== 1 && header.inputs !== plan.inputs) {
     return "came from another config, or from other models or flags";
   }
@@ -65,7 +72,7 @@ function objection(header: Header, leader: Header | undefined, plan: Plan): stri
 }
 
 /** One journal for each shard of a whole run, in order. If there is no such run, names what it lacks. */
-export function openShares(shares: readonly Share[], plan: Plan): Journal[] {
+export function openShares(shares: readonly Share[], plan: ExperimentPlan): Journal[] {
   const leader = leadingHeader(shares, plan);
   const { count } = (leader ?? shares[0]).shard;
   const byIndex = new Map(

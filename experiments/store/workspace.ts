@@ -22,7 +22,7 @@ const POLL_MS = 250;
 const ATTEMPTS = 6;
 
 /** A hidden folder in `out` for the saved cells and unfinished files of one run at a time. */
-export interface Workspace {
+export interface RunFolder {
   readonly folder: string;
   /** Gives up the claim, and removes the folder if nothing is saved in it. */
   readonly release: () => void;
@@ -39,7 +39,7 @@ export async function claimWorkspace(
   out: string,
   name: string,
   tellOfWait?: (note: string) => void,
-): Promise<Workspace> {
+): Promise<RunFolder> {
   const folder = join(out, `.${name}.cells`);
   const host = encodeURIComponent(hostname());
   const own = join(folder, `claim ${host} ${process.pid} ${startOf(process.pid)}`);

@@ -1,9 +1,9 @@
-import { groupRows, numberIn, type Results, type Row } from "../results.js";
+import { groupRows, numberIn, type Results, type ResultRow } from "../results.js";
 import { formatNumber as format, modelTitle, styleOf } from "../styles.js";
 import {
   type Claim,
   failed,
-  type Finding,
+  type ClaimFinding,
   fourBounds,
   NO_DATA,
   paired,
@@ -146,9 +146,9 @@ export const ACCURACY_CLAIMS: readonly Claim[] = [
 function errorsOfLe(
   results: Results,
   columnOf: (model: string) => string,
-  allowed: (row: Row) => number,
+  allowed: (row: ResultRow) => number,
   unit: string,
-): Finding {
+): ClaimFinding {
   const models = FIRST_TWO.map((model) => {
     const pairs = paired(
       results,

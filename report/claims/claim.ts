@@ -1,9 +1,9 @@
 import { partnerFinder } from "../partners.js";
 import type { Where } from "../presentation.js";
-import { groupRows, matches, numberIn, type Results, type Row } from "../results.js";
+import { groupRows, matches, numberIn, type Results, type ResultRow } from "../results.js";
 
 /** Whether the claim holds in each case that it covers, and the numbers behind that. */
-export interface Finding {
+export interface ClaimFinding {
   /** Undefined where the measurements cannot tell. */
   readonly cases: readonly (boolean | undefined)[];
   readonly text: string;
@@ -19,20 +19,20 @@ export interface Claim {
   /** The names of the figures and tables that show it. */
   readonly exhibits: readonly string[];
   /** Returns no cases if its data is missing. */
-  readonly check: (results: Results) => Finding;
+  readonly check: (results: Results) => ClaimFinding;
 }
 
-export const NO_DATA: Finding = { cases: [], text: "" };
+export const NO_DATA: ClaimFinding = { cases: [], text: "" };
 
 export function share(cases: readonly boolean[]): string {
   return `${cases.filter(Boolean).length} of ${cases.length}`;
 }
 
-export function failed({ status }: Row): boolean {
+export function failed({ status }: ResultRow): boolean {
   return status === "not-converged";
 }
 
-export function solved({ rows }: Results, where: Where): Row[] {
+export function solved({ rows }: Results, where: Where): ResultRow[] {
   return rows.filter((row) => matches(row, { ...where, status: ["ok", "not-converged"] }));
 }
 
@@ -41,7 +41,7 @@ export function paired(
   of: Where,
   to: Where,
   column: string,
-): { row: Row; own: number; other: number }[] {
+): { row: ResultRow; own: number; other: number }[] {
   const partnerOf = partnerFinder(results, to);
   return solved(results, of)
     .map((row) => ({ row, own: numberIn(row, column), other: numberIn(partnerOf(row), column) }))
@@ -49,7 +49,7 @@ export function paired(
 }
 
 export interface FourBounds {
-  readonly row: Row;
+  readonly row: ResultRow;
   readonly l: number;
   readonly c: number;
   readonly le: number;

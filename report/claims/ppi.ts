@@ -1,9 +1,9 @@
-import { distinct, groupRows, numberIn, type Results, type Row } from "../results.js";
+import { distinct, groupRows, numberIn, type Results, type ResultRow } from "../results.js";
 import { formatNumber as format, styleOf } from "../styles.js";
 import {
   type Claim,
   failed,
-  type Finding,
+  type ClaimFinding,
   fourBounds,
   type FourBounds,
   NO_DATA,
@@ -103,25 +103,25 @@ export const PPI_CLAIMS: readonly Claim[] = [
   },
 ];
 
-function likelihood(row: Row | undefined): number {
+function likelihood(row: ResultRow | undefined): number {
   return numberIn(row, "log_likelihood");
 }
 
 /** The rows of LBP, and those of CE. */
-function landscapes(results: Results): Row[][] {
+function landscapes(results: Results): ResultRow[][] {
   return ["lbp", "ltrw-ce"].map((method) =>
     solved(results, { method }).filter((row) => Number.isFinite(likelihood(row))),
   );
 }
 
 /** The points of the grid over Chain and Triangle that beat all their neighbours. */
-function localOptima(rows: readonly Row[]): Row[] {
+function localOptima(rows: readonly ResultRow[]): ResultRow[] {
   const [across, down] = ["Chain", "Triangle"].map((column) => {
     const values = distinct(rows, column).sort((a, b) => Number(a) - Number(b));
-    return (row: Row): number => values.indexOf(row[column]);
+    return (row: ResultRow): number => values.indexOf(row[column]);
   });
   const grid = new Map(rows.map((row) => [`${across(row)} ${down(row)}`, row]));
-  const around = (row: Row): Row[] =>
+  const around = (row: ResultRow): ResultRow[] =>
     [-1, 0, 1].flatMap((i) =>
       [-1, 0, 1].map((j) => grid.get(`${across(row) + i} ${down(row) + j}`) ?? row),
     );
@@ -131,8 +131,8 @@ function localOptima(rows: readonly Row[]): Row[] {
 }
 
 /** The likelihood's slope on the way to each value of Chain from the one below it. */
-function slopesAlongChain(rows: readonly Row[]): { chain: number; slope: number }[] {
-  const chain = (row: Row): number => numberIn(row, "Chain");
+function slopesAlongChain(rows: readonly ResultRow[]): { chain: number; slope: number }[] {
+  const chain = (row: ResultRow): number => numberIn(row, "Chain");
   const sorted = rows.toSorted((a, b) => chain(a) - chain(b));
   return sorted
     .slice(1)
@@ -150,7 +150,7 @@ function leftOver(
   cheaper: (point: FourBounds) => number,
   holds: (part: number) => boolean,
   subject: string,
-): Finding {
+): ClaimFinding {
   const points = fourBounds(results).filter(({ row }) => sign * numberIn(row, "Chain") > 0);
   const nats = points.map((point) => Math.max(0, cheaper(point) - point.ce));
   // Where CE gains next to nothing, there is nothing to leave.

@@ -1,8 +1,8 @@
 import { partnerFinder } from "../partners.js";
 import type { Where } from "../presentation.js";
-import { numberIn, type Results, type Row } from "../results.js";
+import { numberIn, type Results, type ResultRow } from "../results.js";
 import { formatNumber as format } from "../styles.js";
-import { type Claim, type Finding, NO_DATA, paired, share, solved } from "./claim.js";
+import { type Claim, type ClaimFinding, NO_DATA, paired, share, solved } from "./claim.js";
 
 const OPTIMIZERS = ["frank-wolfe", "newton"];
 
@@ -103,12 +103,12 @@ export const SPEED_CLAIMS: readonly Claim[] = [
 ];
 
 /** Below a millisecond, a median moves up to twofold from run to run, whatever its samples say. */
-function noiseOf(row: Row): number {
+function noiseOf(row: ResultRow): number {
   const ms = numberIn(row, "ms");
   return Math.max(ms < 1 ? 2 : 1, 1 + (3 * numberIn(row, "ms_mad")) / ms || 1);
 }
 
-function ratioOf(row: Row, other: Row): Ratio {
+function ratioOf(row: ResultRow, other: ResultRow): Ratio {
   return {
     value: numberIn(row, "ms") / numberIn(other, "ms"),
     noise: noiseOf(row) * noiseOf(other),
@@ -146,7 +146,7 @@ function growth(
   method: string,
   holds: (work: number, size: number) => boolean,
   remark: string,
-): Finding {
+): ClaimFinding {
   const rows = solved(results, { method, optimizer: "frank-wolfe" })
     .filter((row) => numberIn(row, "ms") > 0 && numberIn(row, "domain") > 0)
     .sort((a, b) => numberIn(a, "domain") - numberIn(b, "domain"));
@@ -159,7 +159,7 @@ function growth(
     iterations <= 0.8 || iterations >= 1.25
       ? { value: iterations, noise: 1 }
       : ratioOf(last, first);
-  const at = (row: Row): string =>
+  const at = (row: ResultRow): string =>
     `${format(numberIn(row, "ms"))} ms at n = ${row.domain} (iterations: ${row.iterations})`;
   return {
     cases: [despiteNoise(work, (ratio) => holds(ratio, size))],
