@@ -2,6 +2,7 @@ import { statSync } from "node:fs";
 import { basename, dirname } from "node:path";
 import { workerData } from "node:worker_threads";
 import {
+  anyEvidenceBeside,
   checkNotInput,
   locate,
   queryOrFile,
@@ -23,7 +24,7 @@ import { domainSize, type Flags, number, params, text, texts, toNumber } from ".
 import { post, tell, warn } from "./output.js";
 
 /** What every solving command reads from its flags. */
-export interface Question {
+export interface CommandQuestion {
   readonly model: Model;
   readonly options: ModelOptions & { readonly params: Params };
   readonly run: RunOptions;
@@ -31,17 +32,20 @@ export interface Question {
   readonly save?: (content: string) => void;
 }
 
-export function questionOf(flags: Flags): Question {
+export function questionOf(flags: Flags): CommandQuestion {
   const time = number(flags, "time");
   if (time !== undefined) post("interruptible");
   const inputs = texts(flags, "data");
-  const read: typeof readText = (file, limit) => (inputs.push(file), readText(file, limit));
-  const model = readModel(locate("model", String(flags.model)), read);
+  const read: typeof readText = (path, limit) => (inputs.push(path), readText(path, limit));
+  const file = locate("model", String(flags.model));
+  const model = readModel(file, read);
+  const unused = !flags.evidence && !flags.data && anyEvidenceBeside(".", file);
+  if (unused) tell(`${file} runs without ${unused}; to use that, name it with --evidence`);
   const options = {
     domain: Object.fromEntries(texts(flags, "domain").map(domainSize)),
     params: params(flags, toNumber),
     splitClauses: flags["split-clauses"] === true,
-    evidence: joinEvidence(texts(flags, "evidence").map((file) => readEvidence(file, model, read))),
+    evidence: joinEvidence(texts(flags, "evidence").map((path) => readEvidence(path, model, read))),
     query: texts(flags, "query").map((typed) => queryOrFile(typed, typed, model, read)),
   };
   warn(findWarnings(model, options));

@@ -1,8 +1,9 @@
 import type { TopLevelSpec } from "vega-lite";
-import type { Axes, Place } from "./charts.js";
+import type { Axes } from "./charts.js";
+import type { AxisPlace } from "./plot.js";
 
 export type Layers = Extract<TopLevelSpec, { layer: unknown }>["layer"];
-export type Position = NonNullable<
+export type AxisEncoding = NonNullable<
   NonNullable<Extract<Layers[number], { mark: unknown }>["encoding"]>["x"]
 >;
 
@@ -14,9 +15,9 @@ export function axis(
   field: "x" | "y",
   title: string,
   type: Axes["xScale"],
-  places: readonly Place[],
+  places: readonly AxisPlace[],
   length: number,
-): Position {
+): AxisEncoding {
   if (places.some((place) => typeof place === "string")) {
     const words = [...new Set(places)].map(String);
     const labelAngle =
@@ -26,7 +27,7 @@ export function axis(
       type: "nominal",
       title,
       scale: { domain: words },
-      axis: { labelAngle, labelLimit: 160 },
+      axis: { labelAngle },
     };
   }
   const values = places.map(Number);

@@ -1,5 +1,6 @@
 import { curvesOf } from "./curves.js";
 import { quantityLabel } from "./partners.js";
+import type { Plot } from "./plot.js";
 import { type Figure, listedPanels } from "./presentation.js";
 import { cactusOf, profileOf } from "./profiles.js";
 import {
@@ -9,20 +10,24 @@ import {
   METHOD_COLUMNS,
   OPTION_COLUMNS,
   type Results,
-  type Row,
+  type ResultRow,
 } from "./results.js";
-import { columnLabel, describe, inSentence } from "./styles.js";
+import { columnLabel, describe, inSentence, valueLabel } from "./styles.js";
 
 /** One picture: a figure of the config, or one of those that its `each` stands for. */
 export interface Chart {
   /** The name of its files, without their ending. */
   readonly name: string;
   readonly title: string;
+  /** Its value of the figure's `each`, if that has one. The title states it too, but a paper may not show the title. */
+  readonly choice: string;
   /** Its domain size, what is left out of it, and what its marks mean. */
   readonly note: string;
   readonly figure: Figure;
   /** Those that have points. */
   readonly panels: readonly Panel[];
+  /** Names the panels that have none, or the chart if all are such, and says why. */
+  readonly warnings: readonly string[];
 }
 
 /** One pair of axes. */
@@ -36,49 +41,10 @@ export interface Panel extends Plot {
 
 export type Axes = Required<Pick<Figure, "xLabel" | "yLabel" | "xScale" | "yScale">>;
 
-export interface Plot {
-  /** What is left out of the drawing, and what its marks mean. */
-  readonly notes: readonly string[];
-  readonly points: readonly Point[];
-  /** The certified interval along x, if the figure asks for it. */
-  readonly band: readonly Span[];
-}
-
-/** A place on an axis: a number, or a word where the column has words. */
-export type Place = number | string;
-
-export interface Span {
-  readonly x: Place;
-  readonly low: number;
-  readonly high: number;
-  /** What tells this band from others in its panel. */
-  readonly group: string;
-}
-
-/** Fields have fixed names, so no name of a user's is ever read as a path or an expression. */
-export interface Point {
-  readonly x: Place;
-  readonly y: Place;
-  /** The plotted quantity: y again, or the colour of a heat map. */
-  readonly value: number;
-  /** That quantity within the figure's `min` and `max`. */
-  readonly drawn: number;
-  /** The least and the greatest over its seeds, or over its timed runs. */
-  readonly spread?: readonly [number, number];
-  readonly method: string;
-  /** Its swept options, which give it a line of its own in the legend. */
-  readonly setting: string;
-  /** What else tells its curve from others of its method. */
-  readonly variant: string;
-  readonly converged: boolean;
-  /** It only carries a line on, and gets no marker. */
-  readonly isImplied?: boolean;
-}
-
 /** Whether a figure or a table needs a row, to show or to subtract. `options` are those that were swept. */
 export function needsRow(
   { where, minus, band }: Pick<Figure, "where" | "minus" | "band">,
-  row: Row,
+  row: ResultRow,
   options: readonly string[],
 ): boolean {
   const free = [
@@ -109,7 +75,7 @@ export function chartsOf(
   taken: Set<string>,
 ): Chart[] {
   const { each } = figure;
-  const wanted = (row: Row): boolean =>
+  const wanted = (row: ResultRow): boolean =>
     listedPanels(figure).some(({ where }) => matches(row, where, results.optionColumns));
   const title = figure.title ?? wordsFor(listedPanels(figure)[0], results).title;
   return splitBy(results.rows.filter(wanted), each, results).map((rows) => {
@@ -117,17 +83,23 @@ export function chartsOf(
     const slug = value.replace(/[^\p{L}\p{N}_.-]+/gu, "_").slice(0, 60);
     const size = figure.panels ? "" : sizeIn(rows, figure);
     const panels = panelsOf(figure, rows, results);
+    const name = freeName([experiment, figure.name ?? figure.kind, slug], taken);
     return {
-      name: freeName([experiment, figure.name ?? figure.kind, slug], taken),
+      name,
+      choice:
+        each === undefined
+          ? ""
+          : `${columnLabel(each, results)}: ${valueLabel(rows[0], each) || "none"}`,
       title: each === undefined ? title : `${title}: ${describe(rows[0], [each])}`,
       note: [...(size ? [`Domain size ${size}`] : []), ...notesOf(panels)].join(". "),
       figure,
       panels: panels.filter(({ points }) => points.length > 0),
+      warnings: omissionsOf(name, panels),
     };
   });
 }
 
-function panelsOf(asked: Figure, rows: readonly Row[], results: Results): Panel[] {
+function panelsOf(asked: Figure, rows: readonly ResultRow[], results: Results): Panel[] {
   const column = typeof asked.panels === "string" ? asked.panels : undefined;
   const plot = asked.kind === "cactus" ? cactusOf : asked.kind === "profile" ? profileOf : curvesOf;
   // A method without an optimiser, say, belongs in the panel of every optimiser.
@@ -150,17 +122,17 @@ function panelsOf(asked: Figure, rows: readonly Row[], results: Results): Panel[
 
 /** The rows for each value of a column. A method that lacks an option is with every value of it. */
 function splitBy(
-  rows: readonly Row[],
+  rows: readonly ResultRow[],
   column: string | undefined,
   results: Results,
-): (readonly Row[])[] {
+): (readonly ResultRow[])[] {
   if (column === undefined) return [rows];
   const all = levelled(rows, column, results);
   return distinct(all, column).map((value) => all.filter((row) => (row[column] ?? "") === value));
 }
 
 /** The one domain size of some rows, unless an axis or a title shows it already. */
-function sizeIn(rows: readonly Row[], { x, y, each, panels }: Figure): string {
+function sizeIn(rows: readonly ResultRow[], { x, y, each, panels }: Figure): string {
   const [size, other] = distinct(rows, "domain");
   if (!size || other !== undefined || [x, y, each, panels].includes("domain")) return "";
   return /^\d+$/.test(size) ? Number(size).toLocaleString("en-US") : size;
@@ -175,6 +147,15 @@ function notesOf(panels: readonly Panel[]): string[] {
       ? note
       : `${note}, in ${names.map((name) => `“${name}”`).join(" and ")}`;
   });
+}
+
+function omissionsOf(name: string, panels: readonly Panel[]): string[] {
+  const leftOut = (what: string, notes: readonly string[]): string =>
+    `${what} is left out. ${notes.join(". ") || "It has no points"}`;
+  if (panels.every(({ points }) => points.length === 0)) return [leftOut(name, notesOf(panels))];
+  return panels.flatMap(({ title, points, notes }, i) =>
+    points.length > 0 ? [] : leftOut(`Panel ${title ? `“${title}”` : i + 1} of ${name}`, notes),
+  );
 }
 
 /** The title, labels and scales of a figure whose config gives none. */

@@ -12,19 +12,19 @@ export interface Expected {
 }
 
 /** Known answers, for the cells that have some values in some columns. The earlier come first. */
-export type Expectations = readonly {
+export type KnownAnswers = readonly {
   readonly columns: readonly string[];
   readonly byValues: ReadonlyMap<string, Expected>;
 }[];
 
 const MOST_NAMED = 10;
 
-type Cell = Readonly<Record<string, string | number | undefined>>;
+type CellColumns = Readonly<Record<string, string | number | undefined>>;
 
-const keyOf = (cell: Cell, columns: readonly string[]): string =>
+const keyOf = (cell: CellColumns, columns: readonly string[]): string =>
   JSON.stringify(columns.map((column) => String(cell[column] ?? "")));
 
-export function expectedAt(expectations: Expectations, cell: Cell): Expected {
+export function expectedAt(expectations: KnownAnswers, cell: CellColumns): Expected {
   const found = expectations.flatMap(
     ({ columns, byValues }) => byValues.get(keyOf(cell, columns)) ?? [],
   );
@@ -35,7 +35,7 @@ export function expectedAt(expectations: Expectations, cell: Cell): Expected {
   };
 }
 
-export function knows(expectations: Expectations, what: keyof Expected): boolean {
+export function knows(expectations: KnownAnswers, what: keyof Expected): boolean {
   return expectations.some(({ byValues }) =>
     [...byValues.values()].some((known) => known[what] !== undefined),
   );
@@ -56,7 +56,7 @@ export function readExpected(
   text: string,
   { identity, models }: Sought,
   notes: string[],
-): Expectations {
+): KnownAnswers {
   const predicates = [...models.values()].flatMap(({ predicates }) =>
     predicates.map(({ name }) => name),
   );
@@ -81,24 +81,19 @@ export function readExpected(
   const unread = header.filter(
     (column) => column !== "" && column !== name && !identity.includes(column) && !isValue(column),
   );
-  if (unread.length > 0) {
-    notes.push(
-      `${file}: nothing matches ${listed("column", unread)}; answers are headed log_z, score or an atom, and cells ${identity.join(", ")}`,
-    );
-  }
-  const exact = new Set(rows.map(({ row }) => row[name]));
+  const unmatched = `nothing matches ${listed("column", unread)}; answers are headed log_z, score or an atom, and cells ${identity.join(", ")}`;
+  if (unread.length > 0) notes.push(`${file}: ${unmatched}`);
   const strangers = new Set<string>();
 
   const tables = new Map<string, { columns: string[]; byValues: Map<string, Expected> }>();
   for (const { row, line } of rows) {
     const model =
       modelOf(row[name]) ?? modelOf(row[name].replace(/\.(mln|uai|wfomcs)(\.gz)?$/i, ""));
-    // A name that only resembles a model's gives way to a row that has the model's own.
-    if (model === undefined || (model !== row[name] && exact.has(model))) {
+    if (model === undefined) {
       strangers.add(row[name] || `(none, on line ${line})`);
       continue;
     }
-    const cell: Cell = { ...row, model };
+    const cell: CellColumns = { ...row, model };
     const columns = identity.filter((column) => cell[column]);
     const number = (column: string): number | undefined =>
       row[column] ? Number(row[column]) : undefined;
@@ -113,8 +108,10 @@ export function readExpected(
     };
     const earlier = table.byValues.get(keyOf(cell, columns));
     if (earlier) {
+      const advice =
+        unread.length > 0 ? unmatched : `tell them apart by one of ${identity.join(", ")}`;
       throw new InputError(
-        `${file}:${line}: line ${earlier.line} is about the same cells; tell them apart by one of ${identity.join(", ")}`,
+        `${file}:${line}: line ${earlier.line} is about the same cells; ${advice}`,
       );
     }
     table.byValues.set(keyOf(cell, columns), {
@@ -125,8 +122,9 @@ export function readExpected(
     });
     tables.set(columns.join(), table);
   }
-  if (strangers.size > 0)
-    {notes.push(`${file}: no model of the experiment matches ${listed("row", [...strangers])}`);}
+  if (strangers.size > 0) {
+    notes.push(`${file}: no model of the experiment matches ${listed("row", [...strangers])}`);
+  }
   if (tables.size > 0) {
     return [...tables.values()].sort((a, b) => b.columns.length - a.columns.length);
   }
@@ -136,8 +134,8 @@ export function readExpected(
 /** Says which rows are about a model of the experiment, and still about none of its cells. */
 export function unusedRows(
   file: string,
-  expectations: Expectations,
-  cells: Iterable<Cell>,
+  expectations: KnownAnswers,
+  cells: Iterable<CellColumns>,
 ): string[] {
   const unused = new Set(
     expectations.flatMap(({ byValues }) =>
@@ -146,8 +144,9 @@ export function unusedRows(
   );
   for (const cell of cells) {
     if (unused.size === 0) break;
-    for (const { columns, byValues } of expectations)
-      {unused.delete(byValues.get(keyOf(cell, columns))?.line ?? 0);}
+    for (const { columns, byValues } of expectations) {
+      unused.delete(byValues.get(keyOf(cell, columns))?.line ?? 0);
+    }
   }
   const lines = [...unused].sort((a, b) => a - b).map(String);
   return lines.length > 0

@@ -86,7 +86,7 @@ export function bestFit(task: LearningTask, { onStep }: PlanOptions): Fit {
       found &&
       (!best || found.objective > best.objective + GAIN * Math.max(1, Math.abs(best.objective)))
     )
-      best = found;
+      {best = found;}
   }
   best ??=
     firstFit(samplers(LIMITS.covariedWeights)) ??

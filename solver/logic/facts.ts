@@ -92,7 +92,7 @@ export class Facts {
   get unknownShare(): number {
     const { usual, exceptions, sizes } = this;
     if (usual === UNKNOWN)
-      return 1 - exceptions.length / sizes.reduce((product, size) => product * size, 1);
+      {return 1 - exceptions.length / sizes.reduce((product, size) => product * size, 1);}
     return (
       exceptions.filter(({ value }) => value === UNKNOWN).length / Math.max(1, exceptions.length)
     );

@@ -28,7 +28,7 @@ export class AtomNumbers<Item> {
     spend?: (steps: number) => void,
   ): TruthTable<Item> | undefined {
     if (typeof proposition !== "object")
-      return { atoms: [], truth: [Number(proposition === true)] };
+      {return { atoms: [], truth: [Number(proposition === true)] };}
     const literals = literalsOf(proposition);
     const variables = [...new Set(literals.map(({ variable }) => variable))];
     if (variables.length > most) return undefined;

@@ -137,7 +137,7 @@ export class PartJob extends PieceJob {
       this.#groundingRefusal ||
       this.splitPrice > (this.plan.mostCompiling ?? Infinity)
     )
-      return [];
+      {return [];}
     try {
       const network = this.part.view(grounder.compile);
       this.#useNetwork(network.byComponents?.() ?? network);

@@ -182,7 +182,7 @@ export function priceBy(
   );
   const root = jobFor(question, byName(method, kind, settings.wants), { entries });
   if (kind === "exact")
-    return { price: priceOf(exactChoices<PieceJob>(root, limit)), grounds: false };
+    {return { price: priceOf(exactChoices<PieceJob>(root, limit)), grounds: false };}
   const prices = [...root.all()]
     .filter(({ pieces }) => pieces.length === 0)
     .map((job) => {

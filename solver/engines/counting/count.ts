@@ -64,7 +64,7 @@ export class CountPlanner {
   #plan(weights: readonly number[], limit: number): PlannedCount {
     const last = this.#last;
     if (last && areEqual(last.weights, weights) && Math.min(limit, last.plan.cost) <= last.limit)
-      return last.plan;
+      {return last.plan;}
     this.#last = { weights, limit, plan: planCount(this.sentence, weights, limit, this.budget) };
     return this.#last.plan;
   }

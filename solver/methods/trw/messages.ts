@@ -31,7 +31,7 @@ export const byMessages: Route<Component> = {
   gives: ["logZ", "marginals", "gradient"],
   takesWhole(model, { optimizer, rho }) {
     if (optimizer !== newton || rho !== "uniform" || (model.isSymmetric && !model.isShattered))
-      return false;
+      {return false;}
     const { features, model: declared } = model.theory;
     if (!declared.tables && features.some(({ hard }) => hard)) return false;
     return model.groundings() > LARGE_GRAPH && model.groundings() < Infinity;
