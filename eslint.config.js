@@ -70,9 +70,9 @@ const FURTHER = {
     ]),
   ),
   "engines/network/graph": [
-    above("logic", "grounding", "elimination", "clusters", ...ENGINES.slice(1)),
+    above("logic", "grounding", "elimination", "gibbs-blocks", ...ENGINES.slice(1)),
   ],
-  "engines/network/elimination": [above("logic", "grounding", "clusters", ...ENGINES.slice(1))],
+  "engines/network/elimination": [above("logic", "grounding", "gibbs-blocks", ...ENGINES.slice(1))],
   planner: [namesAnEngine, namesAMethod],
   learning: [namesAnEngine, namesAMethod],
 };

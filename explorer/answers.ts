@@ -1,7 +1,7 @@
 import type { MethodName, Params } from "../solver/index.js";
 import type { News, Outline, Solved } from "./protocol.js";
-import type { Workbench } from "./workbench.js";
 import { DOMAIN, LARGEST_DOMAIN, type PageState } from "./state.js";
+import type { Workbench } from "./workbench.js";
 
 const [PARAMETER_POINTS, POINTS_PER_DECADE] = [41, 3];
 /** They run unasked, for the ends of the certified interval. */

@@ -1,10 +1,10 @@
-import { axis, type Layers, type AxisEncoding } from "./axes.js";
+import { axis, type AxisEncoding, type Layers } from "./axes.js";
 import type { Panel } from "./charts.js";
-import type { Span } from "./plot.js";
 import { type ChartLayout, legendColumns, USUAL_FONT } from "./layout.js";
 import type { Legend } from "./legend.js";
 import { markerWidths } from "./markers.js";
 import { CONVERGED, type Drawing, type Encoding, fieldsOf, rounded, UNCONVERGED } from "./marks.js";
+import type { Span } from "./plot.js";
 import type { MethodStyle } from "./styles.js";
 
 const SHAPES = [

@@ -1,27 +1,8 @@
 import { TEXT_COLUMNS } from "./columns.js";
+import { baselineFinder, inColumn, intervalFinder, type ShownQuantity, valueFinder } from "./partners.js";
 import type { AxisPlace, Plot, Point, Span } from "./plot.js";
-import {
-  baselineFinder,
-  inColumn,
-  intervalFinder,
-  type ShownQuantity,
-  valueFinder,
-} from "./partners.js";
 import type { Figure } from "./presentation.js";
-import {
-  cellKey,
-  groupBy,
-  groupRows,
-  identityOf,
-  LEVEL,
-  levelled,
-  methodColumnsOf,
-  numberIn,
-  type Results,
-  type ResultRow,
-  variantColumnsOf,
-  varying,
-} from "./results.js";
+import { cellKey, groupBy, groupRows, identityOf, LEVEL, levelled, methodColumnsOf, numberIn, type ResultRow, type Results, variantColumnsOf, varying } from "./results.js";
 import { mean, withoutSeed } from "./seeds.js";
 import { columnLabel, describe, formatNumber, inSentence, isPeer, valueLabel } from "./styles.js";
 

@@ -1,7 +1,7 @@
 // What a chart on a web page tells of the place that its reader points at.
 import type { Panel } from "./charts.js";
-import type { AxisPlace, Point } from "./plot.js";
 import { rounded, UNCONVERGED } from "./marks.js";
+import type { AxisPlace, Point } from "./plot.js";
 import { groupBy } from "./results.js";
 import { curveLabel } from "./styles.js";
 

@@ -7,9 +7,9 @@ import type { Preset, Setting } from "../../explorer/state.js";
 import { libraries, STYLE } from "../../report/assets.js";
 import { scriptMarkup } from "../../report/html.js";
 import { parameterNames, parseModel } from "../../solver/index.js";
+import { type Config, readConfig } from "../config/read-config.js";
 import type { SweptValues } from "../config/schema.js";
 import { bundled, EXPLORER_PAGE, PACKAGE_ROOT, readText } from "../files/files.js";
-import { type Config, readConfig } from "../config/read-config.js";
 import { writeAtomically, writing } from "../files/staging.js";
 
 /** The model that the page opens with: its methods differ visibly, and all are quick. */

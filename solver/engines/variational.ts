@@ -48,8 +48,9 @@ export const VARIATIONAL: Engine<LiftedModel> = {
       hasCore((own.orbits ?? orbits).graph, SPLITTING.wideDegree);
     const isGroundable = part.groundings() < Infinity;
     if (isGroundable && !isWide(part)) return undefined;
-    if (expansionSize(orbits).entries > SPLITTING.entriesPerGrounding * part.groundings())
-      {return undefined;}
+    if (expansionSize(orbits).entries > SPLITTING.entriesPerGrounding * part.groundings()) {
+      return undefined;
+    }
     const found = part.view(byOrbits);
     const pays =
       !isGroundable || !part.hasGroups || found?.parts.some((own) => isWide(own) && isExact(own));
@@ -77,8 +78,9 @@ function quickLifting(part: Part): LiftedModel | undefined {
 }
 
 function liftWithin(part: Part, steps: number): LiftedModel {
-  if (part.theory.model.tables)
-    {throw new UnsupportedError("a UAI model has no individuals to rename");}
+  if (part.theory.model.tables) {
+    throw new UnsupportedError("a UAI model has no individuals to rename");
+  }
   part.budget.report({ stage: "lifting" });
   return part.orbits ?? lift(part.blocks(), steps, part.budget);
 }

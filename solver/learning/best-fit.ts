@@ -85,8 +85,9 @@ export function bestFit(task: LearningTask, { onStep }: PlanOptions): Fit {
     if (
       found &&
       (!best || found.objective > best.objective + GAIN * Math.max(1, Math.abs(best.objective)))
-    )
-      {best = found;}
+    ) {
+      best = found;
+    }
   }
   best ??=
     firstFit(samplers(LIMITS.covariedWeights)) ??

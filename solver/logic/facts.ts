@@ -91,8 +91,9 @@ export class Facts {
   /** About the share of unknown atoms among those that a join visits. */
   get unknownShare(): number {
     const { usual, exceptions, sizes } = this;
-    if (usual === UNKNOWN)
-      {return 1 - exceptions.length / sizes.reduce((product, size) => product * size, 1);}
+    if (usual === UNKNOWN) {
+      return 1 - exceptions.length / sizes.reduce((product, size) => product * size, 1);
+    }
     return (
       exceptions.filter(({ value }) => value === UNKNOWN).length / Math.max(1, exceptions.length)
     );

@@ -166,8 +166,9 @@ export class Join {
       const { values } = this;
       for (const slot of leaf.args) if (values[slot] === UNSET) return undefined;
       if (leaf.kind === "test") return leaf.holds(this.#numberAt) === positive;
-      if (leaf.kind === "equal")
-        {return (values[leaf.args[0]] === values[leaf.args[1]]) === positive;}
+      if (leaf.kind === "equal") {
+        return (values[leaf.args[0]] === values[leaf.args[1]]) === positive;
+      }
       const truth = this.facts[leaf.predicate].truth(values, leaf.args);
       return truth === UNKNOWN ? undefined : (truth === TRUE) === positive;
     },

@@ -60,19 +60,8 @@ export function resolve(
   model: Declarations,
   { whole, hard = false }: { whole?: Expression; hard?: boolean } = {},
 ): ResolvedFormula {
-  const flat = flatten(expression, hard);
-  if (whole || flat !== expression) return resolveFlat(flat, model, whole);
-  const known = resolved.get(expression);
-  if (known?.model.types === model.types && known.model.predicates === model.predicates) {
-    return known.formula;
-  }
-  const formula = resolveFlat(expression, model);
-  resolved.set(expression, { model, formula });
-  return formula;
+  return resolveFlat(flatten(expression, hard), model, whole);
 }
-
-/** Parsing, warning and every solve ask for the same formulas. */
-const resolved = new WeakMap<Expression, { model: Declarations; formula: ResolvedFormula }>();
 
 function resolveFlat(
   expression: Expression,
@@ -83,7 +72,7 @@ function resolveFlat(
   const unbound = new Map<string, number>();
   const equalities: (readonly number[])[] = [];
   const tests: Test[] = [];
-  const predicates = indexByName(model.predicates);
+  const predicates = indexByName(model).predicates;
 
   function addSlot(role: Slot["role"], term: Term): number {
     if (terms.length === LIMITS.formulaTerms) {
@@ -220,11 +209,12 @@ export function casesOf(part: FormulaNode): { slots: number[]; body: FormulaNode
   return { slots: [part.slot, ...slots], body };
 }
 
-function typeIndex(term: Term, name: string | undefined, { types }: Declarations): number {
+function typeIndex(term: Term, name: string | undefined, model: Declarations): number {
+  const { types } = model;
   if (name === undefined && types.length !== 1) {
     throw new InputError(`${term.name} appears in no atom, so its type is unknown`, term.at);
   }
-  const index = name === undefined ? 0 : lookUp(indexByName(types), name);
+  const index = name === undefined ? 0 : lookUp(indexByName(model).types, name);
   if (term.kind === "variable" && types[index].members.includes(term.name)) {
     const both = `${term.name} is a member of ${types[index].name}, but reads as a variable`;
     throw new InputError(`${both}; write "${term.name}" in quotes or rename the variable`, term.at);
@@ -232,10 +222,11 @@ function typeIndex(term: Term, name: string | undefined, { types }: Declarations
   return index;
 }
 
-export const indexByName = memoize(
-  (items: readonly { name: string }[]): ReadonlyMap<string, number> =>
-    new Map(items.map(({ name }, i) => [name, i])),
-);
+/** The place of each type and each predicate of a model, by its name. */
+export const indexByName = memoize(({ types, predicates }: Declarations) => ({
+  types: new Map(types.map(({ name }, i) => [name, i])),
+  predicates: new Map(predicates.map(({ name }, i) => [name, i])),
+}));
 
 /** The atoms and equalities of a formula, from left to right. */
 export function leafNodes(node: FormulaNode, found: Leaf[] = []): Leaf[] {

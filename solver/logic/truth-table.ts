@@ -27,8 +27,9 @@ export class AtomNumbers<Item> {
     most: number,
     spend?: (steps: number) => void,
   ): TruthTable<Item> | undefined {
-    if (typeof proposition !== "object")
-      {return { atoms: [], truth: [Number(proposition === true)] };}
+    if (typeof proposition !== "object") {
+      return { atoms: [], truth: [Number(proposition === true)] };
+    }
     const literals = literalsOf(proposition);
     const variables = [...new Set(literals.map(({ variable }) => variable))];
     if (variables.length > most) return undefined;

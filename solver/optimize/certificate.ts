@@ -56,10 +56,11 @@ export type Certifier = (
  * function of x, whose maximum over the unit box is read off its signs. Poor duals loosen this bound,
  * but cannot break it.
  */
-export function certifier({ variables, entries }: Polytope, { entropy }: Objective): Certifier {
+export function certifier(polytope: Polytope, { entropy }: Objective): Certifier {
+  const { variables, entries } = polytope;
   const y = new Float64Array(entries.length);
   const residual = new Float64Array(variables);
-  const { start, index, value, constants, reach } = compressedRows(entries);
+  const { start, index, value, constants, reach } = compressedRows(polytope);
   return (p, gradient, duals, cuts) => {
     let bound = 0;
     let magnitude = 0;
@@ -93,7 +94,7 @@ interface Rows extends Compressed {
   readonly reach: Float64Array;
 }
 
-const compressedRows = memoize((entries: Polytope["entries"]): Rows => {
+const compressedRows = memoize(({ entries }: Polytope): Rows => {
   const rows = compress(entries.map(({ indices }) => indices));
   entries.forEach(({ values }, r) => rows.value.set(values, rows.start[r]));
   return {

@@ -27,8 +27,9 @@ function obstacle(root: PartJob, choices: readonly Choice<PieceJob>[], limit: nu
         `${route.name} ${name} ${refusal ? `fails, as ${refusal.message}` : past(lastPrice)}`,
     ),
   );
-  if (reasons.length === 0)
-    {throw job.refusal ?? new UnsupportedError(`${job.name} is too large for exact inference`);}
+  if (reasons.length === 0) {
+    throw job.refusal ?? new UnsupportedError(`${job.name} is too large for exact inference`);
+  }
   if (job instanceof PartJob) {
     reasons.push(
       `its ${counted(job.candidates[0].piece.atoms, "atom")} are too many or too densely joined to eliminate`,

@@ -136,8 +136,9 @@ export class PartJob extends PieceJob {
       !grounder ||
       this.#groundingRefusal ||
       this.splitPrice > (this.plan.mostCompiling ?? Infinity)
-    )
-      {return [];}
+    ) {
+      return [];
+    }
     try {
       const network = this.part.view(grounder.compile);
       this.#useNetwork(network.byComponents?.() ?? network);

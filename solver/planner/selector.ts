@@ -181,8 +181,9 @@ export function priceBy(
     (entry) => entry.method === method,
   );
   const root = jobFor(question, byName(method, kind, settings.wants), { entries });
-  if (kind === "exact")
-    {return { price: priceOf(exactChoices<PieceJob>(root, limit)), grounds: false };}
+  if (kind === "exact") {
+    return { price: priceOf(exactChoices<PieceJob>(root, limit)), grounds: false };
+  }
   const prices = [...root.all()]
     .filter(({ pieces }) => pieces.length === 0)
     .map((job) => {

@@ -21,12 +21,12 @@ export interface Verdict {
 }
 
 /** The findings of a job's own trials, and the certified interval around its log Z. */
-interface Findings {
+interface JobFindings {
   readonly held: readonly Witness[];
   readonly ends: Ends;
 }
 
-export function judge(job: Findings): Verdict | undefined {
+export function judge(job: JobFindings): Verdict | undefined {
   const exact = job.held.find(({ isExact }) => isExact);
   if (exact) return trusted(exact);
   const { sample, estimate, lower, upper } = witnessesOf(job);
@@ -78,7 +78,7 @@ function trusted(chosen: Witness): Verdict {
 
 /** A sample; a converged estimate that the interval does not refute; and the best converged bound of each kind. */
 function witnessesOf(
-  job: Findings,
+  job: JobFindings,
 ): Partial<Record<"sample" | "estimate" | "lower" | "upper", Witness>> {
   const { held } = job;
   const ofKind = (wanted: Kind): Witness[] =>
@@ -94,18 +94,18 @@ function witnessesOf(
 }
 
 /** All that there is has been refuted or cut short. */
-function lastResort({ held }: Findings): Verdict | undefined {
+function lastResort({ held }: JobFindings): Verdict | undefined {
   const finished = held.findLast(({ finding }) => finding.converged);
   const chosen = finished ?? held.at(-1);
   return chosen && { chosen, rivals: [], isFinished: finished !== undefined, isTrusted: false };
 }
 
-function atomsOf({ held }: Findings): number {
+function atomsOf({ held }: JobFindings): number {
   return held.at(0)?.piece.atoms ?? 0;
 }
 
 /** An estimate whose log Z lies outside the certified interval has found the wrong mode, or none. */
-function isRefuted(job: Findings, { finding: { logZ, logZError = 0 } }: Witness): boolean {
+function isRefuted(job: JobFindings, { finding: { logZ, logZError = 0 } }: Witness): boolean {
   const { lower, upper } = job.ends;
   const margin =
     EVIDENCE.refutation * atomsOf(job) + EVIDENCE.errors * logZError + EVIDENCE.leastRefutation;

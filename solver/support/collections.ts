@@ -133,3 +133,14 @@ export function hash(values: ArrayLike<number>, from: number, to: number): numbe
   }
   return bits;
 }
+
+/** Room for intermediate numbers, which its owner uses again and again so that a hot loop allocates nothing. */
+export class Scratch {
+  #values: Float64Array | undefined;
+
+  /** At least so many numbers. They hold whatever the last use left in them. */
+  take(length: number): Float64Array {
+    if (!this.#values || this.#values.length < length) this.#values = new Float64Array(length);
+    return this.#values;
+  }
+}

@@ -234,8 +234,8 @@ export const WITHIN = {
   /** Beside each sweep: swaps between modes, and jumps that are hardly ever taken. */
   swaps: 0.3,
   idleJumps: 0.05,
-  /** Gibbs sampling grows new patches while that has taken at most this share of its work. */
-  growingPatches: 0.2,
+  /** Gibbs sampling grows new blocks while that has taken at most this share of its work. */
+  growingBlocks: 0.2,
   /** `map`: mini-buckets leave the rest to branch and bound. */
   beforeBranching: 0.5,
   /** The repair of a decoded world: while there is none, and afterwards. */

@@ -2,7 +2,7 @@
 import { bounds, infer, learn, parseModel, parseUai, query, UnsatisfiableError } from "lifted-trw";
 import { test } from "uvu";
 import * as assert from "uvu/assert";
-import { coloured } from "../../dist/solver/engines/network/coloured.js";
+import { Colours } from "../../dist/solver/engines/network/coloured.js";
 import { refine } from "../../dist/solver/engines/network/graph/refinement.js";
 import { scoresOf } from "../../dist/solver/engines/network/graph/scores.js";
 import { edgesOf, TreeMessages } from "../../dist/solver/engines/network/graph/tree-messages.js";
@@ -91,7 +91,7 @@ test("the bound on colours equals the ground bound under the same ρ, and BP on 
     atMost((await infer(model, { method: "exact" })).logZ, logZ, `case ${i}`, 1e-13);
 
     const network = networkOf(model);
-    const { colouring } = coloured(network, [1], budget);
+    const { colouring } = new Colours(network).under([1], budget);
     const { graph } = regionsOfColours(colouring, undefined);
     const rho = cellForests(graph, parallelEdges(network, colouring));
     const edgeOf = (...ends) =>

@@ -149,8 +149,9 @@ test("without exact methods, every task still agrees with brute force", async ()
     const keys = Object.keys(truth.marginals);
     const { marginals, errors, warnings } = await ask(query, { marginals: keys });
     if (warnings.some((warning) => /; try /.test(warning))) continue;
-    for (const key of keys)
-      {close(marginals[key], truth.marginals[key], 0.05 + 4 * errors[key], `${key} in ${text}`);}
+    for (const key of keys) {
+      close(marginals[key], truth.marginals[key], 0.05 + 4 * errors[key], `${key} in ${text}`);
+    }
     trusted += keys.length;
   }
   assert.ok(models > portion(30) && trusted > 5 * models, `${models} models, ${trusted} marginals`);

@@ -43,19 +43,19 @@ test("counting on bits gives a world's score, and a chain keeps track of it", ()
     const { model: part, weights } = questionOf(parseModel(model.text), {});
     const scoring = new Scoring(formOf(part, BITSET).model, weights);
     const chain = chainFrom(scoring, evenStart(0.5), Budget.of(), seeded(seed));
-    const { sheets } = scoring.model.plan;
+    const { slices } = scoring.model.plan;
     const before = scoring.scoreOf(chain.state);
     for (let i = 0; i < 10; i++) round(chain, Budget.of());
     close(before + chain.score, scoring.scoreOf(chain.state), 1e-9, `seed ${seed}`);
     if (scoring.model.ground.own.length > 0) continue;
     const world = model.atoms.reduce((bits, key, i) => {
       const atom = atomOfKey(part.theory, key);
-      if (!sheets.has(atom.predicate)) return bits;
+      if (!slices.has(atom.predicate)) return bits;
       const {
-        sheet,
+        slice,
         args: [x = 0, y = 0],
-      } = sheets.locate(atom);
-      return bits | (chain.state.bits.get(scoring.model.relations[sheet.index], x, y) << i);
+      } = slices.locate(atom);
+      return bits | (chain.state.bits.get(scoring.model.relations[slice.index], x, y) << i);
     }, 0);
     close(scoring.scoreOf(chain.state), scoreOf(model, world), 1e-9, `seed ${seed}`);
   }

@@ -3,7 +3,7 @@ import { atMost, solve } from "./helpers.js";
 import { bruteForce, printFormula, seeded } from "./random-models.js";
 
 /** A random model with formulas about three or four individuals, in the form that `bruteForce` takes. */
-function randomSociety(seed) {
+function randomBlockGraph(seed) {
   const random = seeded(seed);
   const isUndirected = random() < 0.5;
   const hasUnary = random() < 0.4;
@@ -80,7 +80,7 @@ function randomSociety(seed) {
 
 /** Asserts that the bound holds on the model of a seed. Returns 1 if there was one to check. */
 export async function checkMotifBound(seed) {
-  const model = randomSociety(seed);
+  const model = randomBlockGraph(seed);
   const { logZ } = bruteForce(model);
   const options = {
     method: "motif",

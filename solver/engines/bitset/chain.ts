@@ -2,23 +2,22 @@ import type { Budget } from "../../support/budget.js";
 import { memoize } from "../../support/collections.js";
 import { maximum } from "../../support/numeric.js";
 import { draw } from "../../support/random.js";
-import { valueStarts } from "../network/graph/network.js";
+import type { BaseDistribution } from "./base-distribution.js";
 import { bitOf, lowestBit } from "./bits.js";
-import { cellCount, type CellKind } from "./cells.js";
+import { dyadCount, type DyadKind } from "./dyads.js";
 import type { RelationalModel } from "./model.js";
 import { addTo } from "./places.js";
-import type { Reference } from "./reference.js";
 import { type Field, type Scoring, STEPS_PER_VISIT } from "./scoring.js";
 import type { State } from "./state.js";
 
-/** Usual cells are visited at this many times the share of the others, but at least so many in a sweep, and all if that is over half. */
+/** Usual dyads are visited at this many times the share of the others, but at least so many in a sweep, and all if that is over half. */
 const VISITS = { perUnusual: 2, least: 2000, most: 0.5 };
-/** The members of smaller blocks have too few cells to be passed over. */
+/** The members of smaller blocks have too few dyads to be passed over. */
 const WATCHED_BLOCK = 20;
 const [STEPS_PER_WORD, STEPS_PER_ROW] = [8, 40];
 const [STEPS_PER_KIND, STEPS_BETWEEN_LOOKS] = [200, 2e5];
 
-/** By type: the members whose cells are visited in every sweep, as bits; undefined if there are none. */
+/** By type: the members whose dyads are visited in every sweep, as bits; undefined if there are none. */
 export const watchedOf = memoize(
   ({ places: { blockAt, blockSizes } }: RelationalModel): (Int32Array | undefined)[] =>
     blockAt.map((blocks, type) => {
@@ -30,23 +29,23 @@ export const watchedOf = memoize(
     }),
 );
 
-/** The chance that a sweep visits a usual cell, where this share of the cells is unusual. */
-export function visitRate(kind: CellKind, sizes: readonly number[], unusual: number): number {
-  const rate = Math.max(VISITS.perUnusual * unusual, VISITS.least / cellCount(kind, sizes));
+/** The chance that a sweep visits a usual dyad, where this share of the dyads is unusual. */
+export function visitRate(kind: DyadKind, sizes: readonly number[], unusual: number): number {
+  const rate = Math.max(VISITS.perUnusual * unusual, VISITS.least / dyadCount(kind, sizes));
   return kind.types.length < 2 || kind.configs[0] !== 0 || rate > VISITS.most ? 1 : rate;
 }
 
-/** What a chain expects of one kind of cell. */
+/** What a chain expects of one kind of dyad. */
 export interface Expectation {
-  /** By row: the cells that are usually occupied, as bits. Without it, all are usually empty. */
+  /** By row: the dyads that are usually occupied, as bits. Without it, all are usually empty. */
   readonly occupied?: (row: number) => Int32Array;
-  /** The share of the cells that are not as usual. */
+  /** The share of the dyads that are not as usual. */
   readonly unusual: number;
 }
 
 /**
- * Gibbs sampling of one cell at a time. Where nearly all cells have their usual configuration, as in a sparse graph, a
- * sweep visits all others, and each usual one with a small chance q. Given that it is visited, a cell is usual with q
+ * Gibbs sampling of one dyad at a time. Where nearly all dyads have their usual configuration, as in a sparse graph, a
+ * sweep visits all others, and each usual one with a small chance q. Given that it is visited, a dyad is usual with q
  * times its own weight, so that is what is drawn.
  */
 export class Chain {
@@ -54,14 +53,14 @@ export class Chain {
   score = 0;
   /** By kind. */
   readonly rates: number[];
-  /** By kind: how many cells the last sweep was expected to change. */
+  /** By kind: how many dyads the last sweep was expected to change. */
   readonly unrest: number[];
-  /** It samples q^(1 − β) exp(β score), where q is the reference or else uniform, and keeps ln q of the state. */
+  /** It samples q^(1 − β) exp(β score), where q is the base distribution or else uniform, and keeps ln q of the state. */
   beta = 1;
-  reference: Reference | undefined;
-  logReference = 0;
+  base: BaseDistribution | undefined;
+  logBase = 0;
   #tally: Float64Array | undefined;
-  /** By kind: the unusual cells that the last sweep met. */
+  /** By kind: the unusual dyads that the last sweep met. */
   readonly #unusual: number[];
   readonly #chosen: Int32Array;
   readonly #scores: Float64Array;
@@ -85,7 +84,7 @@ export class Chain {
     );
     [this.rates, this.unrest] = [kinds.map(() => 1), kinds.map(() => 0)];
     this.#unusual = kinds.map(
-      (kind, k) => expected[k].unusual * cellCount(kind, scoring.model.sizes),
+      (kind, k) => expected[k].unusual * dyadCount(kind, scoring.model.sizes),
     );
     this.tune();
   }
@@ -103,7 +102,7 @@ export class Chain {
     const before = [...this.rates];
     kinds.forEach(
       (kind, k) =>
-        (this.rates[k] = visitRate(kind, sizes, this.#unusual[k] / cellCount(kind, sizes))),
+        (this.rates[k] = visitRate(kind, sizes, this.#unusual[k] / dyadCount(kind, sizes))),
     );
     return this.rates.every((rate, k) => Math.min(rate, VISITS.most) < 1.25 * before[k]);
   }
@@ -121,7 +120,7 @@ export class Chain {
       const kind = model.kinds[k];
       state.bits.work += STEPS_PER_KIND;
       this.unrest[k] = this.#unusual[k] = 0;
-      if (this.reference?.isFrozen[k] || (kind.configs.length === 1 && kind.configs[0] === 0)) {
+      if (this.base?.isFrozen[k] || (kind.configs.length === 1 && kind.configs[0] === 0)) {
         continue;
       }
       const hasPins = model.pins.length > 0 && model.hasPins(kind);
@@ -167,9 +166,9 @@ export class Chain {
     }
   }
 
-  /** Lists the cells of a row that this sweep visits, and returns their number. */
+  /** Lists the dyads of a row that this sweep visits, and returns their number. */
   #choose(
-    kind: CellKind,
+    kind: DyadKind,
     x: number,
     rate: number,
     always: Int32Array | undefined,
@@ -185,7 +184,7 @@ export class Chain {
       rate === 1
         ? -1
         : (state.occupied(kind, x, w) ^ (usual ? usual[w] : 0)) | (always ? always[w] : 0);
-    // The gaps between the cells that chance picks are geometric.
+    // The gaps between the dyads that chance picks are geometric.
     const scale = 1 / Math.log1p(-rate);
     const pickAfter = (y: number): number =>
       rate === 1 ? size : y + 1 + (Math.min(size, scale * Math.log(1 - random())) | 0);
@@ -211,16 +210,16 @@ export class Chain {
     return count;
   }
 
-  /** The same as `visit`, for a cell of two configurations with no evidence and no ground factor. Most of the time goes here. */
+  /** The same as `visit`, for a dyad of two configurations with no evidence and no ground factor. Most of the time goes here. */
   #visitPlain(k: number, field: Field, x: number, y: number, rate: number, usual: number): void {
-    const { state, beta, reference } = this;
+    const { state, beta, base } = this;
     const kind = state.model.kinds[k];
     state.at[0] = x;
     state.at[1] = y;
     const from = kind.indexOf[state.read(kind)];
     const gain = field.logOdds(state);
-    const referenceGain = reference ? reference.logOdds(k, x, y) : 0;
-    const against = Math.exp((beta - 1) * referenceGain - beta * gain);
+    const baseGain = base ? base.logOdds(k, x, y) : 0;
+    const against = Math.exp((beta - 1) * baseGain - beta * gain);
     if (from !== usual) this.#unusual[k]++;
     if (this.#tally) {
       this.#chances[1] = 1 / (1 + against);
@@ -231,12 +230,12 @@ export class Chain {
     if (to === from) return;
     state.write(kind, kind.configs[from], kind.configs[to]);
     this.score += (to - from) * gain;
-    this.logReference += (to - from) * referenceGain;
+    this.logBase += (to - from) * baseGain;
   }
 
   /** `usual` is the place of the configuration that is visited at the `rate`. */
   #visit(k: number, x: number, y: number, rate: number, usual: number, hasPins: boolean): void {
-    const { state, scoring, beta, reference } = this;
+    const { state, scoring, beta, base } = this;
     const scores = this.#scores;
     const chances = this.#chances;
     const kind = scoring.model.kinds[k];
@@ -250,10 +249,10 @@ export class Chain {
     if (pinned === (1 << kind.atoms.length) - 1) return;
     scoring.fields[k].evaluate(state, scores);
 
-    const row = reference ? reference.rowOf(k, x, y) : 0;
+    const row = base ? base.rowOf(k, x, y) : 0;
     for (let i = 0; i < configs.length; i++) {
       chances[i] = (configs[i] ^ old) & pinned ? -Infinity : beta * scores[i];
-      if (reference) chances[i] += (1 - beta) * reference.logChances[k][row + i];
+      if (base) chances[i] += (1 - beta) * base.logChances[k][row + i];
     }
     normalize(chances, configs.length);
     this.unrest[k] += 1 - chances[from];
@@ -264,13 +263,13 @@ export class Chain {
     if (to === from) return;
     state.write(kind, old, configs[to]);
     this.score += scores[to] - scores[from];
-    if (reference) {
-      this.logReference += reference.logChances[k][row + to] - reference.logChances[k][row + from];
+    if (base) {
+      this.logBase += base.logChances[k][row + to] - base.logChances[k][row + from];
     }
   }
 
-  /** Conditional probabilities stand in for drawn values, and vary far less. A cell counts for all that its visit stands for. */
-  #count({ atoms, configs }: CellKind, tally: Float64Array, weight: number): void {
+  /** Conditional probabilities stand in for drawn values, and vary far less. A dyad counts for all that its visit stands for. */
+  #count({ atoms, configs }: DyadKind, tally: Float64Array, weight: number): void {
     const { at, model } = this.state;
     for (let bit = 0; bit < atoms.length; bit++) {
       const { relation, first, second } = atoms[bit];
@@ -282,7 +281,7 @@ export class Chain {
     }
   }
 
-  /** A variable that only ground factors have. Its reference is uniform. */
+  /** A variable that only ground factors have. Its base distribution is uniform. */
   #visitVariable(variable: number, budget: Budget): void {
     const {
       state: { values },
@@ -303,7 +302,7 @@ export class Chain {
     normalize(chances, size);
     values[variable] = draw(chances, size, this.random);
     this.score += scores[values[variable]] - scores[old];
-    const first = model.firstValue + valueStarts(sizes)[variable];
+    const first = model.firstValue + model.ground.valueStart[variable];
     for (let value = 0; this.#tally && value < size; value++) {
       addTo(this.#tally, first + value, chances[value], 1);
     }

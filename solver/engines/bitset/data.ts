@@ -9,7 +9,7 @@ import { State } from "./state.js";
 export function stateOf(model: RelationalModel, world: Theory): State {
   const {
     theory,
-    plan: { sheets },
+    plan: { slices },
     relations,
     ground,
   } = model;
@@ -20,13 +20,13 @@ export function stateOf(model: RelationalModel, world: Theory): State {
     const args = argumentTypes(theory.model)[predicate].map((type, i) =>
       getOrCreate(numbers[type], names[i], () => numbers[type].size),
     );
-    if (sheets.has(predicate)) {
+    if (slices.has(predicate)) {
       const {
-        sheet,
+        slice,
         args: [x = 0, y = 0],
-      } = sheets.locate({ predicate, args });
-      state.bits.set(relations[sheet.index], x, y, 1);
-      ground.write(state.values, relations[sheet.index], x, y, 1);
+      } = slices.locate({ predicate, args });
+      state.bits.set(relations[slice.index], x, y, 1);
+      ground.write(state.values, relations[slice.index], x, y, 1);
     } else {
       const own = ground.variables[predicate];
       const variable = own.find(args, own.facts.positions);

@@ -8,13 +8,14 @@ import {
   HARD,
   incidence,
   type Network,
+  valueStarts,
   type World,
 } from "../network/graph/network.js";
 import { WHOLE } from "../network/grounding/batches.js";
 import { ground, type Grounding, planGrounding } from "../network/grounding/ground.js";
 import type { Variables } from "../network/grounding/variables.js";
 import { isSymmetric, type Relation } from "./bits.js";
-import type { Sheets } from "./sheets.js";
+import type { Slices } from "./slices.js";
 
 /** `features` are the places of some among the theory's. */
 export function planRest(theory: Theory, features: readonly number[]): Grounding {
@@ -33,6 +34,8 @@ interface RelationVariables {
 /** The formulas that cannot be counted on bits, as a network beside them. */
 export class GroundFactors {
   readonly network: Network;
+  /** Where the values of each variable begin among all values. */
+  readonly valueStart: Int32Array;
   readonly variables: readonly Variables[];
   /** The variables that no relation has. */
   readonly own: number[] = [];
@@ -45,12 +48,13 @@ export class GroundFactors {
   constructor(
     grounding: Grounding,
     private readonly features: readonly number[],
-    sheets: Sheets,
+    slices: Slices,
     relations: readonly Relation[],
     budget: Budget,
   ) {
     const { theory } = grounding;
     [{ network: this.network, variables: this.variables }] = ground(grounding, budget);
+    this.valueStart = valueStarts(this.network.sizes);
     const { terms, tableStart } = this.network;
     this.#incidence = incidence(this.network);
     this.#termsByEntry = listsOf(tableStart[tableStart.length - 1], (visit) =>
@@ -58,34 +62,34 @@ export class GroundFactors {
     );
     this.free = sum(
       this.variables.map(({ untouched, size }, p) =>
-        sheets.has(p) ? 0 : untouched * Math.log(size),
+        slices.has(p) ? 0 : untouched * Math.log(size),
       ),
     );
     this.variables.forEach(
       (own, predicate) =>
-        sheets.has(predicate) || own.forEach((variable) => this.own.push(variable)),
+        slices.has(predicate) || own.forEach((variable) => this.own.push(variable)),
     );
 
-    for (const sheet of this.network.sizes.length > 0 ? sheets.all : []) {
-      const own = this.variables[sheet.predicate];
+    for (const slice of this.network.sizes.length > 0 ? slices.all : []) {
+      const own = this.variables[slice.predicate];
       const { marked, positions, isGrouped } = own.facts;
-      const size = theory.domains[sheet.types.at(-1) ?? 0]?.size ?? 1;
+      const size = theory.domains[slice.types.at(-1) ?? 0]?.size ?? 1;
       const link = {
         size,
         variables: new Map<number, number>(),
-        value: own.value(sheet.fixed, positions),
+        value: own.value(slice.fixed, positions),
         isGrouped,
       };
       own.forEach((variable, args) => {
-        const at = sheets.locate({
-          predicate: sheet.predicate,
-          args: args.map((member, i) => (marked.includes(i) ? sheet.fixed[i] : member)),
+        const at = slices.locate({
+          predicate: slice.predicate,
+          args: args.map((member, i) => (marked.includes(i) ? slice.fixed[i] : member)),
         });
-        if (at.sheet === sheet) {
+        if (at.slice === slice) {
           link.variables.set((at.args[0] ?? 0) * size + (at.args[1] ?? 0), variable);
         }
       });
-      if (link.variables.size > 0) this.#links[relations[sheet.index].id] = link;
+      if (link.variables.size > 0) this.#links[relations[slice.index].id] = link;
     }
   }
 

@@ -1,8 +1,8 @@
 import type { Budget } from "../../support/budget.js";
 import { maximum, range, sum } from "../../support/numeric.js";
+import type { BaseDistribution } from "./base-distribution.js";
 import type { Chain } from "./chain.js";
-import type { Reference } from "./reference.js";
-import { regrowSome } from "./regrow.js";
+import { resampleRows } from "./resample-rows.js";
 
 /** The path is cut into so many stretches, whose two passes tell the error. */
 const STRETCHES = 12;
@@ -23,47 +23,47 @@ export interface Integral {
 
 /**
  * Thermodynamic integration: with f = score − ln q, log Z = log Z(q) + ∫ E_β[f] dβ from 0 to 1. The chain goes down
- * to the reference and up again. It lags behind both ways, so the two integrals enclose the truth.
+ * to the base distribution and up again. It lags behind both ways, so the two integrals enclose the truth.
  */
 export class Integration {
-  readonly #base: number;
+  readonly #offset: number;
   /** The last pass: its grid, and the mean of f both ways. */
   #path: { betas: number[]; means: number[] } | undefined;
 
   constructor(
     readonly chain: Chain,
-    private readonly reference: Reference,
-    /** Regrowing would mix up hidden labels. */
+    private readonly base: BaseDistribution,
+    /** Resampling rows would mix up hidden labels. */
     private readonly hasLabels: boolean,
   ) {
     chain.score = chain.scoring.scoreOf(chain.state);
-    this.#base = reference.logTotal() + reference.copies.log;
+    this.#offset = base.logTotal() + base.copies.log;
   }
 
-  /** Without any sweep: the mode's entropy is at least 0, and at most its cross-entropy with the reference. */
+  /** Without any sweep: the mode's entropy is at least 0, and at most its cross-entropy with the base distribution. */
   get enclosure(): { readonly lower: number; readonly upper: number } {
-    const { chain, reference } = this;
-    return { lower: chain.score, upper: this.#base + chain.score - reference.logWeight() };
+    const { chain, base } = this;
+    return { lower: chain.score, upper: this.#offset + chain.score - base.logWeight() };
   }
 
   /** About so many sweeps each way. Undefined if the time is up first. */
   run(sweeps: number, budget: Budget): Integral | undefined {
-    const { chain, reference } = this;
+    const { chain, base } = this;
     const betas = this.#grid(2 * Math.max(2, Math.round(sweeps / 2)));
-    [chain.reference, chain.logReference] = [reference, reference.logWeight()];
-    const regrows = !this.hasLabels && chain.scoring.model.hasPenalties;
+    [chain.base, chain.logBase] = [base, base.logWeight()];
+    const resamples = !this.hasLabels && chain.scoring.model.hasPenalties;
     const [down, up] = [betas.map(() => 0), betas.map(() => 0)];
     const measure = (values: number[], i: number): boolean => {
       chain.beta = betas[i];
-      if (regrows) regrowSome(chain, budget);
+      if (resamples) resampleRows(chain, budget);
       const isDone = chain.sweep(budget);
-      values[i] = chain.score - chain.logReference;
+      values[i] = chain.score - chain.logBase;
       return isDone;
     };
     const order = range(betas.length);
     const isDone =
       order.toReversed().every((i) => measure(down, i)) && order.every((i) => measure(up, i));
-    [chain.reference, chain.beta] = [undefined, 1];
+    [chain.base, chain.beta] = [undefined, 1];
     if (!isDone) return undefined;
 
     const means = up.map((value, i) => (value + down[i]) / 2);
@@ -79,14 +79,14 @@ export class Integration {
     const [lag, area] = [sum(gaps), sum(areas(means))];
     const noise = Math.hypot(...stretches) / 2;
     const coarseness = (sum(areas(means, 2)) - area) / 3;
-    const others = Math.hypot(coarseness, reference.copies.error);
-    const logZ = this.#base + area;
+    const others = Math.hypot(coarseness, base.copies.error);
+    const logZ = this.#offset + area;
     return {
       logZ,
       error: Math.hypot(Math.max(noise, Math.abs(lag) / 2), others),
       cautious: { logZ: logZ - lag / 2, error: others },
       lag,
-      floor: reference.copies.error,
+      floor: base.copies.error,
       sweeps: betas.length - 1,
     };
   }

@@ -2,13 +2,13 @@ import type { Budget } from "../../support/budget.js";
 import { getOrCreate, once } from "../../support/collections.js";
 import { sum } from "../../support/numeric.js";
 import { SAMPLING, SCHEDULE } from "../../support/thresholds.js";
+import { BaseDistribution } from "./base-distribution.js";
 import { popcount, type Relation } from "./bits.js";
-import { cellCount } from "./cells.js";
 import { Chain, visitRate, watchedOf } from "./chain.js";
+import { dyadCount } from "./dyads.js";
 import { type Integral, Integration } from "./integration.js";
 import type { RelationalModel } from "./model.js";
-import { Reference } from "./reference.js";
-import { regrowSome, stuckTypes } from "./regrow.js";
+import { resampleRows, rowTypes } from "./resample-rows.js";
 import { type Scoring, STEPS_PER_VISIT } from "./scoring.js";
 import { drawState, expectationsOf, type Start } from "./starts.js";
 
@@ -52,7 +52,7 @@ export function sweepCost(model: RelationalModel, start: Start): number {
             : matcher.cost(density),
         ),
       );
-    return cellCount(kind, sizes) * share * each;
+    return dyadCount(kind, sizes) * share * each;
   });
   // Each chain must also be drawn, and one be scored.
   const counting =
@@ -60,9 +60,9 @@ export function sweepCost(model: RelationalModel, start: Start): number {
   return sum(costs) + counting + 60 * ground.network.scopes.length;
 }
 
-/** A sweep, and some individuals regrown. */
+/** A sweep, and some rows resampled. */
 export function round(chain: Chain, budget: Budget, tally?: Float64Array): boolean {
-  regrowSome(chain, budget);
+  resampleRows(chain, budget);
   return chain.sweep(budget, tally);
 }
 
@@ -121,9 +121,9 @@ export class Mode {
   /** The steps of a round. */
   cost: number;
   estimate: Integral | undefined;
-  /** Its path to the reference meets a transition, so that more sweeps will not help. */
+  /** Its path to the base distribution meets a transition, so that more sweeps will not help. */
   isStubborn = false;
-  /** The way back from the reference led elsewhere. */
+  /** The way back from the base distribution led elsewhere. */
   isLost = false;
   readonly pilot: Chain;
   private readonly budget: Budget;
@@ -195,12 +195,12 @@ export class Mode {
     return { lower: lower - noise, upper: upper + noise };
   });
 
-  /** With its own chain. Hidden labels are known only for a fresh one that is not regrown, if that is still of this mode. */
+  /** With its own chain. Hidden labels are known only for a fresh one that resamples no rows, if that is still of this mode. */
   get #path(): Integration {
     if (this.#integration) return this.#integration;
     const { pilot, start, budget } = this;
     let [chain, hasLabels] = [pilot.fork(), this.hasLabels];
-    if (hasLabels && stuckTypes(pilot.state.model).length > 0) {
+    if (hasLabels && rowTypes(pilot.state.model).length > 0) {
       const fresh = chainFrom(pilot.scoring, start, budget, pilot.random);
       for (let i = 0; i < 2 * FIRST_BLOCK; i++) fresh.sweep(budget);
       hasLabels = fresh.state.isFeasible && this.holds(fresh);
@@ -208,7 +208,7 @@ export class Mode {
     }
     return (this.#integration = new Integration(
       chain,
-      new Reference(chain, hasLabels ? start.labels : []),
+      new BaseDistribution(chain.state, chain.unrest, hasLabels ? start.labels : []),
       hasLabels,
     ));
   }
@@ -249,14 +249,14 @@ export class Mode {
 
   #hasDensities(others: readonly MeanAndDeviation[], strictness = 1): boolean {
     const { kinds, sizes } = this.pilot.state.model;
-    const cells = kinds.flatMap((kind) => kind.atoms.map(() => cellCount(kind, sizes)));
+    const dyads = kinds.flatMap((kind) => kind.atoms.map(() => dyadCount(kind, sizes)));
     return this.#densities.every(({ mean, deviation }, i) => {
       const [low, high] = [Math.min(mean, others[i].mean), Math.max(mean, others[i].mean)];
       // A short run may have seen less spread than independent atoms have.
       const middle = (low + high) / 2;
       const spread = Math.max(
         Math.hypot(deviation, others[i].deviation),
-        cells[i] > 1 ? Math.sqrt((middle * (1 - middle)) / cells[i]) : 0,
+        dyads[i] > 1 ? Math.sqrt((middle * (1 - middle)) / dyads[i]) : 0,
       );
       return (
         strictness * (high - low) <=

@@ -7,23 +7,23 @@ import { getOrCreate, groupBy } from "../../support/collections.js";
 import { counted, type UnsatisfiableError, UnsupportedError } from "../../support/errors.js";
 import { LIMITS } from "../../support/limits.js";
 import { range, sum } from "../../support/numeric.js";
-import { hasHardEntries, valueStarts } from "../network/graph/network.js";
-import { Bits, isSymmetric, BitLayout, popcount, type Relation } from "./bits.js";
-import { type CellKind, cellKindsOf, type LocalFormula } from "./cells.js";
+import { hasHardEntries } from "../network/graph/network.js";
+import { BitLayout, Bits, isSymmetric, popcount, type Relation } from "./bits.js";
+import { type DyadKind, dyadKindsOf, type LocalFormula } from "./dyads.js";
 import { GroundFactors } from "./ground-factors.js";
 import { Matcher } from "./matcher.js";
-import { type RelationAtom, Polynomial, type CountTerm } from "./monomials.js";
-import { isLocal, symmetricSheet } from "./patterns.js";
+import { type CountTerm, Polynomial, type RelationAtom } from "./monomials.js";
+import { isLocal, symmetricSlice } from "./patterns.js";
 import { Places } from "./places.js";
 import type { RelationalPlan } from "./plan.js";
-import type { Sheet } from "./sheets.js";
+import type { Slice } from "./slices.js";
 
 /** A theory as relations of bits, ready for chains. None of it depends on the weights. */
 export class RelationalModel {
   readonly sizes: readonly number[];
-  /** By sheet. */
+  /** By slice. */
   readonly relations: readonly Relation[];
-  readonly kinds: readonly CellKind[];
+  readonly kinds: readonly DyadKind[];
   readonly terms: readonly (CountTerm & { readonly matcher: Matcher })[];
   readonly ground: GroundFactors;
   readonly places: Places;
@@ -43,21 +43,21 @@ export class RelationalModel {
     readonly conflict: () => UnsatisfiableError,
     budget: Budget,
   ) {
-    const { sheets, patterns, definitions } = plan;
+    const { slices, patterns, definitions } = plan;
     const sizes = (this.sizes = theory.domains.map(({ size }) => size));
     const layout = new BitLayout(sizes);
     const hard = [...patterns].flatMap(([f, own]) => (theory.features[f].hard ? own : []));
-    const symmetric = new Set(hard.map(symmetricSheet));
-    this.relations = sheets.all.map(({ types, index }) =>
+    const symmetric = new Set(hard.map(symmetricSlice));
+    this.relations = slices.all.map(({ types, index }) =>
       layout.relation(types, symmetric.has(index)),
     );
     const defined = definitions.map((f) => predicatesOf(theory.features[f])[0]);
-    const open = sheets.all.filter(
+    const open = slices.all.filter(
       ({ isOpen, predicate }) => isOpen && !defined.includes(predicate),
     );
     const openRelations = open.map(({ index }) => this.relations[index]);
     this.subsets = sizes.map((_, type) =>
-      layout.relation(sheets.all.some(({ types }) => types.includes(type)) ? [type] : []),
+      layout.relation(slices.all.some(({ types }) => types.includes(type)) ? [type] : []),
     );
     for (const { predicate, index, types } of open) {
       if (theory.observations.facts()[predicate].exceptions.length > 0) {
@@ -74,7 +74,7 @@ export class RelationalModel {
         ])[0],
     );
     this.terms = terms.map((term) => ({ ...term, matcher: new Matcher(term, 0, sizes) }));
-    this.kinds = cellKindsOf(
+    this.kinds = dyadKindsOf(
       openRelations,
       [...rules, ...this.#exactlyOneRules(open)],
       terms,
@@ -96,7 +96,7 @@ export class RelationalModel {
         `its evidence leaves more than the sampler's limit of ${counted(LIMITS.sampledOrbits, "orbit")} of atoms`,
       );
     }
-    this.ground = new GroundFactors(plan.grounding, plan.rest, sheets, this.relations, budget);
+    this.ground = new GroundFactors(plan.grounding, plan.rest, slices, this.relations, budget);
     this.places = new Places(theory, openRelations);
     this.observed = new Map(definitions.map((f) => [f, this.places.add()]));
     this.firstValue = this.places.atoms.length;
@@ -119,21 +119,21 @@ export class RelationalModel {
     for (const [f, place] of this.observed) {
       if (predicatesOf(this.theory.features[f])[0] === predicate) return { place };
     }
-    if (!this.plan.sheets.has(predicate)) {
+    if (!this.plan.slices.has(predicate)) {
       const variable = variables.find(args, facts.positions);
       if (variable < 0) return 1 / variables.size;
       return {
         place:
           this.firstValue +
-          valueStarts(this.ground.network.sizes)[variable] +
+          this.ground.valueStart[variable] +
           variables.value(args, facts.positions),
       };
     }
     const {
-      sheet,
+      slice,
       args: [x = 0, y = 0],
-    } = this.plan.sheets.locate(atom);
-    const relation = this.relations[sheet.index];
+    } = this.plan.slices.locate(atom);
+    const relation = this.relations[slice.index];
     if (this.isPinned(relation, x, y)) return this.blank.get(relation, x, y);
     for (const { atoms, configs } of this.kinds) {
       const bit = atoms.findIndex((own) => own.relation === relation);
@@ -143,7 +143,7 @@ export class RelationalModel {
     return { place: this.places.of(relation, x, y) };
   }
 
-  /** Whether some hard formula is more than a rule of one cell. */
+  /** Whether some hard formula is more than a rule of one dyad. */
   get hasPenalties(): boolean {
     const isHard = (f: number): boolean => this.theory.features[f].hard;
     return (
@@ -160,7 +160,7 @@ export class RelationalModel {
     );
   }
 
-  hasPins({ atoms }: CellKind): boolean {
+  hasPins({ atoms }: DyadKind): boolean {
     return atoms.some(({ relation }) => this.pins[relation.id]);
   }
 
@@ -169,7 +169,7 @@ export class RelationalModel {
     return pins !== undefined && this.blank.get(pins, x, y) === 1;
   }
 
-  /** Hard formulas within one cell become rules of its kind. All others become terms. */
+  /** Hard formulas within one dyad become rules of its kind. All others become terms. */
   #expand(singleton: (type: number, member: number) => Relation): {
     terms: CountTerm[];
     rules: LocalFormula[];
@@ -185,8 +185,8 @@ export class RelationalModel {
         typeof weight === "object" ? Math.abs(weight.coefficient) : hard ? Infinity : 1;
       for (const pattern of patterns) {
         const { types, atoms, constants, truth } = pattern;
-        const literals = atoms.map(({ sheet, args }): RelationAtom => ({
-          relation: this.relations[sheet.index],
+        const literals = atoms.map(({ slice, args }): RelationAtom => ({
+          relation: this.relations[slice.index],
           args,
         }));
         if (isLocal(pattern)) {
@@ -214,16 +214,16 @@ export class RelationalModel {
     return { terms: polynomial.terms, rules };
   }
 
-  #exactlyOneRules(open: readonly Sheet[]): LocalFormula[] {
-    const marked = ({ predicate }: Sheet): readonly number[] =>
+  #exactlyOneRules(open: readonly Slice[]): LocalFormula[] {
+    const marked = ({ predicate }: Slice): readonly number[] =>
       this.theory.model.predicates[predicate].exactlyOne;
     const groups = groupBy(
-      open.filter((sheet) => marked(sheet).length > 0),
-      (sheet) =>
+      open.filter((slice) => marked(slice).length > 0),
+      (slice) =>
         [
-          sheet.predicate,
-          sheet.types.length,
-          ...sheet.fixed.filter((_, i) => !marked(sheet).includes(i)),
+          slice.predicate,
+          slice.types.length,
+          ...slice.fixed.filter((_, i) => !marked(slice).includes(i)),
         ].join(),
     );
     return [...groups.values()].map((group) => ({
@@ -242,9 +242,9 @@ export class RelationalModel {
     const {
       blank,
       sizes,
-      plan: { sheets },
+      plan: { slices },
     } = this;
-    for (const { index, predicate, types } of sheets.all) {
+    for (const { index, predicate, types } of slices.all) {
       const pins = this.pins[this.relations[index].id];
       if (!pins || this.theory.observations.facts()[predicate].usual === UNKNOWN) continue;
       const [rows = 1, columns = 1] = types.map((type) => sizes[type]);
@@ -255,14 +255,14 @@ export class RelationalModel {
       }
     }
     this.theory.observations.facts().forEach((facts, predicate) => {
-      for (const { args, value } of sheets.has(predicate) ? facts.exceptions : []) {
+      for (const { args, value } of slices.has(predicate) ? facts.exceptions : []) {
         const {
-          sheet,
+          slice,
           args: [x = 0, y = 0],
-        } = sheets.locate({ predicate, args });
-        const relation = this.relations[sheet.index];
+        } = slices.locate({ predicate, args });
+        const relation = this.relations[slice.index];
         const mirror = isSymmetric(relation)
-          ? facts.truth(sheets.atomOf(sheet, [y, x]).args, facts.positions)
+          ? facts.truth(slices.atomOf(slice, [y, x]).args, facts.positions)
           : UNKNOWN;
         if (value !== UNKNOWN && mirror !== UNKNOWN && mirror !== value) throw this.conflict();
         const known = value === UNKNOWN ? mirror : value;

@@ -9,9 +9,9 @@ export function observe({ model, bits }: State, tally: Float64Array): void {
     const feature = theory.features[f];
     // The defined atom stays false, so its definition fails where the formula holds.
     const world = overMembers(theory, feature, constantsOf(theory, feature), (atom, positive) => {
-      const { sheet, args } = plan.sheets.locate(atom);
+      const { slice, args } = plan.slices.locate(atom);
       bits.work += 200;
-      return (bits.get(relations[sheet.index], args[0] ?? 0, args[1] ?? 0) === 1) === positive;
+      return (bits.get(relations[slice.index], args[0] ?? 0, args[1] ?? 0) === 1) === positive;
     });
     addTo(tally, place, Number(simplify(feature.root, world) === false), 1);
   }

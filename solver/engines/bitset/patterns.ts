@@ -8,10 +8,10 @@ import type { Theory } from "../../logic/theory/theory.js";
 import { AtomNumbers, type TruthTable } from "../../logic/truth-table.js";
 import { cartesian } from "../../support/collections.js";
 import { range } from "../../support/numeric.js";
-import type { SheetAtom, Sheets } from "./sheets.js";
+import type { SliceAtom, Slices } from "./slices.js";
 
 /** The groundings of a formula in which the same variables are equal. Its own variables stand for distinct individuals. */
-export interface Pattern extends TruthTable<SheetAtom> {
+export interface Pattern extends TruthTable<SliceAtom> {
   readonly types: readonly number[];
   /** The variables that are constants, with their members. */
   readonly constants: readonly (readonly [variable: number, member: number])[];
@@ -23,15 +23,15 @@ const MOST = { variables: 6, atoms: 10, patterns: 2000 };
 /** Undefined for a formula that cannot be counted on bits, or that has about as few groundings as atoms. */
 export function patternsOf(
   theory: Theory,
-  sheets: Sheets,
+  slices: Slices,
   feature: Feature,
 ): Pattern[] | undefined {
   const { slots, root } = feature;
-  const isFolded = (slot: number): boolean => sheets.folded.has(slots[slot].type);
+  const isFolded = (slot: number): boolean => slices.folded.has(slots[slot].type);
   const loose = range(slots.length).filter((slot) => !isFolded(slot));
   const named = loose.filter((slot) => slots[slot].role === "constant");
   const isCountable =
-    predicatesOf(feature).every((predicate) => sheets.has(predicate)) &&
+    predicatesOf(feature).every((predicate) => slices.has(predicate)) &&
     loose.every((slot) => slots[slot].role !== "bound") &&
     leafNodes(root).every(({ kind, args }) => kind !== "test" || args.every(isFolded));
   if (
@@ -58,9 +58,9 @@ export function patternsOf(
   for (const values of cartesian(choices)) {
     for (const { variableOf, types } of partitions) {
       loose.forEach((slot, i) => (values[slot] = variableOf[i]));
-      const numbers = new AtomNumbers<SheetAtom>();
+      const numbers = new AtomNumbers<SliceAtom>();
       const open = overMembers(theory, feature, values, (atom, positive) =>
-        numbers.literal(atomKey(atom), sheets.locate(atom), positive),
+        numbers.literal(atomKey(atom), slices.locate(atom), positive),
       );
       const table = numbers.tabulate(simplify(root, open), MOST.atoms);
       if (!table) return undefined;
@@ -95,13 +95,13 @@ export function isLocal({ types, constants, atoms }: Pattern): boolean {
   return (
     constants.length === 0 &&
     atoms.length > 0 &&
-    atoms.every(({ sheet, args }) => sheet.isOpen && args.length === types.length)
+    atoms.every(({ slice, args }) => slice.isOpen && args.length === types.length)
   );
 }
 
 /** Whether a hard pattern makes a relation symmetric. */
-export function symmetricSheet(pattern: Pattern): number | undefined {
+export function symmetricSlice(pattern: Pattern): number | undefined {
   const { atoms, truth } = pattern;
-  const isTranspose = isLocal(pattern) && atoms.length === 2 && atoms[0].sheet === atoms[1].sheet;
-  return isTranspose && !(truth[1] && truth[2]) ? atoms[0].sheet.index : undefined;
+  const isTranspose = isLocal(pattern) && atoms.length === 2 && atoms[0].slice === atoms[1].slice;
+  return isTranspose && !(truth[1] && truth[2]) ? atoms[0].slice.index : undefined;
 }

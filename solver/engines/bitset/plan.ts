@@ -7,11 +7,11 @@ import { range, sum } from "../../support/numeric.js";
 import type { Grounding } from "../network/grounding/ground.js";
 import { planRest } from "./ground-factors.js";
 import { type Pattern, patternsOf } from "./patterns.js";
-import { Sheets } from "./sheets.js";
+import { Slices } from "./slices.js";
 
 /** What becomes of each formula of a theory. Nothing large has been made yet. */
 export interface RelationalPlan {
-  readonly sheets: Sheets;
+  readonly slices: Slices;
   /** By feature: those that are counted on bits. */
   readonly patterns: ReadonlyMap<number, readonly Pattern[]>;
   /** Queried formulas, which are only observed. */
@@ -24,9 +24,9 @@ export interface RelationalPlan {
 /** Throws an UnsupportedError if the bits or the remaining ground formulas would pass a limit. */
 export function planRelations(theory: Theory): RelationalPlan {
   const { features, domains, model } = theory;
-  const sheets = new Sheets(theory);
+  const slices = new Slices(theory);
   const bits = sum(
-    sheets.all.map(({ types }) => types.reduce((product, type) => product * domains[type].size, 1)),
+    slices.all.map(({ types }) => types.reduce((product, type) => product * domains[type].size, 1)),
   );
   if (bits > LIMITS.sampledAtoms) {
     throw new UnsupportedError(
@@ -37,16 +37,16 @@ export function planRelations(theory: Theory): RelationalPlan {
   const written = range(features.length).filter((f) => !features[f].isExactlyOne);
   const definitions = written.filter((f) => isDefinition(model, features[f]));
   if (
-    definitions.some((f) => predicatesOf(features[f]).some((predicate) => !sheets.has(predicate)))
+    definitions.some((f) => predicatesOf(features[f]).some((predicate) => !slices.has(predicate)))
   ) {
     throw new UnsupportedError("a queried formula has an atom about more than two individuals");
   }
   const patterns = new Map<number, Pattern[]>();
   const rest = written.filter((f) => {
     if (definitions.includes(f)) return false;
-    const own = patternsOf(theory, sheets, features[f]);
+    const own = patternsOf(theory, slices, features[f]);
     if (own) patterns.set(f, own);
     return !own;
   });
-  return { sheets, patterns, definitions, rest, grounding: planRest(theory, rest) };
+  return { slices, patterns, definitions, rest, grounding: planRest(theory, rest) };
 }

@@ -1,23 +1,23 @@
 import { getOrCreate } from "../../support/collections.js";
 import { dot, maximum, range, sum } from "../../support/numeric.js";
-import type { CellKind, Influence } from "./cells.js";
+import type { DyadKind, Influence } from "./dyads.js";
 import { Matcher } from "./matcher.js";
 import type { RelationalModel } from "./model.js";
 import type { State } from "./state.js";
 
-/** A violation costs this much more than any change of one cell can gain, so a feasible world stays so. */
+/** A violation costs this much more than any change of one dyad can gain, so a feasible world stays so. */
 const MARGIN = 50;
 const STEPS_PER_FACTOR = 20;
 const MOST_REMEMBERED = 1e7;
 export const STEPS_PER_VISIT = 50;
 
-/** The joins that only evidence bears on. Their scores are worked out once for each cell, and are NaN until then. */
+/** The joins that only evidence bears on. Their scores are worked out once for each dyad, and are NaN until then. */
 interface Fixed {
   readonly parts: readonly { readonly matcher: Matcher; readonly gains: readonly number[] }[];
   readonly scores: Float64Array;
 }
 
-/** The scores of a cell's configurations: those of `constant`, and each matcher's count times its gains. */
+/** The scores of a dyad's configurations: those of `constant`, and each matcher's count times its gains. */
 export class Field {
   readonly #constant: Float64Array;
   readonly #matchers: readonly Matcher[];
@@ -29,7 +29,7 @@ export class Field {
 
   constructor(
     private readonly scoring: Scoring,
-    private readonly kind: CellKind,
+    private readonly kind: DyadKind,
     parts: readonly (readonly [Matcher, Float64Array])[],
   ) {
     // Scores are relative to the first configuration, which saves its share of the work.
@@ -68,12 +68,12 @@ export class Field {
       : undefined;
   }
 
-  /** Whether `logOdds` tells all: the cell has two configurations, and no ground factor or join of evidence. */
+  /** Whether `logOdds` tells all: the dyad has two configurations, and no ground factor or join of evidence. */
   get isPlain(): boolean {
     return this.#constant.length === 2 && !this.#factors && !this.#fixed;
   }
 
-  /** Of the second configuration of the cell in hand. */
+  /** Of the second configuration of the dyad in hand. */
   logOdds({ bits, at }: State): number {
     const matchers = this.#matchers;
     let total = this.#constant[1];
@@ -84,7 +84,7 @@ export class Field {
     return total;
   }
 
-  /** Of the cell in hand, up to a constant. */
+  /** Of the dyad in hand, up to a constant. */
   evaluate(state: State, scores: Float64Array): void {
     const { length } = this.#constant;
     const matchers = this.#matchers;
@@ -176,7 +176,7 @@ export class Scoring {
     );
   }
 
-  /** The field of a kind if hard formulas are only about the cell's individuals and those in the model's subsets. */
+  /** The field of a kind if hard formulas are only about the dyad's individuals and those in the model's subsets. */
   partialField(index: number): Field {
     const { kinds, subsets, sizes, theory } = this.model;
     const kind = kinds[index];

@@ -11,11 +11,11 @@ import { type BlockModel, tuples } from "../variational/block-models/block-model
 import { blockOptima } from "../variational/block-models/optima.js";
 import { labelOf } from "../variational/block-models/typing.js";
 import type { LiftedModel } from "../variational/lifting/lift.js";
+import type { Labels } from "./base-distribution.js";
 import type { Relation } from "./bits.js";
-import type { CellKind } from "./cells.js";
 import type { Expectation } from "./chain.js";
+import type { DyadKind } from "./dyads.js";
 import type { RelationalModel } from "./model.js";
-import type { Labels } from "./reference.js";
 import { STEPS_PER_VISIT } from "./scoring.js";
 import { State } from "./state.js";
 
@@ -115,7 +115,7 @@ function startAt(
   chances: ReadonlyMap<string, number>,
 ): Start {
   const { theory, graph } = lifted;
-  const { sheets } = model.plan;
+  const { slices } = model.plan;
   const byType = blocksByType(theory);
   const blockOfType = family.blocks.flatMap((block) => block.types.map(() => block));
   const groups = model.places.blockAt.map((blocks, type) => {
@@ -132,12 +132,12 @@ function startAt(
   );
 
   function chance(relation: Relation, x: number, y: number): number {
-    const sheet = sheets.all[relation.id];
-    const atom = blockAtom(theory, sheets.atomOf(sheet, [x, y].slice(0, sheet.types.length)));
+    const slice = slices.all[relation.id];
+    const atom = blockAtom(theory, slices.atomOf(slice, [x, y].slice(0, slice.types.length)));
     const node = graph.nodeOf(atom);
     if (node === undefined) return theory.valueOf(atom) === UNKNOWN ? 0.5 : theory.valueOf(atom);
     return (
-      chances.get([node, ...sheet.types.map((type, i) => groups[type][i === 0 ? x : y])].join()) ??
+      chances.get([node, ...slice.types.map((type, i) => groups[type][i === 0 ? x : y])].join()) ??
       0.5
     );
   }
@@ -153,7 +153,7 @@ function groupsIn(
   return types.map((type) => [...groupBy(range(sizes[type]), (x) => groups[type]?.[x]).values()]);
 }
 
-/** By kind: what is usual under a start, and the share of cells with a true atom. */
+/** By kind: what is usual under a start, and the share of dyads with a true atom. */
 export function expectationsOf(
   model: RelationalModel,
   start: Start,
@@ -194,13 +194,13 @@ export function expectationsOf(
   });
 }
 
-/** A world that keeps to the evidence and to the rules of each cell. It may break other hard formulas. */
+/** A world that keeps to the evidence and to the rules of each dyad. It may break other hard formulas. */
 export function drawState(model: RelationalModel, start: Start, random: () => number): State {
   const state = new State(model);
   for (const kind of model.kinds) {
     if (model.hasPins(kind) || kind.configs[0] !== 0 || kind.types.length < 2) {
-      drawEachCell(state, kind, start, random);
-    } else drawOccupiedCells(state, kind, start, random);
+      drawEachDyad(state, kind, start, random);
+    } else drawOccupiedDyads(state, kind, start, random);
   }
   const { own, network } = model.ground;
   for (const variable of own) {
@@ -209,8 +209,8 @@ export function drawState(model: RelationalModel, start: Start, random: () => nu
   return state;
 }
 
-/** The table of the cell in hand. What the start rules out is still possible, in case the rules leave nothing else. */
-function tableOf(state: State, kind: CellKind, { chance }: Start, pinned: number): Float64Array {
+/** The table of the dyad in hand. What the start rules out is still possible, in case the rules leave nothing else. */
+function tableOf(state: State, kind: DyadKind, { chance }: Start, pinned: number): Float64Array {
   const { at } = state;
   const old = state.read(kind);
   const chances = kind.atoms.map(({ relation, first, second }) =>
@@ -229,10 +229,10 @@ function tableOf(state: State, kind: CellKind, { chance }: Start, pinned: number
   return weights.map((weight) => weight / total);
 }
 
-function drawEachCell(state: State, kind: CellKind, start: Start, random: () => number): void {
+function drawEachDyad(state: State, kind: DyadKind, start: Start, random: () => number): void {
   const [first, second] = kind.types.map((type) => start.groups[type]);
   const tables = new Map<number, Float64Array>();
-  state.forEachCell(kind, (x, y) => {
+  state.forEachDyad(kind, (x, y) => {
     const pinned = state.pinned(kind);
     const key = (first?.[x] ?? 0) * 2 ** 15 + (second?.[y] ?? 0);
     const table = pinned
@@ -242,8 +242,8 @@ function drawEachCell(state: State, kind: CellKind, start: Start, random: () => 
   });
 }
 
-/** Skips the empty cells of each row and group, so that a sparse world takes no time for them. */
-function drawOccupiedCells(state: State, kind: CellKind, start: Start, random: () => number): void {
+/** Skips the empty dyads of each row and group, so that a sparse world takes no time for them. */
+function drawOccupiedDyads(state: State, kind: DyadKind, start: Start, random: () => number): void {
   const { types, isUnordered, configs } = kind;
   const [rows, columns] = groupsIn(state.model, start, types);
   for (const first of rows) {

@@ -1,13 +1,13 @@
 import { dot } from "../../support/numeric.js";
 import type { World } from "../network/graph/network.js";
 import { type Bits, lowestBit } from "./bits.js";
-import type { CellKind } from "./cells.js";
+import type { DyadKind } from "./dyads.js";
 import { newAssignment } from "./matcher.js";
 import type { RelationalModel } from "./model.js";
 
 const STEPS_PER_TERM = 100;
 
-/** One world of a relational model. The cell in hand is that of the individuals at[0] and at[1]. */
+/** One world of a relational model. The dyad in hand is that of the individuals at[0] and at[1]. */
 export class State {
   readonly bits: Bits;
   /** Of the ground factors' variables. */
@@ -29,15 +29,15 @@ export class State {
     return copy;
   }
 
-  read({ atoms }: CellKind): number {
+  read({ atoms }: DyadKind): number {
     const { bits, at } = this;
     let config = 0;
     for (let i = 0; i < atoms.length; i++) config |= atoms[i].row.bit(bits.words, at) << i;
     return config;
   }
 
-  /** The atoms of the cell that evidence fixes. */
-  pinned({ atoms }: CellKind): number {
+  /** The atoms of the dyad that evidence fixes. */
+  pinned({ atoms }: DyadKind): number {
     let mask = 0;
     for (let i = 0; i < atoms.length; i++) {
       const { relation, first, second } = atoms[i];
@@ -46,7 +46,7 @@ export class State {
     return mask;
   }
 
-  write(kind: CellKind, old: number, config: number): void {
+  write(kind: DyadKind, old: number, config: number): void {
     const { bits, at } = this;
     for (let changed = old ^ config; changed !== 0; changed &= changed - 1) {
       const { relation, first, second } = kind.atoms[lowestBit(changed)];
@@ -56,7 +56,7 @@ export class State {
   }
 
   /** Tells the ground factors of a configuration, and gathers those that it bears on. */
-  writeValues({ atoms }: CellKind, config: number, factors?: Set<number>): void {
+  writeValues({ atoms }: DyadKind, config: number, factors?: Set<number>): void {
     const { at, values, model } = this;
     for (let i = 0; i < atoms.length; i++) {
       const { relation, first, second } = atoms[i];
@@ -64,8 +64,8 @@ export class State {
     }
   }
 
-  /** Takes each cell in hand. */
-  forEachCell(kind: CellKind, visit: (x: number, y: number) => void): void {
+  /** Takes each dyad in hand. */
+  forEachDyad(kind: DyadKind, visit: (x: number, y: number) => void): void {
     const { types, isUnordered } = kind;
     const [rows = 1, columns = 1] = types.map((type) => this.model.sizes[type]);
     const hasDiagonal = types.length < 2 || types[0] !== types[1];
@@ -77,9 +77,9 @@ export class State {
   }
 
   /** The same for those with a true atom, in a time that grows with their number. */
-  forEachOccupied(kind: CellKind, visit: (x: number, y: number) => void): void {
+  forEachOccupied(kind: DyadKind, visit: (x: number, y: number) => void): void {
     if (kind.types.length < 2) {
-      return this.forEachCell(kind, (x, y) => this.read(kind) !== 0 && visit(x, y));
+      return this.forEachDyad(kind, (x, y) => this.read(kind) !== 0 && visit(x, y));
     }
     const [rows, columns] = kind.types.map((type) => this.model.sizes[type]);
     for (let x = 0; x < rows; x++) {
@@ -92,8 +92,8 @@ export class State {
     }
   }
 
-  /** Which of 32 cells of a row have a true atom. Past the row's words, which of 32 words have such a cell. */
-  occupied({ atoms }: CellKind, x: number, w: number): number {
+  /** Which of 32 dyads of a row have a true atom. Past the row's words, which of 32 words have such a dyad. */
+  occupied({ atoms }: DyadKind, x: number, w: number): number {
     let word = 0;
     for (let i = 0; i < atoms.length; i++) {
       const { offset, stride } = atoms[i].row;
@@ -103,7 +103,7 @@ export class State {
   }
 
   /** The share of true atoms in each atom's relation. */
-  densities({ atoms }: CellKind): number[] {
+  densities({ atoms }: DyadKind): number[] {
     return atoms.map(({ relation }) => this.bits.density(relation, this.model.sizes));
   }
 

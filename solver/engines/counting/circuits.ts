@@ -1,7 +1,14 @@
 // The sums and products that the rules of counting plan. Each is priced when it is made, and does nothing until it is asked.
 import { isWithin } from "../../logic/counts.js";
 import { logAddExp, logFactorial, sum } from "../../support/numeric.js";
-import { type Subdomain, copiesOf, instances, type Problem } from "./problem.js";
+import {
+  copiesOf,
+  instances,
+  type Problem,
+  sizeOf,
+  type Sizes,
+  type Subdomain,
+} from "./problem.js";
 import {
   DEAD,
   emptySeries,
@@ -20,12 +27,12 @@ export interface Circuit {
   readonly cost: number;
   /** At most so many terms of its series are not zero. 0 marks one that counts for no tracked counter, and has a single term. */
   readonly nonzero: number;
-  /** At the present sizes of its blocks. The series is good until the next call. */
-  sum(): Series;
+  /** The series is good until the next call. */
+  sum(sizes: Sizes): Series;
   /** Follows a `sum`. Hands down to the sources how often each of its terms is expected to be used. */
-  credit(uses: Series): void;
+  credit(uses: Series, sizes: Sizes): void;
   /** For a power: its base, and what sets the base's sizes and returns the exponent. */
-  readonly asPower?: readonly [base: Circuit, enter: () => number];
+  readonly asPower?: readonly [base: Circuit, enter: (sizes?: Sizes) => number];
 }
 
 /** The steps of any circuit by itself, of an exp with its log, and of one pair of terms in a product of series. */
@@ -43,15 +50,17 @@ export function constant({ tables, counters }: Problem, states: States): Circuit
       10 * CALL * counters.length +
       (adding.length > 0 ? LOG + states.size : 0),
     nonzero: Number(adding.length > 0),
-    sum() {
+    sum(sizes) {
       let log = 0;
       for (let i = 0; i < scored.length; i++) {
-        const copies = instances(scored[i].variables);
+        const copies = instances(scored[i].variables, sizes);
         if (copies > 0) log += copies * scores[i];
       }
       for (const counter of counters) {
-        const count = sum(counter.terms.map((term) => term.amount * copiesOf(counter, term)));
-        if (isWithin(count, counter) !== counter.head && instances(counter.variables) > 0) {
+        const count = sum(
+          counter.terms.map((term) => term.amount * copiesOf(counter, term, sizes)),
+        );
+        if (isWithin(count, counter) !== counter.head && instances(counter.variables, sizes) > 0) {
           log = -Infinity;
         }
       }
@@ -63,15 +72,18 @@ export function constant({ tables, counters }: Problem, states: States): Circuit
         variables,
       } of adding) {
         if (adds) {
-          state = states.add(state, states.of(adds.counter, adds.amount * instances(variables)));
+          state = states.add(
+            state,
+            states.of(adds.counter, adds.amount * instances(variables, sizes)),
+          );
         }
       }
       return state === DEAD ? [-Infinity] : [...emptySeries(state), log];
     },
-    credit(uses) {
+    credit(uses, sizes) {
       const all = sum(uses);
       for (const { source, fixed, variables } of tables) {
-        source.uses[fixed] += all * instances(variables);
+        source.uses[fixed] += all * instances(variables, sizes);
       }
     },
   };
@@ -94,13 +106,13 @@ function plainProduct(factors: readonly Circuit[]): Circuit {
   return {
     cost: CALL + sum(factors.map(({ cost }) => cost)),
     nonzero: 0,
-    sum() {
+    sum(sizes) {
       let log = 0;
-      for (let i = 0; i < factors.length && log > -Infinity; i++) log += factors[i].sum()[0];
+      for (let i = 0; i < factors.length && log > -Infinity; i++) log += factors[i].sum(sizes)[0];
       single[0] = log;
       return single;
     },
-    credit: (uses) => factors.forEach((factor) => factor.credit(uses)),
+    credit: (uses, sizes) => factors.forEach((factor) => factor.credit(uses, sizes)),
   };
 }
 
@@ -110,28 +122,28 @@ function seriesProduct(a: Circuit, b: Circuit, states: States): Circuit {
   return {
     cost: a.cost + b.cost + 10 * LOG + LOG * states.size + PAIR * pairs,
     nonzero: Math.min(states.size, pairs),
-    sum() {
-      const [left, right] = [a.sum(), b.sum()];
+    sum(sizes) {
+      const [left, right] = [a.sum(sizes), b.sum(sizes)];
       last = [left, right, multiply(states, left, right)];
       return last[2];
     },
-    credit(uses) {
+    credit(uses, sizes) {
       const [ofA, ofB] = shareProduct(states, last, uses);
-      creditIfUsed(a, ofA);
-      creditIfUsed(b, ofB);
+      creditIfUsed(a, sizes, ofA);
+      creditIfUsed(b, sizes, ofB);
     },
   };
 }
 
 /** Independent copies. `enter` sets the sizes of one, and returns their number. */
-export function copies(one: Circuit, enter: () => number, states: States): Circuit {
+export function copies(one: Circuit, enter: (sizes?: Sizes) => number, states: States): Circuit {
   if (one.asPower) {
     const [base, inner] = one.asPower;
     return copies(
       base,
-      () => {
-        const outer = enter();
-        return outer && outer * inner();
+      (sizes) => {
+        const outer = enter(sizes);
+        return outer && outer * inner(sizes);
       },
       states,
     );
@@ -144,12 +156,12 @@ export function copies(one: Circuit, enter: () => number, states: States): Circu
       cost: CALL + one.cost,
       nonzero: 0,
       asPower,
-      sum() {
-        exponent = enter();
-        single[0] = exponent > 0 ? exponent * one.sum()[0] : 0;
+      sum(sizes) {
+        exponent = enter(sizes);
+        single[0] = exponent > 0 ? exponent * one.sum(sizes)[0] : 0;
         return single;
       },
-      credit: (uses) => creditIfUsed(one, [exponent * uses[0]]),
+      credit: (uses, sizes) => creditIfUsed(one, sizes, [exponent * uses[0]]),
     };
   }
   const { binomial, squaring } = powerWork(states, one.nonzero, exponent);
@@ -158,10 +170,10 @@ export function copies(one: Circuit, enter: () => number, states: States): Circu
     cost: one.cost + 20 * LOG + PAIR * (Math.min(binomial, squaring) + one.nonzero * states.size),
     nonzero: Math.min(states.size, 1 + exponent ** Math.max(0, one.nonzero - 1)),
     asPower,
-    sum() {
-      exponent = enter();
+    sum(sizes) {
+      exponent = enter(sizes);
       if (exponent === 0) return [0];
-      const given = one.sum();
+      const given = one.sum(sizes);
       const scale = scaleOf(states, given);
       if (scale === -Infinity) return [scale];
       const base = given.map((log) => log - scale);
@@ -170,10 +182,11 @@ export function copies(one: Circuit, enter: () => number, states: States): Circu
       return last[2].map((log) => log + exponent * scale);
     },
     // The copies are exchangeable, so the first stands for all.
-    credit(uses) {
+    credit(uses, sizes) {
       if (exponent > 0) {
         creditIfUsed(
           one,
+          sizes,
           shareProduct(states, last, uses)[0].map((own) => exponent * own),
         );
       }
@@ -188,9 +201,9 @@ export function either(a: Circuit, b: Circuit, states: States): Circuit {
   return {
     cost: a.cost + b.cost + LOG * (isPlain ? 1 : 4 + states.size),
     nonzero: isPlain ? 0 : Math.min(states.size, Math.max(1, a.nonzero) + Math.max(1, b.nonzero)),
-    sum() {
-      left = a.sum();
-      right = b.sum();
+    sum(sizes) {
+      left = a.sum(sizes);
+      right = b.sum(sizes);
       if (isPlain) both[0] = logAddExp(left[0], right[0]);
       else {
         both = accumulate(
@@ -201,14 +214,14 @@ export function either(a: Circuit, b: Circuit, states: States): Circuit {
       }
       return both;
     },
-    credit(uses) {
+    credit(uses, sizes) {
       // Each share is taken from the two alone, so that it keeps its digits however large the logs are.
       const shareOf = (own: Series, other: Series): Series =>
         own.map((log, state) =>
           uses[state] > 0 ? uses[state] / (1 + Math.exp((other[state] ?? -Infinity) - log)) : 0,
         );
-      creditIfUsed(a, shareOf(left, right));
-      creditIfUsed(b, shareOf(right, left));
+      creditIfUsed(a, sizes, shareOf(left, right));
+      creditIfUsed(b, sizes, shareOf(right, left));
     },
   };
 }
@@ -223,12 +236,12 @@ export function overSizes(
   /** By k: the largest log of its series. */
   const tops: number[] = [];
   let total: number[] = [0];
-  function logWays(k: number): number {
-    const n = block.size;
+  function logWays(k: number, sizes: Sizes): number {
+    const n = sizeOf(block, sizes);
     states.effort?.poll(rest.cost + CALL);
     while (factorials.length <= n) factorials.push(logFactorial(factorials.length));
-    yes.size = k;
-    no.size = n - k;
+    sizes[yes.slot] = k;
+    sizes[no.slot] = n - k;
     return factorials[n] - factorials[k] - factorials[n - k];
   }
   return {
@@ -236,32 +249,34 @@ export function overSizes(
       (block.size + 1) *
       (rest.cost + CALL + (rest.nonzero > 0 ? states.size + LOG * rest.nonzero : 0)),
     nonzero: Math.min(states.size, (block.size + 1) * rest.nonzero),
-    sum() {
-      const n = block.size;
+    sum(sizes) {
+      const n = sizeOf(block, sizes);
       if (rest.nonzero > 0) {
         total = emptySeries(states.size);
         for (let k = 0; k <= n; k++) {
-          const ways = logWays(k);
-          accumulate(total, rest.sum(), ways);
+          const ways = logWays(k, sizes);
+          accumulate(total, rest.sum(sizes), ways);
         }
         return total;
       }
       let [top, scaled] = [-Infinity, 0];
-      for (let k = 0; k <= n; k++) top = Math.max(top, (tops[k] = logWays(k) + rest.sum()[0]));
+      for (let k = 0; k <= n; k++)
+        {top = Math.max(top, (tops[k] = logWays(k, sizes) + rest.sum(sizes)[0]));}
       for (let k = 0; k <= n; k++) {
         if (tops[k] > top - NEGLIGIBLE) scaled += Math.exp(tops[k] - top);
       }
       total[0] = top + Math.log(scaled);
       return total;
     },
-    credit(uses) {
-      for (let k = 0; k <= block.size; k++) {
+    credit(uses, sizes) {
+      for (let k = 0; k <= sizeOf(block, sizes); k++) {
         if (rest.nonzero === 0 && !(tops[k] > total[0] - NEGLIGIBLE)) continue;
-        const ways = logWays(k);
+        const ways = logWays(k, sizes);
         creditIfUsed(
           rest,
+          sizes,
           shares(
-            rest.sum().map((log) => log + ways),
+            rest.sum(sizes).map((log) => log + ways),
             total,
             uses,
           ),
@@ -278,9 +293,9 @@ export function accepted(rest: Circuit, outer: States, inner: States): Circuit {
   return {
     cost: rest.cost + 2 * LOG * inner.size,
     nonzero: from === 0 ? 0 : Math.min(outer.size, rest.nonzero),
-    sum() {
+    sum(sizes) {
       kept = rest
-        .sum()
+        .sum(sizes)
         .map((log, state) => (log > -Infinity && inner.accepts(state, from) ? log : -Infinity));
       const sums = emptySeries(outer.size);
       kept.forEach(
@@ -288,9 +303,9 @@ export function accepted(rest: Circuit, outer: States, inner: States): Circuit {
       );
       return (total = sums);
     },
-    credit(uses) {
+    credit(uses, sizes) {
       const spread = (series: Series): Series => kept.map((_, state) => series[state % outer.size]);
-      creditIfUsed(rest, shares(kept, spread(total), spread(uses)));
+      creditIfUsed(rest, sizes, shares(kept, spread(total), spread(uses)));
     },
   };
 }
@@ -307,6 +322,6 @@ function shares(summand: Series, total: Series, uses: Series): Series {
   );
 }
 
-function creditIfUsed(circuit: Circuit, uses: Series): void {
-  if (uses.some((own) => own > 0)) circuit.credit(uses);
+function creditIfUsed(circuit: Circuit, sizes: Sizes, uses: Series): void {
+  if (uses.some((own) => own > 0)) circuit.credit(uses, sizes);
 }

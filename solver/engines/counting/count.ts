@@ -63,8 +63,9 @@ export class CountPlanner {
   /** Only a higher limit can pay for a better plan than the last. */
   #plan(weights: readonly number[], limit: number): PlannedCount {
     const last = this.#last;
-    if (last && areEqual(last.weights, weights) && Math.min(limit, last.plan.cost) <= last.limit)
-      {return last.plan;}
+    if (last && areEqual(last.weights, weights) && Math.min(limit, last.plan.cost) <= last.limit) {
+      return last.plan;
+    }
     this.#last = { weights, limit, plan: planCount(this.sentence, weights, limit, this.budget) };
     return this.#last.plan;
   }
@@ -93,6 +94,7 @@ export function planCount(
     COUNTING.leastTables + COUNTING.tablesPerGrounding * expansionSize(lifted).tables,
   );
   const effort: Effort = {
+    slots: 0,
     steps,
     tables: 2 * tables,
     reserve: tables,
@@ -110,11 +112,12 @@ export function planCount(
     effort.poll = (work) => {
       if (budget.poll(work) && budget.isUp) throw new GivenUp();
     };
+    const sizes = new Array<number>(effort.slots).fill(0);
     let rest: number;
     try {
-      [rest] = circuit.sum();
+      [rest] = circuit.sum(sizes);
       if (rest === -Infinity) throw lifted.conflict();
-      if (wantsMarginals) circuit.credit([1]);
+      if (wantsMarginals) circuit.credit([1], sizes);
     } catch (error) {
       if (error instanceof GivenUp) return undefined;
       throw error;
@@ -196,6 +199,7 @@ function wholeProblem(
   const blocks = graph.blocks.map(({ size, type }): Subdomain => ({
     size,
     isFixed: true,
+    slot: 0,
     domain: theory.domains[type],
   }));
   const blocksAt = (numbers: readonly number[]): Subdomain[] =>

@@ -6,6 +6,8 @@ export interface Effort {
   readonly reserve: number;
   /** The steps that may still go into finding out a price. */
   steps: number;
+  /** The slots that subdomains have taken. */
+  slots: number;
   /** Why a rule that applied gave no circuit. */
   excuse?: string;
   /** Every long loop tells it of about how many steps it has taken. It throws if the work is to be given up. */

@@ -2,13 +2,24 @@
 // or a counter stands for all its instances: the ways to give individuals to its variables.
 import type { Window } from "../../logic/counts.js";
 
+/** Some interchangeable individuals: a block of the theory, or a part of one that a rule has split off. */
 export interface Subdomain {
-  /** While a count is planned, its typical size; while it runs, its size in the term at hand. */
-  size: number;
-  /** Whether that size is the same in every term. */
+  /** If it is not fixed, this is its typical size, by which circuits are priced. */
+  readonly size: number;
+  /** Whether it has that size in every term of the sum. */
   readonly isFixed: boolean;
+  /** If not: where `Sizes` has its size. */
+  readonly slot: number;
   /** The type that it is a part of. */
   readonly domain: { readonly size: number };
+}
+
+/** By slot: the sizes of the subdomains in the term at hand. A circuit writes those that it sums over. */
+export type Sizes = number[];
+
+/** Without sizes, as in planning, it is the typical one. */
+export function sizeOf({ isFixed, size, slot }: Subdomain, sizes?: Sizes): number {
+  return isFixed || !sizes ? size : sizes[slot];
 }
 
 export interface LiftedAtom {
@@ -93,10 +104,10 @@ export function entryOf({ atoms, fixed }: FactorTable, config: number): number {
 }
 
 /** The ways to give individuals to some variables, once the first `given` have theirs. */
-export function instances(variables: readonly Subdomain[], given = 0): number {
+export function instances(variables: readonly Subdomain[], sizes?: Sizes, given = 0): number {
   let product = 1;
   for (let i = given; i < variables.length; i++) {
-    let left = variables[i].size;
+    let left = sizeOf(variables[i], sizes);
     for (let j = 0; j < i; j++) if (variables[j] === variables[i]) left--;
     if (left <= 0) return 0;
     product *= left;
@@ -105,8 +116,8 @@ export function instances(variables: readonly Subdomain[], given = 0): number {
 }
 
 /** The instances of a term for one instance of its counter. */
-export function copiesOf({ variables }: Counter, { bound }: CounterTerm): number {
-  return instances([...variables, ...bound], variables.length);
+export function copiesOf({ variables }: Counter, { bound }: CounterTerm, sizes?: Sizes): number {
+  return instances([...variables, ...bound], sizes, variables.length);
 }
 
 export function mayHaveInstances(variables: readonly Subdomain[]): boolean {

@@ -15,19 +15,21 @@ import type { Effort } from "./effort.js";
 import { pairSum } from "./pairs/pair-sum.js";
 import {
   atomsOf,
-  type Subdomain,
+  type FactorTable,
   instances,
   itemsOf,
   mustHaveInstances,
   plainSource,
   type Problem,
-  type FactorTable,
+  sizeOf,
+  type Sizes,
+  type Subdomain,
   usedVariables,
 } from "./problem.js";
 import { States } from "./series.js";
 import { canFallApart, isAboutPairs } from "./shapes.js";
 import { condition, propagate, takeApart } from "./simplify.js";
-import { findDecomposer, oneCopy, renamed, type Decomposer, substitute } from "./substitute.js";
+import { type Decomposer, findDecomposer, oneCopy, renamed, substitute } from "./substitute.js";
 import { witnessSum } from "./witnesses/witness-sum.js";
 
 /** A circuit for one problem that costs at most so many steps. What it has worked out is kept for the next call. */
@@ -89,8 +91,8 @@ function* rulesFor(problem: Problem, context: SearchContext): Generator<Search, 
     yield always(once(() => pairSum(problem, effort)));
   }
 
-  const separator = findDecomposer(problem);
-  if (separator) return yield separate(problem, separator, context);
+  const decomposer = findDecomposer(problem);
+  if (decomposer) return yield separate(problem, decomposer, context);
 
   const named = widening(problem);
   if (named) yield expand(problem, named, context);
@@ -115,17 +117,17 @@ function* rulesFor(problem: Problem, context: SearchContext): Generator<Search, 
   if (small && small !== named) yield expand(problem, small, context);
 }
 
-/** A separator splits the problem into independent copies, one for each set of individuals that it can take. */
-function separate(problem: Problem, separator: Decomposer, context: SearchContext): Search {
-  const { block, width } = separator;
-  const rest = { ...block, size: Math.max(0, block.size - width) };
+/** A decomposer splits the problem into independent copies, one for each set of individuals that it can take. */
+function separate(problem: Problem, decomposer: Decomposer, context: SearchContext): Search {
+  const { block, width } = decomposer;
+  const rest = { ...block, size: Math.max(0, block.size - width), slot: context.effort.slots++ };
   const singled = range(width).map(() => block);
   const orders = range(width).reduce((product, i) => product * (i + 1), 1);
-  const enter = (): number => {
-    rest.size = Math.max(0, block.size - width);
-    return instances(singled) / orders;
+  const enter = (sizes?: Sizes): number => {
+    if (sizes) sizes[rest.slot] = Math.max(0, sizeOf(block, sizes) - width);
+    return instances(singled, sizes) / orders;
   };
-  const search = rewritten(() => oneCopy(problem, separator, rest), context);
+  const search = rewritten(() => oneCopy(problem, decomposer, rest), context);
   return (most) => {
     const one = search(most);
     return one && copies(one, enter, context.states);
@@ -155,6 +157,7 @@ function countTrue(
     ...block,
     size: Math.ceil(block.size / 2),
     isFixed: false,
+    slot: context.effort.slots++,
   }));
   const values = new Map([0, 1].map((place) => [renamed(relation, [place]), place === 0]));
   const search = rewritten(

@@ -33,9 +33,9 @@ export function canFallApart({ tables, counters }: Problem, allowsWitnesses: boo
     if (isAboutPairs(component) && (allowsWitnesses || component.counters.length === 0)) {
       return true;
     }
-    const separator = findDecomposer(component);
-    if (!separator) return false;
-    const others = { ...separator.block, isFixed: false };
-    return canFallApart(oneCopy(component, separator, others), allowsWitnesses);
+    const decomposer = findDecomposer(component);
+    if (!decomposer) return false;
+    const others = { ...decomposer.block, isFixed: false };
+    return canFallApart(oneCopy(component, decomposer, others), allowsWitnesses);
   });
 }

@@ -143,7 +143,7 @@ export function findDecomposer(problem: Problem): Decomposer | undefined {
   return undefined;
 }
 
-/** One of the copies that a separator leaves. `rest` is the block of the individuals that it does not single out. */
+/** One of the copies that a decomposer leaves. `rest` is the block of the individuals that it does not single out. */
 export function oneCopy(
   problem: Problem,
   { block, width, variables }: Decomposer,

@@ -37,8 +37,8 @@ export const numbering = memoize(({ names, mentioned }: Domain) => {
 });
 
 /** For each predicate, the indices of its arguments' types. */
-export const argumentTypes = memoize(({ predicates, types: all }: Model): number[][] =>
-  predicates.map(({ types }) => types.map((type) => lookUp(indexByName(all), type))),
+export const argumentTypes = memoize((model: Model): number[][] =>
+  model.predicates.map(({ types }) => types.map((type) => lookUp(indexByName(model).types, type))),
 );
 
 /** The index of a ground atom's predicate, and the indices of its arguments' types. */
@@ -48,7 +48,7 @@ export const signatures = memoize(
     const known = argumentTypes(model).map((types, predicate) => ({ predicate, types }));
     return ({ predicate, args, at }) => {
       findPredicate(predicates, predicate, args.length, at);
-      return known[lookUp(indexByName(model.predicates), predicate)];
+      return known[lookUp(indexByName(model).predicates, predicate)];
     };
   },
 );
@@ -105,8 +105,8 @@ export const numbersOf = memoize((domain: Domain) => {
 export function withMembers(model: Model, { types: listed = [] }: Evidence): Model {
   if (listed.length === 0) return model;
   for (const { name, at } of listed) {
-    if (!indexByName(model.types).has(name)) {
-      throw new InputError(`unknown type ${name}; ${choices(indexByName(model.types).keys())}`, at);
+    if (!indexByName(model).types.has(name)) {
+      throw new InputError(`unknown type ${name}; ${choices(indexByName(model).types.keys())}`, at);
     }
   }
   const types = model.types.map((type) => ({

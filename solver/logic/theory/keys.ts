@@ -27,7 +27,7 @@ export function listQuery(
     if (item.args.length > 0 && !hasVariable(theory, item)) {
       const key = printAtom(item.predicate, item.args.map(label), ",");
       listing.set(key, queriedAtom(theory, item, strangers));
-    } else listPredicate(lookUp(indexByName(model.predicates), item.predicate), listing);
+    } else listPredicate(lookUp(indexByName(model).predicates, item.predicate), listing);
   }
   return listing;
 }
@@ -80,7 +80,7 @@ export function listByName(theory: Theory, most: number = LIMITS.listedAtoms): L
  */
 export function atomOfKey(theory: Theory, key: string): MemberAtom {
   const { model, domains } = theory;
-  const defined = indexByName(model.predicates).get(key);
+  const defined = indexByName(model).predicates.get(key);
   if (defined !== undefined && model.predicates[defined].types.length === 0) {
     return { predicate: defined, args: [] };
   }

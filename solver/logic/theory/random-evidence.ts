@@ -22,7 +22,7 @@ export function randomEvidence(
   model: Model,
   { domain, predicate, facts, chance = 0.5, seed = 1 }: RandomEvidenceOptions,
 ): Evidence {
-  const known = indexByName(model.predicates);
+  const known = indexByName(model).predicates;
   const index = lookUp(known, oneOf("predicate", predicate, [...known.keys()]));
   if (model.predicates[index].exactlyOne.length > 0) {
     throw new InputError(

@@ -45,10 +45,12 @@ interface SoftGroup {
 }
 
 /** A repeated line counts once. */
-export function softGroups({ predicates }: Model, facts: readonly Fact[]): SoftGroup[] {
+export function softGroups(model: Model, facts: readonly Fact[]): SoftGroup[] {
+  const { predicates } = model;
   const isSoft = ({ probability }: Fact): boolean => probability !== undefined;
   const names = new Set(facts.filter(isSoft).map(({ predicate }) => predicate));
-  const indexOf = ({ predicate }: Fact): number => indexByName(predicates).get(predicate) ?? 0;
+  const indexOf = ({ predicate }: Fact): number =>
+    indexByName(model).predicates.get(predicate) ?? 0;
   const keyOf = (fact: Fact): string =>
     [
       fact.predicate,

@@ -27,19 +27,7 @@ interface Mention {
 }
 
 /** The likely slips in a model and its evidence: what is valid, and probably not what was meant. */
-export function findWarnings(model: Model, options: ModelOptions = {}): string[] {
-  // A command asks before the work, and its task asks again.
-  const key = [options.evidence, JSON.stringify(options.domain), options.splitClauses];
-  const known = latest.get(model);
-  if (known?.key.every((part, i) => part === key[i])) return [...known.warnings];
-  const warnings = warningsOf(model, options);
-  latest.set(model, { key, warnings });
-  return [...warnings];
-}
-
-const latest = new WeakMap<Model, { key: unknown[]; warnings: string[] }>();
-
-function warningsOf(declared: Model, options: ModelOptions): string[] {
+export function findWarnings(declared: Model, options: ModelOptions = {}): string[] {
   const evidence = evidenceFor(declared, options.evidence);
   if (declared.tables) return [...(evidence.warnings ?? [])];
   const model = withMembers(declared, evidence);
@@ -178,7 +166,7 @@ function resizedClasses(model: Model, { domain }: ModelOptions): string[] {
     ),
   );
   return [...classes].flatMap(([name, at]) => {
-    const type = indexByName(model.types).get(name) ?? 0;
+    const type = indexByName(model).types.get(name) ?? 0;
     const { size, members } = model.types[type];
     const isNamed = typeof domain === "object" && Object.hasOwn(domain, name);
     if (

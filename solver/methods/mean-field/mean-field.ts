@@ -5,7 +5,7 @@ import type { LiftedModel } from "../../engines/variational/lifting/lift.js";
 import { sum } from "../../support/numeric.js";
 import type { Method, Route } from "../method.js";
 import { blockMeanField } from "./blocks.js";
-import { patchMeanField } from "./patches.js";
+import { structuredMeanField } from "./structured.js";
 
 /** For each entry of each factor on orbits, up to the end of the search's own budget. */
 const [STEPS_PER_ENTRY, MOST_STEPS] = [2e5, 1e8];
@@ -26,12 +26,12 @@ const onOrbits: Route<LiftedModel> = {
 
 const onNetwork: Route<Component> = {
   on: NETWORK,
-  name: "searching products of patches",
+  name: "searching structured products",
   gives: ["logZ", "marginals"],
   isAnytime: true,
   price: ({ network }) => FIRST_STEPS * network.scopes.length,
   prepare: (component, settings) => (weights, budget, context) =>
-    patchMeanField(component.ordered(settings.limit), weights, budget, settings, context),
+    structuredMeanField(component.ordered(settings.limit), weights, budget, settings, context),
 };
 
 /** A lower bound: E_q[score] + H(q) ≤ log Z for any distribution q that satisfies the hard formulas. */

@@ -1,3 +1,4 @@
+import type { GibbsBlock } from "../../engines/network/gibbs-blocks/block.js";
 import {
   entryCount,
   factorCount,
@@ -7,49 +8,49 @@ import {
   valueStarts,
   type World,
 } from "../../engines/network/graph/network.js";
-import type { Patch } from "../../engines/network/patches/patch.js";
 import type { Budget } from "../../support/budget.js";
 import { Total } from "../../support/numeric.js";
 
 /** A belief is a product along a chain of buckets, and may be off by this share. */
 const BELIEF_ROUNDING = 2e-13;
 
-const [digits, radices, strides, owners, indices] = [0, 0, 0, 0, 0].map(() => new Int32Array(64));
-
 /**
- * A distribution q under which disjoint patches are independent, each with any distribution that its
- * elimination can sum. Updating a patch to its best response never lowers E_q[score] + H(q) ≤ log Z,
+ * A distribution q under which disjoint blocks are independent, each with any distribution that its
+ * elimination can sum. Updating a block to its best response never lowers E_q[score] + H(q) ≤ log Z,
  * and never gives mass to an impossible entry, so a start that satisfies the hard formulas is enough.
  */
 export class Product {
-  /** The marginals of each patch's variables, in the patch's own numbering. */
+  /** The marginals of each block's variables, in the block's own numbering. */
   readonly #marginals: Float64Array[];
-  /** The probability of each entry of each patch's tables, patch after patch. */
+  /** The probability of each entry of each block's tables, block after block. */
   readonly #beliefs: Float64Array;
   readonly #offsets: number[] = [];
   readonly #entropies: Float64Array;
-  /** Beside `scopes`: where the beliefs about the factor's variables in that variable's patch begin, and its stride there. */
+  /** Beside `scopes`: where the beliefs about the factor's variables in that variable's block begin, and its stride there. */
   readonly #base: Int32Array;
   readonly #stride: Int32Array;
-  readonly #patchOf: Int32Array;
-  /** For each clause and each of its patches, the probability that all its literals there fail. */
+  readonly #blockOf: Int32Array;
+  /** For each clause and each of its blocks, the probability that all its literals there fail. */
   readonly #failures = new Map<number, Map<number, number>>();
+
+  /** An odometer over the variables of one factor. */
+  readonly #odometer = [0, 0, 0, 0, 0].map(() => new Int32Array(64));
 
   constructor(
     private readonly network: Structure,
     private readonly tables: Float64Array,
-    private readonly patches: readonly Patch[],
+    private readonly blocks: readonly GibbsBlock[],
     private readonly budget: Budget,
   ) {
     const { sizes, scopeStart, scopes } = network;
-    this.#patchOf = new Int32Array(sizes.length);
-    patches.forEach(({ variables }, b) => variables.forEach((v) => (this.#patchOf[v] = b)));
+    this.#blockOf = new Int32Array(sizes.length);
+    blocks.forEach(({ variables }, b) => variables.forEach((v) => (this.#blockOf[v] = b)));
     [this.#base, this.#stride] = [new Int32Array(scopes.length), new Int32Array(scopes.length)];
     let length = 0;
-    patches.forEach(({ factors, targets, tables: own }, b) => {
+    blocks.forEach(({ factors, targets, tables: own }, b) => {
       factors.forEach((f, i) => {
         for (let k = scopeStart[f + 1] - 1, stride = 1; k >= scopeStart[f]; k--) {
-          if (this.#patchOf[scopes[k]] !== b) continue;
+          if (this.#blockOf[scopes[k]] !== b) continue;
           this.#base[k] = length + targets[i];
           this.#stride[k] = stride;
           stride *= sizes[scopes[k]];
@@ -60,21 +61,21 @@ export class Product {
       length += own.length;
     });
     this.#beliefs = new Float64Array(length);
-    this.#entropies = new Float64Array(patches.length);
-    this.#marginals = patches.map(
+    this.#entropies = new Float64Array(blocks.length);
+    this.#marginals = blocks.map(
       ({ passes }) => new Float64Array(valueCount(passes.plan.structure.sizes)),
     );
   }
 
-  /** All mass on one world, or without one the uniform distribution. Every patch must be updated before `value`. */
+  /** All mass on one world, or without one the uniform distribution. Every block must be updated before `value`. */
   start(world?: World): void {
     const { sizes, scopeStart, scopes } = this.network;
     this.#beliefs.fill(0);
-    this.patches.forEach(({ factors, targets }, b) => {
+    this.blocks.forEach(({ factors, targets }, b) => {
       factors.forEach((f, i) => {
         let [index, entries] = [0, 1];
         for (let k = scopeStart[f]; k < scopeStart[f + 1]; k++) {
-          if (this.#patchOf[scopes[k]] !== b) continue;
+          if (this.#blockOf[scopes[k]] !== b) continue;
           index += this.#stride[k] * (world?.[scopes[k]] ?? 0);
           entries *= sizes[scopes[k]];
         }
@@ -86,21 +87,21 @@ export class Product {
     });
   }
 
-  /** Makes a patch the best response to the others. */
+  /** Makes a block the best response to the others. */
   update(b: number): void {
     const { network, tables } = this;
-    const patch = this.patches[b];
-    const { factors, targets, passes } = patch;
-    const own = patch.tables.fill(0);
+    const block = this.blocks[b];
+    const { factors, targets, passes } = block;
+    const own = block.tables.fill(0);
     for (let i = 0; i < factors.length; i++) {
       const f = factors[i];
       if (!isClause(network, f)) this.#expect(f, this.#offsets[b] + targets[i], own, targets[i]);
       else {
         const others = this.#failure(f, b);
         const score = others > 0 ? others * tables[network.tableStart[f]] : 0;
-        patch.forEachFailure(
+        block.forEachFailure(
           i,
-          (v) => this.#patchOf[v] === b,
+          (v) => this.#blockOf[v] === b,
           (entry) => (own[entry] += score),
         );
       }
@@ -114,7 +115,7 @@ export class Product {
       entropy -= beliefs[e] * own[e];
       size += Math.abs(beliefs[e] * own[e]);
     }
-    this.#entropies[b] = entropy - BELIEF_ROUNDING * (size + patch.variables.length);
+    this.#entropies[b] = entropy - BELIEF_ROUNDING * (size + block.variables.length);
     this.#noteFailures(b);
     this.budget.spend(70 * factors.length);
   }
@@ -139,12 +140,12 @@ export class Product {
 
   marginals(): Float64Array {
     const { sizes } = this.network;
-    const all = new Float64Array(valueCount(sizes));
-    this.patches.forEach(({ variables }, b) => {
+    const [all, start] = [new Float64Array(valueCount(sizes)), valueStarts(sizes)];
+    this.blocks.forEach(({ variables }, b) => {
       let at = 0;
       for (const v of variables) {
         for (let x = 0; x < sizes[v]; x++) {
-          all[valueStarts(sizes)[v] + x] = this.#marginals[b][at++];
+          all[start[v] + x] = this.#marginals[b][at++];
         }
       }
     });
@@ -154,17 +155,18 @@ export class Product {
   /** Draws a world from q, as the last updates left it. */
   draw(random: () => number): World {
     const world = new Int32Array(this.network.sizes.length);
-    for (const patch of this.patches) patch.sample(world, random);
+    for (const block of this.blocks) block.sample(world, random);
     return world;
   }
 
-  /** Adds a table's expected score to `out`, for each configuration of the patch whose beliefs begin at `open`. */
+  /** Adds a table's expected score to `out`, for each configuration of the block whose beliefs begin at `open`. */
   #expect(f: number, open: number, out: Float64Array, to: number): void {
     const { sizes, scopeStart, scopes, tableStart } = this.network;
     const { tables } = this;
     const beliefs = this.#beliefs;
     const arity = scopeStart[f + 1] - scopeStart[f];
-    // indices[0] follows the open patch in `out`, and the others follow their patches' beliefs.
+    const [digits, radices, strides, owners, indices] = this.#odometer;
+    // indices[0] follows the open block in `out`, and the others follow their blocks' beliefs.
     let portions = 1;
     indices[0] = to;
     for (let j = 0, k = scopeStart[f]; j < arity; j++, k++) {
@@ -192,7 +194,7 @@ export class Product {
     }
   }
 
-  /** The probability that a clause's literals all fail, but for those in one patch. */
+  /** The probability that a clause's literals all fail, but for those in one block. */
   #failure(f: number, except: number): number {
     let chance = 1;
     for (const [b, own] of this.#failures.get(f) ?? []) if (b !== except) chance *= own;
@@ -200,16 +202,16 @@ export class Product {
   }
 
   #noteFailures(b: number): void {
-    const patch = this.patches[b];
-    for (let i = 0; this.#failures.size > 0 && i < patch.factors.length; i++) {
-      if (!isClause(this.network, patch.factors[i])) continue;
+    const block = this.blocks[b];
+    for (let i = 0; this.#failures.size > 0 && i < block.factors.length; i++) {
+      if (!isClause(this.network, block.factors[i])) continue;
       let chance = 0;
-      patch.forEachFailure(
+      block.forEachFailure(
         i,
-        (v) => this.#patchOf[v] === b,
+        (v) => this.#blockOf[v] === b,
         (entry) => (chance += this.#beliefs[this.#offsets[b] + entry]),
       );
-      this.#failures.get(patch.factors[i])?.set(b, chance);
+      this.#failures.get(block.factors[i])?.set(b, chance);
     }
   }
 }

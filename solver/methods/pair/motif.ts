@@ -1,10 +1,10 @@
 import { canonicalForm } from "../../engines/variational/lifting/canonical.js";
 import type { LiftedModel, Orbits } from "../../engines/variational/lifting/lift.js";
+import { type BlockGraph, blockGraphsOf } from "../../engines/variational/motifs/block-graph.js";
 import { flagCuts } from "../../engines/variational/motifs/flag-cuts.js";
 import { hardened } from "../../engines/variational/motifs/harden.js";
 import { MotifTable } from "../../engines/variational/motifs/motif-table.js";
 import { motifCount, type Motifs, pairsAmong } from "../../engines/variational/motifs/motifs.js";
-import { societiesOf, type Society } from "../../engines/variational/motifs/society.js";
 import type { Extension } from "../../engines/variational/polytope/tables.js";
 import { type Atom, blockOf, individualsOf } from "../../logic/symmetry/atoms.js";
 import { collect, type LinearForm } from "../../optimize/program.js";
@@ -35,14 +35,14 @@ const PRICE = { rowsPerMotif: 8, rowsPerVariable: 3, steps: 12, perMotif: 1e6, p
 const PATIENCE = { iterations: 8, share: 2e-5 };
 
 /** The motifs of each size up to the given one. Throws if they are too many. */
-function levelsOf(society: Society, wanted: number): Motifs[] {
-  const size = Math.min(wanted, society.members);
+function levelsOf(blockGraph: BlockGraph, wanted: number): Motifs[] {
+  const size = Math.min(wanted, blockGraph.members);
   const isListed =
-    size <= LARGEST && (society.isRestricted || motifCount(society, size) <= LIMITS.motifs);
-  if (isListed && society.motifs(size, LIMITS.motifs)) {
-    return range(size).flatMap((i) => society.motifs(i + 1, LIMITS.motifs) ?? []);
+    size <= LARGEST && (blockGraph.isRestricted || motifCount(blockGraph, size) <= LIMITS.motifs);
+  if (isListed && blockGraph.motifs(size, LIMITS.motifs)) {
+    return range(size).flatMap((i) => blockGraph.motifs(i + 1, LIMITS.motifs) ?? []);
   }
-  const count = size > 30 ? Infinity : motifCount(society, size);
+  const count = size > 30 ? Infinity : motifCount(blockGraph, size);
   const number =
     count < 1e15
       ? counted(count, "motif")
@@ -50,13 +50,15 @@ function levelsOf(society: Society, wanted: number): Motifs[] {
         ? `about ${count.toExponential(0)} motifs`
         : "more than 1e+90 motifs";
   throw new UnsupportedError(
-    `${size} individuals have ${society.isRestricted ? "up to " : ""}${number}, and the limits are ${counted(LIMITS.motifs, "motif")} and size ${LARGEST}; try a smaller --size, or pair`,
+    `${size} individuals have ${blockGraph.isRestricted ? "up to " : ""}${number}, and the limits are ${counted(LIMITS.motifs, "motif")} and size ${LARGEST}; try a smaller --size, or pair`,
   );
 }
 
 function motifsAt(lifted: Orbits, size: number): number {
   return sum(
-    societiesOf(lifted).map((society) => levelsOf(society, size).at(-1)?.classes.length ?? 0),
+    blockGraphsOf(lifted).map(
+      (blockGraph) => levelsOf(blockGraph, size).at(-1)?.classes.length ?? 0,
+    ),
   );
 }
 
@@ -76,13 +78,18 @@ function priceAt(lifted: Orbits, size: number): number {
   const others =
     sum(checkedTables(pairEntropy(lifted)).map((atoms) => 2 ** atoms)) / 2 / 4 ** Math.min(1, ties);
   // A mixture of two entropies takes at least two solves.
-  const solves = societiesOf(lifted).some((society) => givenOf(lifted, society).length > 0) ? 2 : 1;
+  const solves = blockGraphsOf(lifted).some((blockGraph) => givenOf(lifted, blockGraph).length > 0)
+    ? 2
+    : 1;
   return solves * solvePrice(motifsAt(lifted, size), others, size) + relaxationPrice(lifted, true);
 }
 
 /** The largest size that so many steps pay for, or else the smallest. */
 function sizeFor(lifted: Orbits, steps: number): number {
-  const most = Math.min(LARGEST, Math.max(0, ...societiesOf(lifted).map(({ members }) => members)));
+  const most = Math.min(
+    LARGEST,
+    Math.max(0, ...blockGraphsOf(lifted).map(({ members }) => members)),
+  );
   // Listing the motifs of a size takes long too, so their number is first guessed from below.
   const mayFit = (size: number): boolean =>
     solvePrice(2 * motifsAt(lifted, size - 1), 0, size) <= steps;
@@ -97,31 +104,31 @@ function sizeFor(lifted: Orbits, steps: number): number {
   return size;
 }
 
-/** The atoms about one individual that the pair bound draws a society's links given. */
-function givenOf(lifted: Orbits, { block }: Society): readonly Atom[] {
+/** The atoms about one individual that the pair bound draws a block graph's links given. */
+function givenOf(lifted: Orbits, { block }: BlockGraph): readonly Atom[] {
   const isWithin = (atom: Atom): boolean =>
     individualsOf([atom]).filter((x) => blockOf(lifted.graph.blocks, x) === block).length === 2;
   return pairEntropy(lifted).conditionals.find(({ atoms }) => isWithin(atoms[0]))?.given ?? [];
 }
 
 /**
- * The pair bound, with a table over the motifs of each society (docs/derivations.md). The entropy of the links, given
+ * The pair bound, with a table over the motifs of each block graph (docs/derivations.md). The entropy of the links, given
  * all atoms about one individual, is at most the pair bound's and at most the motifs', and so at most any mixture.
  */
 function motifBound(lifted: Orbits, size: number, settings: Settings): RelaxationSolver {
   let variables = 0;
-  const tables = societiesOf(lifted).map((society) => {
-    const table = new MotifTable(society, levelsOf(society, size), variables);
+  const tables = blockGraphsOf(lifted).map((blockGraph) => {
+    const table = new MotifTable(blockGraph, levelsOf(blockGraph, size), variables);
     variables += table.variables;
     return table;
   });
   const firstForms = tables.map((_, t) => sum(tables.slice(0, t).map(({ forms }) => forms.length)));
-  const conditionals = tables.map(({ society }) => {
-    const given = givenOf(lifted, society);
-    const [joint, alone] = [[...society.atoms, ...given], given].map((atoms) =>
+  const conditionals = tables.map(({ blockGraph }) => {
+    const given = givenOf(lifted, blockGraph);
+    const [joint, alone] = [[...blockGraph.atoms, ...given], given].map((atoms) =>
       atoms.length > 0 ? canonicalForm(lifted.graph.blocks, atoms) : undefined,
     );
-    return { joint, alone, pairs: pairsAmong(society.members) };
+    return { joint, alone, pairs: pairsAmong(blockGraph.members) };
   });
   const { relaxation, entropy } = pairRelaxation(lifted, {
     triples: [],
@@ -188,14 +195,14 @@ const onOrbits: Route<LiftedModel> = {
   isAnytime: true,
   price(lifted, _, weights) {
     checkArities(lifted);
-    if (societiesOf(lifted).length === 0) {
+    if (blockGraphsOf(lifted).length === 0) {
       throw new UnsupportedError("no formula is about three individuals that are alike");
     }
     return priceAt(hardened(lifted, weights).orbits, SMALLEST);
   },
   prepare(lifted, settings) {
     checkArities(lifted);
-    if (societiesOf(lifted).length === 0) return pairBound(lifted, settings);
+    if (blockGraphsOf(lifted).length === 0) return pairBound(lifted, settings);
     // Learning needs one bound at all weights.
     if (settings.wants === "gradient") {
       return motifBound(

@@ -1,8 +1,8 @@
 // The conditionals of a world on relations of bits. Atoms that hard formulas tie, such as R(x, y) and R(y, x), are one variable.
 import { BITSET } from "../../engines/bitset.js";
 import { isSymmetric, lowestBit, popcount } from "../../engines/bitset/bits.js";
-import type { CellKind } from "../../engines/bitset/cells.js";
 import { stateOf } from "../../engines/bitset/data.js";
+import type { DyadKind } from "../../engines/bitset/dyads.js";
 import type { RelationalModel } from "../../engines/bitset/model.js";
 import type { State } from "../../engines/bitset/state.js";
 import { formOf } from "../../engines/engine.js";
@@ -45,7 +45,7 @@ export function bitsetConditionals(
 
   for (const kind of model.kinds) {
     for (const variable of variablesIn(model, kind)) {
-      state.forEachCell(kind, () => {
+      state.forEachDyad(kind, () => {
         all++;
         const gains = gainsOf(state, kind, variable);
         if (gains) copies[getOrCreate(known, gains.join(" "), () => variableWith(gains))]++;
@@ -53,7 +53,7 @@ export function bitsetConditionals(
     }
   }
   const names = model.theory.model.predicates
-    .filter(({ exactlyOne }, p) => model.plan.sheets.has(p) && exactlyOne.length === 0)
+    .filter(({ exactlyOne }, p) => model.plan.slices.has(p) && exactlyOne.length === 0)
     .map(({ name }) => name);
   return {
     features: part.theory.features,
@@ -89,12 +89,12 @@ function hasTies({ theory, budget }: Part): boolean {
   );
 }
 
-/** Sets of a cell's atoms that are always equal or always opposite. The values of a `!` are left to grounding. */
-function variablesIn({ theory, plan }: RelationalModel, { atoms, configs }: CellKind): number[] {
+/** Sets of a dyad's atoms that are always equal or always opposite. The values of a `!` are left to grounding. */
+function variablesIn({ theory, plan }: RelationalModel, { atoms, configs }: DyadKind): number[] {
   const historyOf = (bit: number): string =>
     configs.map((config) => ((config ^ configs[0]) >> bit) & 1).join("");
   const isGrouped = (bit: number): boolean =>
-    theory.model.predicates[plan.sheets.all[atoms[bit].relation.id].predicate].exactlyOne.length >
+    theory.model.predicates[plan.slices.all[atoms[bit].relation.id].predicate].exactlyOne.length >
     0;
   const varying = range(atoms.length).filter(
     (bit) => historyOf(bit).includes("1") && !isGrouped(bit),
@@ -103,7 +103,7 @@ function variablesIn({ theory, plan }: RelationalModel, { atoms, configs }: Cell
 }
 
 /** Undefined if evidence or a hard formula forbids the change. */
-function gainsOf(state: State, kind: CellKind, variable: number): Gains | undefined {
+function gainsOf(state: State, kind: DyadKind, variable: number): Gains | undefined {
   const { ground, theory } = state.model;
   const config = state.read(kind);
   const [from, to] = [kind.indexOf[config], kind.indexOf[config ^ variable]];

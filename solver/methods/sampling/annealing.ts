@@ -1,9 +1,9 @@
 import { NETWORK } from "../../engines/network.js";
 import { BestWorld } from "../../engines/network/best-world.js";
 import type { Component } from "../../engines/network/component.js";
+import { Gibbs } from "../../engines/network/gibbs-blocks/gibbs.js";
 import type { Network, World } from "../../engines/network/graph/network.js";
 import { scoreOfWorld, scoresOf } from "../../engines/network/graph/scores.js";
-import { Gibbs } from "../../engines/network/patches/gibbs.js";
 import { firstWorld, noWorldFound } from "../../engines/network/worlds.js";
 import type { Budget } from "../../support/budget.js";
 import { seededRandom } from "../../support/random.js";
@@ -54,7 +54,7 @@ export const annealing: Route<Component> = {
     },
 };
 
-/** Gives each patch its best values, until several covers in a row have gained nothing. */
+/** Gives each block its best values, until several covers in a row have gained nothing. */
 function polish(
   network: Network,
   tables: Float64Array,
@@ -63,7 +63,7 @@ function polish(
   budget: Budget,
 ): void {
   for (let idle = 0, score = -Infinity; idle < PATIENCE && !(idle > 0 && budget.isUp); idle++) {
-    for (const patch of gibbs.nextCover().patches) patch.maximize(tables, world);
+    for (const block of gibbs.nextCover().blocks) block.maximize(tables, world);
     const next = scoreOfWorld(network, tables, world);
     if (next > score + PROOF) idle = 0;
     score = next;

@@ -1,10 +1,10 @@
 import type { Ordered } from "../../engines/network/component.js";
 import { Proposal } from "../../engines/network/elimination/proposal.js";
 import { tighten } from "../../engines/network/elimination/tighten.js";
+import { Gibbs } from "../../engines/network/gibbs-blocks/gibbs.js";
 import { withChains } from "../../engines/network/graph/chains.js";
 import type { World } from "../../engines/network/graph/network.js";
 import { scoresOf } from "../../engines/network/graph/scores.js";
-import { Gibbs } from "../../engines/network/patches/gibbs.js";
 import { noWorldFound, repaired } from "../../engines/network/worlds.js";
 import type { Budget } from "../../support/budget.js";
 import { WITHIN } from "../../support/thresholds.js";
@@ -124,7 +124,7 @@ export class Chains {
       );
     }
     for (let i = 0; i < POLISHING; i++) {
-      for (const patch of this.#gibbs.nextCover().patches) patch.maximize(this.#tables, world);
+      for (const block of this.#gibbs.nextCover().blocks) block.maximize(this.#tables, world);
     }
     return world;
   }

@@ -8,7 +8,7 @@ import {
 import type { Budget } from "../../support/budget.js";
 import { range } from "../../support/numeric.js";
 
-/** Patches redraw smaller sets of variables at once anyway. */
+/** Blocks redraw smaller sets of variables at once anyway. */
 const LEAST_VARIABLES = 4;
 const MOST_SWAPS = 32;
 /** Of scoring one factor twice. */
@@ -23,7 +23,7 @@ interface Swap {
 }
 
 /**
- * Metropolis moves between modes that no patch connects. Where two modes differ on a connected set of
+ * Metropolis moves between modes that no block connects. Where two modes differ on a connected set of
  * variables, exchanging their values there takes a world near one to a world near the other. The mirror
  * image of all Boolean variables is tried too, as couplings without strong fields make it a mode.
  */

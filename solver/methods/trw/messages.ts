@@ -30,8 +30,9 @@ export const byMessages: Route<Component> = {
   name: "passing messages",
   gives: ["logZ", "marginals", "gradient"],
   takesWhole(model, { optimizer, rho }) {
-    if (optimizer !== newton || rho !== "uniform" || (model.isSymmetric && !model.isShattered))
-      {return false;}
+    if (optimizer !== newton || rho !== "uniform" || (model.isSymmetric && !model.isShattered)) {
+      return false;
+    }
     const { features, model: declared } = model.theory;
     if (!declared.tables && features.some(({ hard }) => hard)) return false;
     return model.groundings() > LARGE_GRAPH && model.groundings() < Infinity;

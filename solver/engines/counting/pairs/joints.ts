@@ -1,12 +1,13 @@
 import { getOrCreate, groupBy, lookUp } from "../../../support/collections.js";
 import { project, range, sum } from "../../../support/numeric.js";
 import {
-  type LiftedAtom,
-  type Subdomain,
   entryOf,
-  instances,
-  type Problem,
   type FactorTable,
+  instances,
+  type LiftedAtom,
+  type Problem,
+  type Sizes,
+  type Subdomain,
   usedVariables,
 } from "../problem.js";
 
@@ -70,11 +71,11 @@ export class Joint {
     }
   }
 
-  /** By configuration, at the present sizes of the blocks. */
-  scores(): Float64Array {
+  /** By configuration. */
+  scores(sizes?: Sizes): Float64Array {
     const scores = new Float64Array(this.entries);
     for (const { table, variables, bits, entries } of this.#terms) {
-      const copies = instances(variables, this.ends.length);
+      const copies = instances(variables, sizes, this.ends.length);
       const own = entries.map((entry) => copies * table.source.scores[entry]);
       if (copies === 0 || own.every((score) => score === 0)) continue;
       for (let config = 0; config < scores.length; config++) {
@@ -85,9 +86,9 @@ export class Joint {
   }
 
   /** Takes the expected number of individuals, or of pairs, with each configuration. */
-  credit(expected: Float64Array): void {
+  credit(expected: Float64Array, sizes: Sizes): void {
     for (const { table, variables, bits, entries } of this.#terms) {
-      const copies = instances(variables, this.ends.length);
+      const copies = instances(variables, sizes, this.ends.length);
       expected.forEach(
         (own, config) => (table.source.uses[entries[project(config, bits)]] += copies * own),
       );

@@ -1,9 +1,9 @@
 import { range, sum } from "../../../support/numeric.js";
 import type { Effort } from "../effort.js";
 import { NEGLIGIBLE } from "../series.js";
-import type { Census, Interaction, TypedBlocks } from "./census.js";
-import { predicateCensus } from "./predicate-census.js";
-import { typeCensus } from "./type-census.js";
+import { countsByPredicate } from "./by-predicate.js";
+import { countsByType } from "./by-type.js";
+import type { CountSpace, Interaction, TypedBlocks } from "./count-space.js";
 
 const STEPS_PER_TALLY = 60;
 
@@ -15,7 +15,7 @@ export interface Expectations {
   readonly pairs: readonly Float64Array[];
 }
 
-/** Sums some blocks over all assignments of types, taking the cheaper census of each unit. */
+/** Sums some blocks over all assignments of types, taking the cheaper count space of each unit. */
 export function sumOverCounts(
   typed: TypedBlocks,
   effort: Effort,
@@ -30,34 +30,34 @@ export function sumOverCounts(
     interactions[a].push({ partner: b, score: (t, s) => scores[s * types + t] });
     if (a !== b) interactions[b].push({ partner: a, score: (s, t) => scores[s * types + t] });
   }
-  const censuses = units.map((_, u) => {
-    const [byType, byPredicate] = [typeCensus, predicateCensus].map((census) =>
-      census(typed, u, interactions[u]),
-    ) as [Census, Census?];
-    const costOf = ({ tallies, setUpCost, momentCost }: Census): number =>
+  const spaces = units.map((_, u) => {
+    const [byType, byPredicate] = [countsByType, countsByPredicate].map((space) =>
+      space(typed, u, interactions[u]),
+    ) as [CountSpace, CountSpace?];
+    const costOf = ({ tallies, setUpCost, momentCost }: CountSpace): number =>
       setUpCost + tallies * (20 + momentCost);
     return byPredicate && costOf(byPredicate) < costOf(byType) ? byPredicate : byType;
   });
 
   // The unit with the most tallies varies fastest.
-  const order = range(units.length).sort((a, b) => censuses[a].tallies - censuses[b].tallies);
+  const order = range(units.length).sort((a, b) => spaces[a].tallies - spaces[b].tallies);
   let cost = 0;
   let visits = 1;
   for (const u of order) {
-    const { tallies, setUpCost, momentCost, classes } = censuses[u];
-    const pairings = sum(interactions[u].map(({ partner }) => classes * censuses[partner].classes));
+    const { tallies, setUpCost, momentCost, classes } = spaces[u];
+    const pairings = sum(interactions[u].map(({ partner }) => classes * spaces[partner].classes));
     cost += setUpCost + (visits *= tallies) * (STEPS_PER_TALLY + momentCost + 4 * pairings);
   }
-  return { cost, run: () => sumTallies(typed, censuses, order, effort) };
+  return { cost, run: () => sumTallies(typed, spaces, order, effort) };
 }
 
 function sumTallies(
   { links }: TypedBlocks,
-  censuses: readonly Census[],
+  spaces: readonly CountSpace[],
   order: readonly number[],
   effort: Effort,
 ): Expectations {
-  const levels = censuses.map(({ open, classes, basis }) => ({
+  const levels = spaces.map(({ open, classes, basis }) => ({
     tallies: open(effort),
     tally: new Float64Array(basis.length),
     first: new Float64Array(classes),
@@ -68,14 +68,14 @@ function sumTallies(
   }));
   const couplings = links.map(({ ends: [a, b], scores }, l) => {
     levels[order.indexOf(a) > order.indexOf(b) ? a : b].closing.push(l);
-    const types = censuses[a].classOf.length;
+    const types = spaces[a].classOf.length;
     return {
       a: levels[a],
       b: levels[b],
       scores: Float64Array.from(
-        censuses[b].basis.flatMap((s) => censuses[a].basis.map((t) => scores[s * types + t])),
+        spaces[b].basis.flatMap((s) => spaces[a].basis.map((t) => scores[s * types + t])),
       ),
-      pairs: new Float64Array(censuses[a].classes * censuses[b].classes),
+      pairs: new Float64Array(spaces[a].classes * spaces[b].classes),
     };
   });
 
@@ -129,15 +129,15 @@ function sumTallies(
   visit(0, 0, (score) => ((top = Math.max(top, score)), 0));
   const total = visit(0, 0, (score) => (score < top - NEGLIGIBLE ? 0 : Math.exp(score - top)));
 
-  const spread = ({ classOf, within }: Census, byClass: (c: number) => number): number[] =>
+  const spread = ({ classOf, within }: CountSpace, byClass: (c: number) => number): number[] =>
     classOf.map((c, type) => (c < 0 ? 0 : within[type] * byClass(c)));
   return {
     logZ: top + Math.log(total),
-    singles: censuses.map((census, u) =>
-      Float64Array.from(spread(census, (c) => levels[u].singles[c] / total)),
+    singles: spaces.map((space, u) =>
+      Float64Array.from(spread(space, (c) => levels[u].singles[c] / total)),
     ),
     pairs: links.map(({ ends }, l) => {
-      const [a, b] = ends.map((u) => censuses[u]);
+      const [a, b] = ends.map((u) => spaces[u]);
       const row = (d: number, share: number): number[] =>
         spread(a, (c) => (d < 0 ? 0 : (share * couplings[l].pairs[d * a.classes + c]) / total));
       return Float64Array.from(b.classOf.flatMap((d, s) => row(d, b.within[s])));

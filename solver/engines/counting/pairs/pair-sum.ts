@@ -2,11 +2,11 @@ import { logSumExp, softmax } from "../../../support/numeric.js";
 import { COUNTING } from "../../../support/thresholds.js";
 import type { Circuit } from "../circuits.js";
 import type { Effort } from "../effort.js";
-import type { Problem } from "../problem.js";
+import { type Problem, sizeOf, type Sizes } from "../problem.js";
 import { type Joint, jointsOf } from "./joints.js";
 import { type Expectations, sumOverCounts } from "./over-counts.js";
 
-/** The steps of choosing a census for each unit. */
+/** The steps of choosing a count space for each unit. */
 const SET_UP = 20_000;
 
 /**
@@ -18,14 +18,16 @@ export function pairSum(problem: Problem, effort: Effort): Circuit | undefined {
   if (entries > COUNTING.jointEntries) return undefined;
   const joints = [...units, ...links];
 
-  function prepare(): { tables: Float64Array[] } & ReturnType<typeof sumOverCounts> {
+  function prepare(sizes?: Sizes): { tables: Float64Array[] } & ReturnType<typeof sumOverCounts> {
     // An empty block rules nothing out.
     const tables = joints.map((joint) =>
-      joint.ends.some(({ size }) => size === 0) ? new Float64Array(joint.entries) : joint.scores(),
+      joint.ends.some((end) => sizeOf(end, sizes) === 0)
+        ? new Float64Array(joint.entries)
+        : joint.scores(sizes),
     );
     const byType = joints.map((joint, j) => Float64Array.from(slices(joint, tables[j]), logSumExp));
     const typed = {
-      units: units.map(({ ends }, u) => ({ size: ends[0].size, logWeights: byType[u] })),
+      units: units.map(({ ends }, u) => ({ size: sizeOf(ends[0], sizes), logWeights: byType[u] })),
       links: links.map((link, l) => ({ ends: endsOf(link), scores: byType[units.length + l] })),
     };
     return { tables, ...sumOverCounts(typed, effort) };
@@ -41,12 +43,12 @@ export function pairSum(problem: Problem, effort: Effort): Circuit | undefined {
   return {
     cost: SET_UP * units.length + (planned ? cost + planned.cost : cost / COUNTING.pricingShare),
     nonzero: 0,
-    sum() {
-      const { tables, run } = isFixed && planned ? planned : prepare();
+    sum(sizes) {
+      const { tables, run } = isFixed && planned ? planned : prepare(sizes);
       last = { tables, found: run() };
       return [last.found.logZ];
     },
-    credit([uses]) {
+    credit([uses], sizes) {
       const { tables, found } = last;
       [...found.singles, ...found.pairs].forEach((byType, j) => {
         const expected = new Float64Array(tables[j].length);
@@ -56,7 +58,7 @@ export function pairSum(problem: Problem, effort: Effort): Circuit | undefined {
             type * scores.length,
           ),
         );
-        joints[j].credit(expected);
+        joints[j].credit(expected, sizes);
       });
     },
   };

@@ -1,6 +1,6 @@
 import { getOrCreate } from "../../../support/collections.js";
 import { DEAD } from "../series.js";
-import type { Cast } from "./roles.js";
+import type { TypeGraph } from "./type-graph.js";
 
 /** What the individuals must still add to one global counter that has an upper limit, such as `|E| = 48`. */
 export interface Debts {
@@ -15,7 +15,7 @@ export interface Debts {
  * gives witnesses to both its ends is charged half to each, and any other wholly to the end that it serves. No link
  * is then charged more than it adds, so the debts of all who remain are a lower bound on what is still to come.
  */
-export function debtsOf({ roles, bins, global }: Cast): Debts[] {
+export function debtsOf({ roles, bins, global }: TypeGraph): Debts[] {
   return global.capped.flatMap((counter) => {
     const known = roles.map(() => new Map<number, number>());
     const of: Debts["of"] = (role, state) =>

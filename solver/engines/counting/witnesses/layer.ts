@@ -4,7 +4,7 @@ import { NEGLIGIBLE } from "../series.js";
 /** Positive weights, as logs, on vectors of whole numbers. */
 export class Layer {
   size = 0;
-  readonly #cells = new Growing(Int32Array);
+  readonly #numbers = new Growing(Int32Array);
   /** While it is filled, a vector's weight is exp(top) × scaled. */
   readonly #tops = new Growing(Float64Array);
   #scaled = new Growing(Float64Array);
@@ -14,8 +14,8 @@ export class Layer {
   constructor(readonly width: number) {}
 
   /** The vectors, one after another. */
-  get cells(): Int32Array {
-    return this.#cells.values;
+  get numbers(): Int32Array {
+    return this.#numbers.values;
   }
 
   get logs(): Float64Array {
@@ -30,12 +30,12 @@ export class Layer {
   add(vector: Int32Array, log: number): number {
     const { width } = this;
     const slots = this.#slots;
-    const cells = this.#cells.values;
+    const numbers = this.#numbers.values;
     let slot = hash(vector, 0, width) & (slots.length - 1);
     for (; slots[slot] !== 0; slot = (slot + 1) & (slots.length - 1)) {
       const place = slots[slot] - 1;
       let i = 0;
-      while (i < width && cells[place * width + i] === vector[i]) i++;
+      while (i < width && numbers[place * width + i] === vector[i]) i++;
       if (i < width) continue;
       const tops = this.#tops.values;
       const scaled = this.#scaled.values;
@@ -46,7 +46,7 @@ export class Layer {
       } else if (excess > -NEGLIGIBLE) scaled[place] += Math.exp(excess);
       return place;
     }
-    for (let i = 0; i < width; i++) this.#cells.push(vector[i]);
+    for (let i = 0; i < width; i++) this.#numbers.push(vector[i]);
     this.#tops.push(log);
     this.#scaled.push(1);
     slots[slot] = ++this.size;
@@ -66,7 +66,7 @@ export class Layer {
     const slots = (this.#slots = new Int32Array(4 * this.#slots.length));
     for (let place = 0; place < this.size; place++) {
       let slot =
-        hash(this.cells, place * this.width, (place + 1) * this.width) & (slots.length - 1);
+        hash(this.numbers, place * this.width, (place + 1) * this.width) & (slots.length - 1);
       while (slots[slot] !== 0) slot = (slot + 1) & (slots.length - 1);
       slots[slot] = place + 1;
     }

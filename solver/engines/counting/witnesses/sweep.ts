@@ -1,11 +1,11 @@
 import { getOrCreate, Growing, lookUp } from "../../../support/collections.js";
 import { logFactorial, maximum, range, sum, Total } from "../../../support/numeric.js";
-import { compositions } from "../pairs/census.js";
+import { compositions } from "../pairs/count-space.js";
 import { DEAD } from "../series.js";
-import { type Deal, dealsOf, logTotal } from "./deals.js";
 import { type Debts, debtsOf } from "./debts.js";
 import { Layer } from "./layer.js";
-import type { Cast, LinkChoice } from "./roles.js";
+import { logTotal, type Transition, transitionsOf } from "./transitions.js";
+import type { LinkChoice, TypeGraph } from "./type-graph.js";
 
 /** The steps of a layer by itself, and of one move: apart from, and for, each number of its vector. */
 const [LAYER, MOVE, NUMBER] = [2500, 14, 3];
@@ -25,7 +25,7 @@ type Emit = (place: number, log: number, tag: number) => void;
 
 /**
  * Removes the individuals one at a time, each with all its links to those who remain. A vector holds how many remain
- * in each bin; then the state of the one at hand, the members of a bin that it has yet to deal with, and the
+ * in each bin; then the state of the one at hand, the members of a bin that it has yet to link to, and the
  * state of the global counters. Weights are scaled so that none can grow: a vector's weight bounds what it adds to
  * the sum, and those below a floor are dropped.
  */
@@ -37,7 +37,7 @@ export class Sweep {
   readonly logZ: number;
   readonly #layers: Layer[] = [];
   readonly #floors: number[] = [];
-  readonly #deals: ReturnType<typeof dealsOf>[];
+  readonly #transitions: ReturnType<typeof transitionsOf>[];
   readonly #debts: readonly Debts[];
   readonly #factorials: number[];
   readonly #vector: Int32Array;
@@ -50,16 +50,16 @@ export class Sweep {
 
   /** `depth` is how far below the best start the floor lies. `spend` hears of steps, and of bytes that are held. */
   constructor(
-    private readonly cast: Cast,
+    private readonly typeGraph: TypeGraph,
     sizes: readonly number[],
     depth: number,
     private readonly spend: (steps: number, bytes: number) => void,
   ) {
-    const { length } = cast.bins;
+    const { length } = typeGraph.bins;
     [this.#ownAt, this.#pendingAt, this.#globalAt] = [length, length + 1, length + 2];
     this.#vector = new Int32Array(length + 3);
-    this.#deals = cast.roles.map((_, role) => dealsOf(cast, role));
-    this.#debts = debtsOf(cast);
+    this.#transitions = typeGraph.roles.map((_, role) => transitionsOf(typeGraph, role));
+    this.#debts = debtsOf(typeGraph);
     this.#factorials = range(1 + maximum(sizes)).map(logFactorial);
 
     const [first, top] = this.#start(sizes, depth);
@@ -104,15 +104,15 @@ export class Sweep {
 
   /** The weights of the last layer's vectors, with 0 where the global counters fail. */
   #accepted(): Float64Array {
-    const { size, width, cells, logs } = this.#layers[this.#layers.length - 1];
+    const { size, width, numbers, logs } = this.#layers[this.#layers.length - 1];
     return Float64Array.from(range(size), (i) =>
-      this.cast.global.accepts(cells[i * width + this.#globalAt]) ? Math.exp(logs[i]) : 0,
+      this.typeGraph.global.accepts(numbers[i * width + this.#globalAt]) ? Math.exp(logs[i]) : 0,
     );
   }
 
   /** Every way to give roles to the individuals, with the weight that it would have if no counter mattered. */
   #start(sizes: readonly number[], depth: number): [Layer, number] {
-    const { roles, bins, ceilings, globalStart } = this.cast;
+    const { roles, bins, ceilings, globalStart } = this.typeGraph;
     const vector = this.#vector;
     const homes = roles.map(({ start }, r) =>
       bins.findIndex(({ role, state }) => role === r && state === start),
@@ -161,16 +161,16 @@ export class Sweep {
   }
 
   #removeOne(layer: Layer): Layer {
-    const { bins } = this.cast;
-    const { width, cells, size } = layer;
+    const { bins } = this.typeGraph;
+    const { width, numbers, size } = layer;
     const firstBins = range(size).map((place) => {
       let bin = 0;
-      while (cells[place * width + bin] === 0) bin++;
+      while (numbers[place * width + bin] === 0) bin++;
       return bin;
     });
     const next = new Layer(width);
     for (const role of new Set(firstBins.map((bin) => bins[bin].role))) {
-      const { deals, fatal } = this.#deals[role];
+      const { transitions, fatal } = this.#transitions[role];
       const isPresent = bins.map(() => false);
       const vector = this.#vector;
       let own = this.#advance(layer, new Layer(width), undefined, (place, log, emit) => {
@@ -181,17 +181,17 @@ export class Sweep {
         for (let other = 0; other < bins.length; other++) isPresent[other] ||= vector[other] > 0;
         emit(place, log, 0);
       }).finish();
-      for (const deal of deals) {
-        if (isPresent[deal.from]) own = this.#deal(own, deal, role);
+      for (const transition of transitions) {
+        if (isPresent[transition.from]) own = this.#transition(own, transition, role);
       }
       this.#end(own, next, role);
     }
     return next.finish();
   }
 
-  #deal(layer: Layer, deal: Deal, role: number): Layer {
-    const { from, to, choice, logChance, logPass, isFirst, logSurvival, rest } = deal;
-    const { global, roles } = this.cast;
+  #transition(layer: Layer, transition: Transition, role: number): Layer {
+    const { from, to, choice, logChance, logPass, isFirst, logSurvival, rest } = transition;
+    const { global, roles } = this.typeGraph;
     const { states } = roles[role];
     const [vector, factorials] = [this.#vector, this.#factorials];
     const [OWN, PENDING, GLOBAL] = [this.#ownAt, this.#pendingAt, this.#globalAt];
@@ -201,7 +201,7 @@ export class Sweep {
       if (members >= 0) choice.uses += members * uses;
       else for (const { choice, share } of rest) choice.uses -= members * share * uses;
     };
-    const changesNothing = (later: Deal["rest"][number]): boolean =>
+    const changesNothing = (later: Transition["rest"][number]): boolean =>
       later.to === from &&
       states.add(vector[OWN], later.choice.own) === vector[OWN] &&
       global.add(vector[GLOBAL], later.choice.global) === vector[GLOBAL];
@@ -241,14 +241,14 @@ export class Sweep {
     for (const { counter, of, byBin } of this.#debts) {
       let debt = of(role, vector[this.#ownAt]) + vector[this.#pendingAt] * byBin[pendingBin];
       for (let bin = 0; bin < byBin.length; bin++) debt += vector[bin] * byBin[bin];
-      if (debt > this.cast.global.room(vector[this.#globalAt], counter)) return false;
+      if (debt > this.typeGraph.global.room(vector[this.#globalAt], counter)) return false;
     }
     return true;
   }
 
   /** The one at hand has all its links, and chooses its own atoms. */
   #end(layer: Layer, next: Layer, role: number): void {
-    const { roles, global, ceilings } = this.cast;
+    const { roles, global, ceilings } = this.typeGraph;
     const vector = this.#vector;
     const made: LinkChoice[] = [];
     this.#advance(
@@ -279,7 +279,7 @@ export class Sweep {
     move: (place: number, log: number, emit: Emit) => void,
   ): Layer {
     const [vector, floor] = [this.#vector, this.#floor];
-    const { width, cells, logs } = source;
+    const { width, numbers, logs } = source;
     const kept = this.#moves && {
       source,
       target,
@@ -300,7 +300,7 @@ export class Sweep {
       kept.logs.push(log);
     };
     for (let place = 0; place < source.size; place++) {
-      for (let i = 0; i < width; i++) vector[i] = cells[place * width + i];
+      for (let i = 0; i < width; i++) vector[i] = numbers[place * width + i];
       move(place, logs[place], emit);
       if (moves > 1e4 || place === source.size - 1) {
         this.spend(moves * (MOVE + NUMBER * width), 0);

@@ -1,6 +1,6 @@
 // Take "everyone has exactly one partner". All individuals have one type, and so one *role*. They are in two *bins*:
 // without a partner, and with one. The link of a pair has two *choices*: none, or a witness for both. A *sweep*
-// removes one individual at a time. It makes a *deal* with each bin for each choice: so many of its members become
+// removes one individual at a time. It makes a *transition* with each bin for each choice: so many of its members become
 // its partners, and move to the next bin. Its *ending* then requires exactly one. A *layer* holds the total weight of
 // each way in which the bins can be filled at that point.
 import { groupBy } from "../../../support/collections.js";
@@ -11,10 +11,10 @@ import { COUNTING } from "../../../support/thresholds.js";
 import type { Circuit } from "../circuits.js";
 import { type Effort, GivenUp } from "../effort.js";
 import { jointsOf } from "../pairs/joints.js";
-import type { Problem } from "../problem.js";
+import { type Problem, sizeOf, type Sizes } from "../problem.js";
 import { States } from "../series.js";
-import { type Cast, castOf } from "./roles.js";
 import { Sweep } from "./sweep.js";
+import { type TypeGraph, typeGraphOf } from "./type-graph.js";
 
 /** All that a sweep drops weighs at most this share of its sum. */
 export const DROPPED_SHARE = 1e-13;
@@ -42,25 +42,26 @@ export function witnessSum(problem: Problem, effort: Effort): Circuit | undefine
   ) {
     return undefined;
   }
-  const sizesNow = (): number[] => joints.units.map(({ ends }) => ends[0].size);
-  const planned = castOf(joints, problem.counters);
+  const unitSizes = (sizes?: Sizes): number[] =>
+    joints.units.map(({ ends }) => sizeOf(ends[0], sizes));
+  const planned = typeGraphOf(joints, problem.counters);
   if (planned.bins.length > COUNTING.mostBins) {
     effort.excuse = `its individuals can be in ${counted(planned.bins.length, "state")}, which is too many`;
     return undefined;
   }
-  const { steps, bytes } = estimate(planned, sizesNow(), effort);
+  const { steps, bytes } = estimate(planned, unitSizes(), effort);
   if (bytes > LIMITS.countingBytes && WITH_WAY_BACK * steps <= LIMITS.exactSteps) {
     effort.excuse = tooMuchMemory(bytes);
     return undefined;
   }
 
-  let last: { cast: Cast; sweep: Sweep };
+  let last: { typeGraph: TypeGraph; sweep: Sweep };
   return {
     cost: 4 * joints.cost + WITH_WAY_BACK * steps,
     nonzero: 0,
-    sum() {
-      const cast = castOf(joints, problem.counters);
-      const sweep = deepEnough(cast, sizesNow(), 1, effort, (work) => {
+    sum(sizes) {
+      const typeGraph = typeGraphOf(joints, problem.counters, sizes);
+      const sweep = deepEnough(typeGraph, unitSizes(sizes), 1, effort, (work) => {
         if (work.bytes > 1.5 * LIMITS.countingBytes) {
           throw new UnsupportedError(tooMuchMemory(work.bytes));
         }
@@ -70,19 +71,19 @@ export function witnessSum(problem: Problem, effort: Effort): Circuit | undefine
           );
         }
       });
-      last = { cast, sweep };
+      last = { typeGraph, sweep };
       return [sweep.logZ];
     },
-    credit([uses]) {
+    credit([uses], sizes) {
       last.sweep.credit(uses);
-      for (const [joint, choices] of groupBy(last.cast.choices, (choice) => choice.joint)) {
+      for (const [joint, choices] of groupBy(last.typeGraph.choices, (choice) => choice.joint)) {
         const expected = new Float64Array(joint.entries);
         for (const { configs, scores, logWeight, uses } of choices) {
           for (const config of configs) {
             expected[config] += uses * Math.exp(scores[config] - logWeight);
           }
         }
-        joint.credit(expected);
+        joint.credit(expected, sizes);
       }
     },
   };
@@ -98,7 +99,7 @@ function tooMuchMemory(bytes: number): string {
  * A probe on a `share` of each block takes that share of the margin, so that it drops about what the whole would.
  */
 function deepEnough(
-  cast: Cast,
+  typeGraph: TypeGraph,
   sizes: readonly number[],
   share: number,
   effort: Effort,
@@ -107,7 +108,7 @@ function deepEnough(
   const work = { steps: 0, bytes: 0 };
   for (let depth = share * (SPARE - Math.log(DROPPED_SHARE)); ;) {
     work.bytes = 0;
-    const sweep = new Sweep(cast, sizes, depth, (steps, bytes) => {
+    const sweep = new Sweep(typeGraph, sizes, depth, (steps, bytes) => {
       effort.poll(steps);
       work.steps += steps;
       work.bytes += bytes;
@@ -123,7 +124,7 @@ function deepEnough(
  * How many vectors a sweep meets is known only by meeting them. So it is tried on ever larger shares of the blocks,
  * until it is cheap at their full size or has used its allowance, and its growth so far is carried on.
  */
-function estimate(cast: Cast, sizes: readonly number[], effort: Effort): Work {
+function estimate(typeGraph: TypeGraph, sizes: readonly number[], effort: Effort): Work {
   const allowance = Math.max(COUNTING.leastProbe, Math.min(COUNTING.probe, effort.steps / 2));
   const largest = maximum(sizes);
   let [earlier, guess]: [(Work & { size: number }) | undefined, Work] = [
@@ -138,7 +139,7 @@ function estimate(cast: Cast, sizes: readonly number[], effort: Effort): Work {
     );
     try {
       deepEnough(
-        scaledDown(cast, sum(scaled) / Math.max(1, sum(sizes))),
+        scaledDown(typeGraph, sum(scaled) / Math.max(1, sum(sizes))),
         scaled,
         size / Math.max(1, largest),
         effort,
@@ -162,14 +163,14 @@ function estimate(cast: Cast, sizes: readonly number[], effort: Effort): Work {
 }
 
 /** For a probe on a share of the individuals: the global counters have only that share of their room left. */
-function scaledDown(cast: Cast, share: number): Cast {
-  const { global, globalStart } = cast;
+function scaledDown(typeGraph: TypeGraph, share: number): TypeGraph {
+  const { global, globalStart } = typeGraph;
   const start = global.capped.reduce(
     (state, i) =>
       global.add(state, global.of(i, Math.floor((1 - share) * global.room(globalStart, i)))),
     globalStart,
   );
-  return { ...cast, globalStart: start };
+  return { ...typeGraph, globalStart: start };
 }
 
 /** Takes work to grow as C(size + d, d) does: the ways to fill d + 1 bins, which is a power only once size ≫ d. */

@@ -1,13 +1,31 @@
 import type { Budget } from "../../../support/budget.js";
-import { valueStarts, type World } from "../graph/network.js";
-import type { BucketTables } from "./bucket-table.js";
+import { Scratch } from "../../../support/collections.js";
+import type { World } from "../graph/network.js";
+import { BucketTable, type BucketTables } from "./bucket-table.js";
 import type { MessageLayout } from "./layout.js";
+import { Input } from "./tiles.js";
+
+/** Room for the work on one bucket. Small plans that never run at the same time may share it. */
+export class BucketScratch {
+  readonly table = new BucketTable();
+  /** The sum of all tiles, and one number for each column of a tile. */
+  readonly tiles = new Scratch();
+  readonly ratios = new Scratch();
+  /** Each has one number for each value of the bucket's variable. */
+  readonly values = new Scratch();
+  readonly totals = new Scratch();
+  readonly input = new Input();
+  readonly line: StridedEntries = { at: 0, step: 0 };
+}
 
 /** What the passes over one plan share, whatever their arithmetic. */
 export interface Workspace {
   readonly layout: MessageLayout;
   readonly messages: Float64Array;
   readonly budget: Budget;
+  /** Where the values of each variable begin among the marginals. */
+  readonly valueStart: Int32Array;
+  readonly scratch: BucketScratch;
 }
 
 /** Where a backward pass adds its beliefs: in factors' entries, in messages' entries, and in variables' values. */
@@ -41,8 +59,8 @@ export function beliefsAbove(
 }
 
 /** Where the values of a bucket's variable begin among the marginals. */
-export function firstValue({ plan }: MessageLayout, bucket: number): number {
-  return valueStarts(plan.structure.sizes)[plan.variable[bucket]];
+export function firstValue({ layout, valueStart }: Workspace, bucket: number): number {
+  return valueStart[layout.plan.variable[bucket]];
 }
 
 /** The entries of one input along a bucket's variable: the value x is at `at + x · step`. */

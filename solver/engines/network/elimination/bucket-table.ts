@@ -16,14 +16,12 @@ export function tableOf({ factors, messages }: BucketTables, { source }: Input):
 /**
  * The combination of a bucket's inputs, one tile at a time:
  *
- *     for (const table = BucketTable.open(…); !table.isDone; table.next()) use(table.load());
+ *     for (table.open(…); !table.isDone; table.next()) use(table.load());
  *
- * At each tile, call one of `load`, `sumInto` and `weigh`. Buckets are many and often tiny, so all share
- * one instance: opening a table ends the one before it.
+ * At each tile, call one of `load`, `sumInto` and `weigh`. Buckets are many and often tiny, so one
+ * instance serves many: opening a table ends the one before it.
  */
 export class BucketTable implements Tile {
-  static readonly #shared = new BucketTable();
-
   readonly tiles = new Tiles();
   tile = new Float64Array(0);
   values = 0;
@@ -41,7 +39,7 @@ export class BucketTable implements Tile {
   #combination!: Combination;
 
   /** `shifts[from + x]` is one more input, which depends on the bucket's variable alone. */
-  static open(
+  open(
     layout: MessageLayout,
     bucket: number,
     tables: BucketTables,
@@ -49,13 +47,12 @@ export class BucketTable implements Tile {
     shifts?: Float64Array,
     from = 0,
   ): BucketTable {
-    const table = BucketTable.#shared;
-    table.#tables = tables;
-    table.#combination = combination;
-    table.tiles.start(layout, bucket);
-    table.#startBase(shifts, from);
-    table.#takeInputs(layout, bucket);
-    return table;
+    this.#tables = tables;
+    this.#combination = combination;
+    this.tiles.start(layout, bucket);
+    this.#startBase(shifts, from);
+    this.#takeInputs(layout, bucket);
+    return this;
   }
 
   get isDone(): boolean {

@@ -26,9 +26,6 @@ export interface Weighting {
   readonly entropies: Float64Array;
 }
 
-/** Scratch space. */
-const line = { at: 0, step: 0 };
-
 /** Tables as scores. A bucket of weight w sends w ln Σ_x exp(table / w), which at w = 0 is the maximum. */
 export class Logarithms implements Arithmetic {
   readonly #tables: BucketTables;
@@ -58,10 +55,10 @@ export class Logarithms implements Arithmetic {
     const table = this.open(bucket);
     const w = this.#weightOf(bucket);
     const { above, from } = beliefsAbove(layout, bucket, beliefs);
-    const first = firstValue(layout, bucket);
+    const first = firstValue(this.workspace, bucket);
     const needsEntropy = isSplit(layout.plan, bucket);
     let entropy = 0;
-    spreadBeliefs(table, layout, bucket, beliefs, (sums) => {
+    spreadBeliefs(table, this.workspace, bucket, beliefs, (sums) => {
       entropy += powerBeliefs(table.load(), w, above, from + table.position, sums, needsEntropy);
       for (let x = 0; x < table.values; x++) beliefs.marginals[first + x] += w * sums[x];
     });
@@ -69,6 +66,7 @@ export class Logarithms implements Arithmetic {
   }
 
   scoresGiven(bucket: number, world: World, out: Float64Array): void {
+    const { line } = this.workspace.scratch;
     const { weighting } = this;
     const { layout, messages } = this.workspace;
     const { variable, inputStart, inputs } = layout.plan;
@@ -101,7 +99,14 @@ export class Logarithms implements Arithmetic {
     const { weighting } = this;
     budget.spend(bucketCost(layout.plan, bucket, this.#weightOf(bucket) > 0));
     const from = weighting?.shiftStart[bucket];
-    return BucketTable.open(layout, bucket, this.#tables, SUM, weighting?.shifts, from);
+    return this.workspace.scratch.table.open(
+      layout,
+      bucket,
+      this.#tables,
+      SUM,
+      weighting?.shifts,
+      from,
+    );
   }
 
   #weightOf(bucket: number): number {

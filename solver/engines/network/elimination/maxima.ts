@@ -5,10 +5,6 @@ import { Logarithms, type Weighting } from "./logarithms.js";
 import type { Passes } from "./passes.js";
 import { endOfVariable, type BucketPlan, valuesOf } from "./plan.js";
 
-/** Scratch space. */
-let own = new Float64Array(0);
-let totals = new Float64Array(0);
-
 /** Weights of 0, and no shifts. */
 const unshifted = memoize(({ variable, structure }: BucketPlan): Weighting => {
   const weights = new Float64Array(variable.length);
@@ -46,13 +42,15 @@ export function decode(passes: Passes, world: World): World {
 
 /**
  * After `maximize`, for the first bucket of a variable: how far each value lowers the bound on the best
- * score, given the later variables. The array is scratch space.
+ * score, given the later variables. The array is good until the next call.
  */
-export function regretsOf({ plan, arithmetic }: Passes, first: number, world: World): Float64Array {
+export function regretsOf(
+  { plan, arithmetic, scratch }: Passes,
+  first: number,
+  world: World,
+): Float64Array {
   const values = valuesOf(plan, first);
-  if (own.length < values) {
-    [own, totals] = [new Float64Array(2 * values), new Float64Array(2 * values)];
-  }
+  const [own, totals] = [scratch.values.take(values), scratch.totals.take(values)];
   for (let x = 0; x < values; x++) totals[x] = 0;
   for (let bucket = first, end = endOfVariable(plan, first); bucket < end; bucket++) {
     arithmetic.scoresGiven(bucket, world, own);

@@ -1,11 +1,12 @@
 import type { Budget } from "../../../support/budget.js";
+import { Scratch } from "../../../support/collections.js";
 import { roundingAllowance, sum } from "../../../support/numeric.js";
 import { valueCount } from "../graph/network.js";
 import { keepingAll } from "./layout.js";
 import { Logarithms, type Weighting } from "./logarithms.js";
 import { maximize } from "./maxima.js";
 import { Passes } from "./passes.js";
-import { endOfVariable, isSplit, type BucketPlan } from "./plan.js";
+import { type BucketPlan, endOfVariable, isSplit } from "./plan.js";
 
 /** A round of matching, summing and the backward pass costs so many forward passes. */
 export const PASSES_PER_ROUND = 3.5;
@@ -23,6 +24,8 @@ const [LONGEST_STEP, LONGEST_SHIFT] = [4, 0.8];
  * log Z, and passes tighten it by matching the mini-buckets' marginals and moving their weights.
  */
 export class MiniBuckets {
+  /** The marginals of one variable in each of its mini-buckets. */
+  readonly #logMarginals = new Scratch();
   readonly passes: Passes;
   /** From the last backward pass. */
   readonly marginals: Float64Array;
@@ -126,9 +129,7 @@ export class MiniBuckets {
     const { weights, shifts, shiftStart } = this.weighting;
     const values = shiftStart[first + 1] - shiftStart[first];
     const from = shiftStart[first];
-    if (logMarginals.length < (end - first) * values) {
-      logMarginals = new Float64Array(2 * (end - first) * values);
-    }
+    const logMarginals = this.#logMarginals.take((end - first) * values);
     for (let bucket = first; bucket < end; bucket++) {
       this.#logMarginal(logarithms, bucket, shiftStart[bucket] - from);
     }
@@ -178,7 +179,7 @@ export class MiniBuckets {
     const informed = this.#hasBeliefs && this.plan.messageSize[bucket] > 1;
     const table = logarithms.open(bucket);
     const { values, width } = table;
-    const totals = logMarginals.fill(0, to, to + values);
+    const totals = this.#logMarginals.take(to + values).fill(0, to, to + values);
     let top = -Infinity;
     for (; !table.isDone; table.next()) {
       const at = (passes.layout.offset[bucket] + table.position) | 0;
@@ -207,6 +208,3 @@ export class MiniBuckets {
     }
   }
 }
-
-/** Scratch space for the marginals of one variable's mini-buckets. */
-let logMarginals = new Float64Array(0);

@@ -1,6 +1,7 @@
 import type { Budget } from "../../../support/budget.js";
 import { Total } from "../../../support/numeric.js";
-import type { Arithmetic, Workspace } from "./arithmetic.js";
+import { valueStarts } from "../graph/network.js";
+import { type Arithmetic, BucketScratch, type Workspace } from "./arithmetic.js";
 import type { MessageLayout } from "./layout.js";
 import { Logarithms } from "./logarithms.js";
 import { bucketCost, type BucketPlan } from "./plan.js";
@@ -16,6 +17,7 @@ const NONE: Float64Array = new Float64Array(0);
 export class Passes implements Workspace {
   readonly plan: BucketPlan;
   readonly messages: Float64Array;
+  readonly valueStart: Int32Array;
   /** Beside `messages`: the probability of each entry, from the last backward pass. */
   beliefs = NONE;
   /** The size of the terms that the last forward pass summed, which bounds its rounding error. */
@@ -27,8 +29,10 @@ export class Passes implements Workspace {
   constructor(
     readonly layout: MessageLayout,
     readonly budget: Budget,
+    readonly scratch = new BucketScratch(),
   ) {
     this.plan = layout.plan;
+    this.valueStart = valueStarts(layout.plan.structure.sizes);
     this.messages = new Float64Array(layout.length);
   }
 

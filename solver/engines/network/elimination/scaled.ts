@@ -19,10 +19,6 @@ const RANGE = 690;
 /** A message of up to so many entries is always rescaled. */
 const SMALL_MESSAGE = 256;
 
-/** Scratch space. */
-const line = { at: 0, step: 0 };
-let ratios = new Float64Array(0);
-
 /**
  * Exact sums without exp or ln: each table is kept as exp(score), divided by about its largest entry. Its
  * span is how many nats its entries may lie from 1, and the spans of a bucket's inputs add up.
@@ -93,10 +89,10 @@ export class Scaled implements Arithmetic {
     const { values, width } = table;
     const { above, from } = beliefsAbove(layout, bucket, beliefs);
     const sent = layout.offset[bucket] | 0;
-    const first = firstValue(layout, bucket);
+    const first = firstValue(this.workspace, bucket);
     const scale = this.#scale[bucket];
-    if (ratios.length < width) ratios = new Float64Array(2 * width);
-    spreadBeliefs(table, layout, bucket, beliefs, (sums) => {
+    const ratios = this.workspace.scratch.ratios.take(width);
+    spreadBeliefs(table, this.workspace, bucket, beliefs, (sums) => {
       divide(ratios, above, from + table.position, messages, sent + table.position, width, scale);
       table.weigh(ratios, sums);
       for (let x = 0; x < values; x++) beliefs.marginals[first + x] += sums[x];
@@ -107,6 +103,7 @@ export class Scaled implements Arithmetic {
     const { layout, messages } = this.workspace;
     const { variable, inputStart, inputs } = layout.plan;
     const values = valuesOf(layout.plan, bucket);
+    const { line } = this.workspace.scratch;
     for (let x = 0; x < values; x++) out[x] = 1;
     for (let k = inputStart[bucket]; k < inputStart[bucket + 1]; k++) {
       findLine(layout, inputs[k], variable[bucket], world, line);
@@ -122,7 +119,7 @@ export class Scaled implements Arithmetic {
   #open(bucket: number): BucketTable {
     const { layout, budget } = this.workspace;
     budget.spend(bucketCost(layout.plan, bucket));
-    return BucketTable.open(layout, bucket, this.#tables, PRODUCT);
+    return this.workspace.scratch.table.open(layout, bucket, this.#tables, PRODUCT);
   }
 
   /** Divides a message by its largest entry, and returns the logarithm of that. */

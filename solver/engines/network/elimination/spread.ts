@@ -1,11 +1,7 @@
-import { type BucketTable, tableOf, type BucketTables } from "./bucket-table.js";
+import type { Workspace } from "./arithmetic.js";
+import { type BucketTable, type BucketTables, tableOf } from "./bucket-table.js";
 import type { MessageLayout } from "./layout.js";
-import { CONTIGUOUS, FLAT, Input, type Tiles } from "./tiles.js";
-
-/** Scratch space: the total of each row of a tile, the sum of all tiles, and an input that does not move. */
-let rowSums = new Float64Array(0);
-let allTiles = new Float64Array(0);
-const still = new Input();
+import { CONTIGUOUS, FLAT, type Input, type Tiles } from "./tiles.js";
 
 /**
  * Walks a bucket's table, and adds the marginals of its beliefs to its inputs' places in `target`. At each
@@ -14,7 +10,7 @@ const still = new Input();
  */
 export function spreadBeliefs(
   table: BucketTable,
-  layout: MessageLayout,
+  { layout, scratch }: Workspace,
   bucket: number,
   target: BucketTables,
   believe: (sums: Float64Array) => void,
@@ -22,9 +18,7 @@ export function spreadBeliefs(
   const { tiles, moving, movingCount, values, width } = table;
   const { inputStart, inputs } = layout.plan;
   const entries = values * width;
-  if (allTiles.length < entries) allTiles = new Float64Array(2 * entries);
-  if (rowSums.length < values) rowSums = new Float64Array(2 * values);
-  const [total, sums] = [allTiles, rowSums];
+  const [total, sums] = [scratch.tiles.take(entries), scratch.values.take(values)];
   const takesBeliefs = (source: number): boolean => source < 0 || target.factors.length > 0;
 
   // An input that stands still meets every tile alike, so it is served once, from their sum.
@@ -49,6 +43,7 @@ export function spreadBeliefs(
     if (waiting > 0) for (let i = 0; i < entries; i++) total[i] += tile[i];
   }
 
+  const still = scratch.input;
   for (let k = inputStart[bucket]; waiting > 0 && k < inputStart[bucket + 1]; k++) {
     if (!takesBeliefs(inputs[k]) || tiles.locate(inputs[k], still)) continue;
     addTile(total, tiles, still, tableOf(target, still), beliefsAt(layout, still));

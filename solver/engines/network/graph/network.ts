@@ -1,5 +1,5 @@
 import { type Lists, listsOf, memoize } from "../../../support/collections.js";
-import { maximum } from "../../../support/numeric.js";
+import { maximum, sum } from "../../../support/numeric.js";
 
 /**
  * A ground factor graph in flat arrays. Every variable has at least two values.
@@ -83,14 +83,14 @@ export function advance(
 }
 
 /** Where each variable's values begin, in an array with one number per value, such as the marginals. */
-export const valueStarts = memoize((sizes: Int32Array): Int32Array => {
+export function valueStarts(sizes: Int32Array): Int32Array {
   const start = new Int32Array(sizes.length + 1);
   for (let v = 0; v < sizes.length; v++) start[v + 1] = start[v] + sizes[v];
   return start;
-});
+}
 
 export function valueCount(sizes: Int32Array): number {
-  return valueStarts(sizes)[sizes.length];
+  return sum(sizes);
 }
 
 /** For each variable, its factors. */

@@ -19,15 +19,15 @@ const NEGATIVE = -1e-7;
  * `entryOf` gives the entry of each of the table's forms, or −1 if that is 0.
  */
 export function flagCuts(table: MotifTable, entryOf: (form: number) => number): Separator {
-  const { society, levels } = table;
+  const { blockGraph, levels } = table;
   const entry = (form: number | undefined): number => (form === undefined ? -1 : entryOf(form));
   const matrices = levels.slice(0, -2).flatMap(({ size: roots, classes }) =>
     classes.map(({ links }): LinearForm[][] => {
-      const rows = rowsOf(society, roots).filter(
+      const rows = rowsOf(blockGraph, roots).filter(
         (row) => entry(table.whole([...links, ...row], roots + 1)) >= 0,
       );
       // In shares of the N others: E[K_s K_t] / N² = P(s, t) (1 − 1/N) + [s = t] P(s) / N.
-      const itself = 1 / (society.members - roots);
+      const itself = 1 / (blockGraph.members - roots);
       return rows.map((s) =>
         rows.map((t) => {
           const terms: [number, number][] = [
@@ -42,7 +42,7 @@ export function flagCuts(table: MotifTable, entryOf: (form: number) => number): 
   const separator: Separator = (entries, tolerance) =>
     matrices
       .flatMap((moments, m) =>
-        moments.length > 1 ? cutsOf(moments, entries, `flag ${society.block} ${m}`) : [],
+        moments.length > 1 ? cutsOf(moments, entries, `flag ${blockGraph.block} ${m}`) : [],
       )
       .filter((cut) => evaluate(cut, entries) < -tolerance);
   return Object.assign(separator, { endless: true });

@@ -4,8 +4,8 @@ import { maximum, range, sum } from "../../../support/numeric.js";
 import type { Factor } from "../lifting/factors.js";
 import type { Orbits } from "../lifting/lift.js";
 import { scoreTable } from "../polytope/regions.js";
+import { type BlockGraph, blockGraphsOf } from "./block-graph.js";
 import { pairsAmong } from "./motifs.js";
-import { societiesOf, type Society } from "./society.js";
 
 /** A penalty of more nats is a candidate, and it is made hard if that costs the bound less than the second. */
 const [HEAVY, NEGLIGIBLE] = [15, 1e-7];
@@ -48,7 +48,9 @@ export function hardened(
     excess += ban.excess;
   }
   given.factors.forEach((_, f) => apply(heavyTypes(orbits, orbits.factors[f], weights)));
-  societiesOf(given).forEach((_, s) => apply(heavyMotifs(orbits, societiesOf(orbits)[s], weights)));
+  blockGraphsOf(given).forEach((_, s) =>
+    apply(heavyMotifs(orbits, blockGraphsOf(orbits)[s], weights)),
+  );
   return { orbits, excess };
 }
 
@@ -99,10 +101,10 @@ function heavyTypes(
 /** The factors about three members or more that are far worse where all their atoms are true. */
 function heavyMotifs(
   { factors }: Orbits,
-  society: Society,
+  blockGraph: BlockGraph,
   weights: readonly number[],
 ): Ban | undefined {
-  const linked = factors.filter(({ atoms }) => linksIn(society, atoms).length > 0);
+  const linked = factors.filter(({ atoms }) => linksIn(blockGraph, atoms).length > 0);
   const penaltyOf = (factor: Factor): number => {
     const scores = scoreTable(factor, weights);
     return (maximum(scores.slice(0, -1)) - scores[scores.length - 1]) / factor.size;
@@ -110,24 +112,24 @@ function heavyMotifs(
   const heavy = linked.filter(
     (factor) =>
       individualsOf(factor.atoms).length > 2 &&
-      society.covers(factor.atoms) &&
+      blockGraph.covers(factor.atoms) &&
       penaltyOf(factor) > HEAVY &&
       penaltyOf(factor) < Infinity,
   );
   const canEmpty = ({ atoms, allowed = [] }: Factor): boolean =>
-    linksIn(society, atoms).every((bits) =>
+    linksIn(blockGraph, atoms).every((bits) =>
       allowed.every((is, config) => !is || allowed[config & ~bits]),
     );
   if (heavy.length === 0 || !linked.every(canEmpty)) return undefined;
 
   // The most that emptying one link can cost, the heavy penalties aside.
-  const pairs = pairsAmong(society.members);
+  const pairs = pairsAmong(blockGraph.members);
   const costs = linked.map((factor) => {
     const scores = scoreTable(factor, weights).slice(0, heavy.includes(factor) ? -1 : undefined);
-    return (rangeOf(scores) * linksIn(society, factor.atoms).length) / pairs;
+    return (rangeOf(scores) * linksIn(blockGraph, factor.atoms).length) / pairs;
   });
   const excess =
-    pairs * society.mirror.length * Math.exp(sum(costs) - Math.min(...heavy.map(penaltyOf)));
+    pairs * blockGraph.mirror.length * Math.exp(sum(costs) - Math.min(...heavy.map(penaltyOf)));
   return {
     banned: new Map(
       heavy.map((factor) => [factor, (config: number) => config === 2 ** factor.atoms.length - 1]),
@@ -136,9 +138,9 @@ function heavyMotifs(
   };
 }
 
-/** The society's atoms among some, as one set of bits for each pair. */
-function linksIn(society: Society, atoms: readonly Atom[]): number[] {
-  const own = range(atoms.length).filter((bit) => society.covers([atoms[bit]]));
+/** The block graph's atoms among some, as one set of bits for each pair. */
+function linksIn(blockGraph: BlockGraph, atoms: readonly Atom[]): number[] {
+  const own = range(atoms.length).filter((bit) => blockGraph.covers([atoms[bit]]));
   return [...groupBy(own, (bit) => individualsOf([atoms[bit]]).sort().join()).values()].map(
     (bits) => sum(bits.map((bit) => 1 << bit)),
   );

@@ -2,11 +2,11 @@ import { type Atom, individualsOf } from "../../../logic/symmetry/atoms.js";
 import { collect, type LinearForm } from "../../../optimize/program.js";
 import { getOrCreate, permutations } from "../../../support/collections.js";
 import { range, sum } from "../../../support/numeric.js";
+import type { BlockGraph } from "./block-graph.js";
 import { induced, type Links, type Motifs, pairsAmong, rowsOf } from "./motifs.js";
-import type { Society } from "./society.js";
 
 /**
- * The probabilities of the motifs of one society. Each motif of the largest size has a variable: the probability of one
+ * The probabilities of the motifs of one block graph. Each motif of the largest size has a variable: the probability of one
  * labelling of it. All smaller tables are sums of those, with no difference in which a small mass could be lost.
  */
 export class MotifTable {
@@ -21,7 +21,7 @@ export class MotifTable {
 
   /** Its variables start at `first`. */
   constructor(
-    readonly society: Society,
+    readonly blockGraph: BlockGraph,
     levels: readonly Motifs[],
     private readonly first: number,
   ) {
@@ -31,7 +31,7 @@ export class MotifTable {
         this.#add(
           size === levels.length
             ? [{ indices: [first + c], values: [1], constant: 0 }]
-            : rowsOf(society, size).flatMap((row) => this.#formOf([...links, ...row], size + 1)),
+            : rowsOf(blockGraph, size).flatMap((row) => this.#formOf([...links, ...row], size + 1)),
         ),
       );
       this.#open[size - 1] = new Map();
@@ -56,7 +56,7 @@ export class MotifTable {
 
   /** The same for all links but the last, which may be any. */
   open(links: Links, size: number): number | undefined {
-    const completions = range(this.society.mirror.length).flatMap(
+    const completions = range(this.blockGraph.mirror.length).flatMap(
       (link) => this.whole([...links, link], size) ?? [],
     );
     if (completions.length === 0) return undefined;
@@ -68,9 +68,9 @@ export class MotifTable {
   /** The probability that some atoms are all true; undefined if motifs do not tell it. */
   allTrue(atoms: readonly Atom[]): LinearForm | undefined {
     const { length } = individualsOf(atoms);
-    if (length > this.#top.size || !this.society.covers(atoms)) return undefined;
+    if (length > this.#top.size || !this.blockGraph.covers(atoms)) return undefined;
     const [read, placings] = [
-      this.society.reader(atoms),
+      this.blockGraph.reader(atoms),
       permutations(range(this.#top.size), length),
     ];
     return collect(
@@ -92,7 +92,7 @@ export class MotifTable {
    * of those j, so each has at most the entropy of one link given the others among j + 2 individuals.
    */
   #addEntropy(size: number): void {
-    const { members } = this.society;
+    const { members } = this.blockGraph;
     const pairs = size < this.levels.length ? members - size + 1 : pairsAmong(members - size + 2);
     const lastTwo = permutations(range(size), 2).map((two) => [
       ...range(size).filter((x) => !two.includes(x)),
@@ -101,9 +101,9 @@ export class MotifTable {
     this.levels[size - 1].classes.forEach(({ links, labellings }, c) => {
       this.entropy[this.#whole[size - 1][c]] += pairs * labellings;
       for (const order of lastTwo) {
-        const rest = induced(this.society, links, order).slice(0, -1);
+        const rest = induced(this.blockGraph, links, order).slice(0, -1);
         // Each of its completions brings its share of the labellings.
-        const completions = range(this.society.mirror.length).filter(
+        const completions = range(this.blockGraph.mirror.length).filter(
           (link) => this.whole([...rest, link], size) !== undefined,
         ).length;
         this.entropy[this.open(rest, size) ?? -1] -=

@@ -1,9 +1,8 @@
 import { getOrCreate, groupBy } from "../../support/collections.js";
 import { logFactorial, logSumExp, range, sum } from "../../support/numeric.js";
-import type { Chain } from "./chain.js";
 import type { State } from "./state.js";
 
-/** An individual's own cells are frozen if a sweep changes fewer than this share of them. */
+/** An individual's own dyads are frozen if a sweep changes fewer than this share of them. */
 const FROZEN = 0.02;
 /** With more blocks in a type, they share their tables; and with more classes, only labels tell tables apart. */
 const [MOST_BLOCKS, MOST_CLASSES] = [8, 64];
@@ -12,11 +11,11 @@ const [MOST_BLOCKS, MOST_CLASSES] = [8, 64];
 export type Labels = readonly (Uint8Array | undefined)[];
 
 /**
- * A distribution of independent cells that resembles one mode, so that annealing between the two meets no transition.
- * Individuals are of one class if they have the same block, hidden label and frozen cells, and cells of the same classes
- * share a table. Frozen cells keep their values, so the mode stands for all its copies under renaming.
+ * A distribution of independent dyads that resembles one mode, so that annealing between the two meets no transition.
+ * Individuals are of one class if they have the same block, hidden label and frozen dyads, and dyads of the same classes
+ * share a table. Frozen dyads keep their values, so the mode stands for all its copies under renaming.
  */
-export class Reference {
+export class BaseDistribution {
   /** By kind. */
   readonly isFrozen: readonly boolean[];
   readonly logChances: readonly Float64Array[];
@@ -26,7 +25,8 @@ export class Reference {
   readonly #classSizes: readonly number[][];
   readonly #state: State;
 
-  constructor({ state, unrest }: Chain, labels: Labels) {
+  /** `unrest` is that of the chain which has reached the state. */
+  constructor(state: State, unrest: readonly number[], labels: Labels) {
     const { kinds, sizes, places } = state.model;
     this.#state = state;
     this.isFrozen = kinds.map(
@@ -39,14 +39,14 @@ export class Reference {
         return {
           block,
           label: labels[type]?.[x] ?? 0,
-          cells: frozen.map((kind) => state.read(kind)).join(),
+          dyads: frozen.map((kind) => state.read(kind)).join(),
         };
       });
     });
     this.#classes = traits.map((own, type) => {
       const byBlock = places.blockSizes[type].length <= MOST_BLOCKS;
       const fine = numbered(
-        own.map(({ block, label, cells }) => `${byBlock ? block : ""} ${label} ${cells}`),
+        own.map(({ block, label, dyads }) => `${byBlock ? block : ""} ${label} ${dyads}`),
       );
       return fine.includes(MOST_CLASSES) ? numbered(own.map(({ label }) => String(label))) : fine;
     });
@@ -68,7 +68,7 @@ export class Reference {
     };
   }
 
-  /** Where the table of a cell begins. */
+  /** Where the table of a dyad begins. */
   rowOf(k: number, x: number, y: number): number {
     const { types, configs } = this.#state.model.kinds[k];
     if (types.length < 2) {
@@ -80,7 +80,7 @@ export class Reference {
     );
   }
 
-  /** Of a cell with two configurations. */
+  /** Of a dyad with two configurations. */
   logOdds(k: number, x: number, y: number): number {
     const row = this.rowOf(k, x, y);
     return this.logChances[k][row + 1] - this.logChances[k][row];
@@ -95,7 +95,7 @@ export class Reference {
     );
   }
 
-  /** ln of the weight of all states. Evidence leaves a cell only some of its table. */
+  /** ln of the weight of all states. Evidence leaves a dyad only some of its table. */
   logTotal(): number {
     const state = this.#state;
     const { kinds, ground } = state.model;
@@ -103,7 +103,7 @@ export class Reference {
       ground.free + sum(ground.own.map((variable) => Math.log(ground.network.sizes[variable])));
     kinds.forEach((kind, k) => {
       if (this.isFrozen[k] || !state.model.hasPins(kind)) return;
-      state.forEachCell(kind, (x, y) => {
+      state.forEachDyad(kind, (x, y) => {
         const pinned = state.pinned(kind);
         if (pinned === 0) return;
         const [old, row] = [state.read(kind), this.rowOf(k, x, y)];
@@ -117,7 +117,7 @@ export class Reference {
     return total;
   }
 
-  /** How many cells have each entry of a kind's tables. */
+  /** How many dyads have each entry of a kind's tables. */
   #census(k: number): Float64Array {
     const state = this.#state;
     const kind = state.model.kinds[k];
@@ -152,7 +152,7 @@ export class Reference {
    * anything from nothing to the spread of a binomial, and half of that is taken.
    */
   #copiesOf(
-    traits: readonly { block: number; label: number; cells: string }[],
+    traits: readonly { block: number; label: number; dyads: string }[],
     type: number,
   ): { log: number; error: number } {
     let [visible, hidden, widths, hiddenWidths] = [0, 0, 0, 0];
@@ -168,9 +168,9 @@ export class Reference {
           .map((size) => Math.log1p(Math.PI * size) / 4),
       );
     for (const members of groupBy(traits, ({ block }) => block).values()) {
-      const byCells = sizesBy(members, ({ cells }) => cells);
-      [visible, widths] = [visible + multinomial(byCells), widths + width(byCells)];
-      for (const alike of groupBy(members, ({ cells }) => cells).values()) {
+      const byDyads = sizesBy(members, ({ dyads }) => dyads);
+      [visible, widths] = [visible + multinomial(byDyads), widths + width(byDyads)];
+      for (const alike of groupBy(members, ({ dyads }) => dyads).values()) {
         const byLabel = sizesBy(alike, ({ label }) => label);
         // Labels of one size are taken to be interchangeable.
         hidden += multinomial(byLabel) - sum(sizesBy(byLabel, (size) => size).map(logFactorial));
@@ -184,10 +184,10 @@ export class Reference {
   }
 
   /** Σ −ln P(an individual's label | the world and the other labels). */
-  #unreadability(traits: readonly { block: number; cells: string }[], type: number): number {
+  #unreadability(traits: readonly { block: number; dyads: string }[], type: number): number {
     const state = this.#state;
     const classes = this.#classes[type];
-    const peers = groupBy(range(traits.length), (x) => `${traits[x].block} ${traits[x].cells}`);
+    const peers = groupBy(range(traits.length), (x) => `${traits[x].block} ${traits[x].dyads}`);
     let total = 0;
     for (const members of peers.values()) {
       const choices = [...groupBy(members, (x) => classes[x])];

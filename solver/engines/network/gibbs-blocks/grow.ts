@@ -3,12 +3,12 @@ import type { Budget } from "../../../support/budget.js";
 import { permutation } from "../../../support/random.js";
 import { factorCount, incidence, isClause, type Structure } from "../graph/network.js";
 
-export interface PatchOptions {
-  /** The most entries in a bucket of a patch. */
+export interface BlockOptions {
+  /** The most entries in a bucket of a block. */
   readonly cap: number;
   /** How tightly each factor ties its variables. */
   readonly strengths: Float64Array;
-  /** Whether a patch may take variables of an earlier one that are tied to its own tightly. */
+  /** Whether a block may take variables of an earlier one that are tied to its own tightly. */
   readonly overlap: boolean;
   /** An order in which to offer the variables, in place of the tightest tie first. */
   readonly offer?: Int32Array;
@@ -17,7 +17,7 @@ export interface PatchOptions {
 
 /** The strength of a hard factor, and one past which changing a variable alone is rare. */
 const [HARD_STRENGTH, TIGHT] = [50, 3];
-/** A patch ends after so many refusals in a row. A variable is refused if it would change more buckets than this. */
+/** A block ends after so many refusals in a row. A variable is refused if it would change more buckets than this. */
 const [PATIENCE, REACH] = [400, 300];
 
 /** How many nats the entries of each factor span, but 0 for one with a single variable. */
@@ -34,24 +34,24 @@ export function strengthsOf(structure: Structure, tables: Float64Array): Float64
 }
 
 /**
- * Covers the variables by patches that are cheap to sum exactly, given all else. A patch takes one variable
+ * Covers the variables by blocks that are cheap to sum exactly, given all else. A block takes one variable
  * after another, the most tightly tied first, and is eliminated in the reverse order.
- * Returns each patch in its order of elimination.
+ * Returns each block in its order of elimination.
  */
-export function growPatches(
+export function growBlocks(
   structure: Structure,
-  options: PatchOptions,
+  options: BlockOptions,
   budget: Budget,
 ): Int32Array[] {
   const { sizes, scopeStart, scopes } = structure;
   const { cap, strengths, overlap, offer, random } = options;
   const { start, items } = incidence(structure);
   const covered = new Uint8Array(sizes.length);
-  /** By variable: its place in the patch, or −1; and the last patch that has queued or tried it. */
+  /** By variable: its place in the block, or −1; and the last block that has queued or tried it. */
   const rank = new Int32Array(sizes.length).fill(-1);
   const tried = new Int32Array(sizes.length).fill(-1);
   const queued = new Float64Array(sizes.length);
-  const patches: Int32Array[] = [];
+  const blocks: Int32Array[] = [];
   const heap = new FlatQueue<number>();
   let members: number[] = [];
   /** By place: the earlier places in its bucket, latest first. */
@@ -99,14 +99,11 @@ export function growPatches(
       const strength = strengths[items[i]];
       for (let k = scopeStart[items[i]]; k < scopeStart[items[i] + 1]; k++, steps += 8) {
         const other = scopes[k];
-        if (
-          tried[other] === patches.length ||
-          (covered[other] && !(overlap && strength >= TIGHT))
-        ) {
+        if (tried[other] === blocks.length || (covered[other] && !(overlap && strength >= TIGHT))) {
           continue;
         }
-        if (queued[other] >= patches.length * 100 + strength) continue;
-        queued[other] = patches.length * 100 + strength;
+        if (queued[other] >= blocks.length * 100 + strength) continue;
+        queued[other] = blocks.length * 100 + strength;
         heap.push(other, -strength * (0.5 + random()));
       }
     }
@@ -116,20 +113,20 @@ export function growPatches(
     let refusals = 0;
     for (let i = 0; i < seeds.length && refusals < PATIENCE; i++) {
       for (let v = seeds[i]; v >= 0 && refusals < PATIENCE; v = heap.pop() ?? -1) {
-        if (tried[v] === patches.length) continue;
-        tried[v] = patches.length;
+        if (tried[v] === blocks.length) continue;
+        tried[v] = blocks.length;
         steps += 300;
         refusals = admit(v) ? 0 : refusals + 1;
         if (rank[v] >= 0 && !offer) queueNeighbours(v);
       }
     }
     for (const v of members) [covered[v], rank[v]] = [1, -1];
-    patches.push(Int32Array.from(members).reverse());
+    blocks.push(Int32Array.from(members).reverse());
     [members, buckets] = [[], []];
     heap.clear();
     steps += 3 * seeds.length;
     seeds = seeds.filter((v) => !covered[v]);
   }
   budget.spend(steps);
-  return patches;
+  return blocks;
 }

@@ -13,10 +13,10 @@ import { maximum, range } from "../../support/numeric.js";
 const SMALL_TYPE = 12;
 
 /**
- * Some atoms of a predicate that form one relation. Col(x, Red) is a sheet of one individual, if colours are
+ * Some atoms of a predicate that form one relation. Col(x, Red) is a slice of one individual, if colours are
  * folded. So is R(x, x), which leaves R(x, y) to distinct individuals.
  */
-export interface Sheet {
+export interface Slice {
   readonly index: number;
   readonly predicate: number;
   /** By argument: its member if its type is folded, and else −1. */
@@ -25,18 +25,18 @@ export interface Sheet {
   readonly isOpen: boolean;
 }
 
-/** An atom of a sheet. Its arguments are members, or the variables of a pattern. */
-export interface SheetAtom {
-  readonly sheet: Sheet;
+/** An atom of a slice. Its arguments are members, or the variables of a pattern. */
+export interface SliceAtom {
+  readonly slice: Slice;
   readonly args: readonly number[];
 }
 
 /** The predicates that are kept as bits: those in some formula that are about at most two individuals. */
-export class Sheets {
-  readonly all: Sheet[] = [];
+export class Slices {
+  readonly all: Slice[] = [];
   /** Small types under a quantifier, a `!` or arithmetic, or in a predicate of three arguments. */
   readonly folded: ReadonlySet<number>;
-  readonly #byKey = new Map<string, Sheet>();
+  readonly #byKey = new Map<string, Slice>();
   readonly #has: readonly boolean[];
 
   constructor(private readonly theory: Theory) {
@@ -71,7 +71,7 @@ export class Sheets {
         for (const own of types.length === 2 && types[0] === types[1]
           ? [types, [types[0]]]
           : [types]) {
-          const sheet = {
+          const slice = {
             index: this.all.length,
             predicate,
             fixed,
@@ -79,7 +79,7 @@ export class Sheets {
             isOpen: open[predicate],
           };
           this.all.push(
-            getOrCreate(this.#byKey, [predicate, own.length, ...fixed].join(), () => sheet),
+            getOrCreate(this.#byKey, [predicate, own.length, ...fixed].join(), () => slice),
           );
         }
       }
@@ -90,16 +90,16 @@ export class Sheets {
     return this.#has[predicate];
   }
 
-  locate({ predicate, args: given }: MemberAtom): SheetAtom {
+  locate({ predicate, args: given }: MemberAtom): SliceAtom {
     const signature = argumentTypes(this.theory.model)[predicate];
     const [types, free] = [this.#unfolded(predicate, signature), this.#unfolded(predicate, given)];
     const args = types[0] === types[1] && free[0] === free[1] ? free.slice(0, 1) : free;
     const fixed = given.map((member, i) => (this.folded.has(signature[i]) ? member : -1));
-    return { sheet: this.#byKey.get([predicate, args.length, ...fixed].join()) as Sheet, args };
+    return { slice: this.#byKey.get([predicate, args.length, ...fixed].join()) as Slice, args };
   }
 
   /** The inverse of `locate`. */
-  atomOf({ predicate, fixed }: Sheet, args: readonly number[]): MemberAtom {
+  atomOf({ predicate, fixed }: Slice, args: readonly number[]): MemberAtom {
     let next = 0;
     return {
       predicate,

@@ -1,15 +1,21 @@
 import { logFactorial, logSumExp, range, softmax } from "../../../support/numeric.js";
-import { alike, type Census, compositions, type Interaction, type TypedBlocks } from "./census.js";
+import {
+  alike,
+  type CountSpace,
+  compositions,
+  type Interaction,
+  type TypedBlocks,
+} from "./count-space.js";
 
 /**
  * Counts individuals by type, after merging the types that interact alike: those whose scores against
  * each partner unit differ by a constant, which is then a part of the type's own weight.
  */
-export function typeCensus(
+export function countsByType(
   { units }: TypedBlocks,
   unit: number,
   interactions: readonly Interaction[],
-): Census {
+): CountSpace {
   const { size, logWeights } = units[unit];
   const possible = (u: number): number[] =>
     range(units[u].logWeights.length).filter((t) => units[u].logWeights[t] > -Infinity);

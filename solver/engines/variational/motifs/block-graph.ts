@@ -22,7 +22,7 @@ import {
 const MOST_LINK_ATOMS = 8;
 
 /** A block in which a formula is about three members or more. Its links have the atoms of such formulas. */
-export class Society implements Alphabet {
+export class BlockGraph implements Alphabet {
   readonly members: number;
   readonly mirror: readonly number[];
   /** For each link, its values of `atoms`. */
@@ -136,7 +136,7 @@ export class Society implements Alphabet {
   }
 }
 
-export const societiesOf = memoize((orbits: Orbits): Society[] => {
+export const blockGraphsOf = memoize((orbits: Orbits): BlockGraph[] => {
   const { graph, factors } = orbits;
   const { about } = splitByIndividuals(graph, factors);
   return range(graph.blocks.length).flatMap((block) => {
@@ -152,7 +152,7 @@ export const societiesOf = memoize((orbits: Orbits): Society[] => {
       predicates.has(predicate),
     );
     return atoms.length > 0 && atoms.length <= MOST_LINK_ATOMS
-      ? new Society(orbits, block, atoms)
+      ? new BlockGraph(orbits, block, atoms)
       : [];
   });
 });

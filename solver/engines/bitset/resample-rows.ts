@@ -3,15 +3,15 @@ import { memoize } from "../../support/collections.js";
 import { maximum, range, sum } from "../../support/numeric.js";
 import { draw, permutation } from "../../support/random.js";
 import { bitOf } from "./bits.js";
-import { cellCount } from "./cells.js";
 import { type Chain, normalize, watchedOf } from "./chain.js";
+import { dyadCount } from "./dyads.js";
 import type { RelationalModel } from "./model.js";
 
-/** Beside a sweep, so many cells are regrown for each that it visits. */
+/** Beside a sweep, so many dyads are resampled for each that it visits. */
 const SHARE = { soft: 0.1, hard: 0.4 };
 const STEPS_PER_LINK = 200;
 
-/** One cell of the individual that is regrown, with the other individual that it is about. */
+/** One dyad of the individual that has its row resampled, with the other individual that it is about. */
 interface RowDyad {
   readonly k: number;
   readonly x: number;
@@ -22,16 +22,16 @@ interface RowDyad {
   isLast: boolean;
 }
 
-/** A type whose members are regrown, with its kinds of cells. */
-export interface Stuck {
+/** A type whose members are resampled, with its kinds of dyads. */
+export interface RowType {
   readonly type: number;
   readonly own: readonly number[];
   readonly pairs: readonly number[];
   readonly watched: readonly number[];
 }
 
-/** The types whose members one cell at a time could not change: their own atoms bear on their pairs, or hard formulas join those. */
-export const stuckTypes = memoize((model: RelationalModel): Stuck[] => {
+/** The types whose members one dyad at a time could not change: their own atoms bear on their pairs, or hard formulas join those. */
+export const rowTypes = memoize((model: RelationalModel): RowType[] => {
   const { kinds, sizes, theory } = model;
   return range(sizes.length).flatMap((type) => {
     const [own, pairs] = [1, 2].map((arity) =>
@@ -59,24 +59,24 @@ export const stuckTypes = memoize((model: RelationalModel): Stuck[] => {
   });
 });
 
-/** Regrows some individuals, for a fixed share of the work of a sweep. */
-export function regrowSome(chain: Chain, budget: Budget): void {
+/** Resamples the rows of some individuals, for a fixed share of the work of a sweep. */
+export function resampleRows(chain: Chain, budget: Budget): void {
   const {
     scoring: { model },
     random,
   } = chain;
   const { kinds, sizes } = model;
-  for (const stuck of stuckTypes(model)) {
-    const { type, pairs, watched } = stuck;
-    const cells = (k: number): number => cellCount(kinds[k], sizes);
-    const visited = sum(pairs.map((k) => chain.rates[k] * cells(k))) / sum(pairs.map(cells));
-    // Where hard formulas leave single cells no room, this does most of the mixing.
+  for (const rowType of rowTypes(model)) {
+    const { type, pairs, watched } = rowType;
+    const dyads = (k: number): number => dyadCount(kinds[k], sizes);
+    const visited = sum(pairs.map((k) => chain.rates[k] * dyads(k))) / sum(pairs.map(dyads));
+    // Where hard formulas leave single dyads no room, this does most of the mixing.
     const share = model.hasPenalties ? SHARE.hard : SHARE.soft;
     for (let left = (share * visited * sizes[type]) / 2; left > random() && !budget.isUp; left--) {
       const isWatched = watched.length > 0 && random() < 0.5;
-      regrow(
+      resampleRow(
         chain,
-        stuck,
+        rowType,
         isWatched
           ? watched[Math.floor(random() * watched.length)]
           : Math.floor(random() * sizes[type]),
@@ -87,12 +87,12 @@ export function regrowSome(chain: Chain, budget: Budget): void {
 }
 
 /**
- * A Metropolis–Hastings step that redraws one individual: it empties all its pairs, changes one of its own cells, and
+ * A Metropolis–Hastings step that redraws one individual: it empties all its pairs, changes one of its own dyads, and
  * draws the pairs again in a random order. Hard formulas see only the pairs drawn so far, so that it can join a class of
  * an equivalence, which no single pair can. Emptying the pairs in reverse gives the chance of the way back.
  */
-function regrow(chain: Chain, { type, own, pairs }: Stuck, member: number): void {
-  const { scoring, state, random, beta, reference } = chain;
+function resampleRow(chain: Chain, { type, own, pairs }: RowType, member: number): void {
+  const { scoring, state, random, beta, base } = chain;
   const { kinds, subsets } = scoring.model;
   const links = linksOf(scoring.model, type, member, pairs, random);
   const widest = maximum(kinds.map(({ configs }) => configs.length));
@@ -101,9 +101,9 @@ function regrow(chain: Chain, { type, own, pairs }: Stuck, member: number): void
   // Under hard formulas the first few links decide all others, so half of the proposals hold back.
   const reluctance =
     scoring.model.hasPenalties && random() < 0.5 ? random() * Math.log(links.length) : 0;
-  const referenceAt = (k: number, i: number): number =>
-    reference ? reference.logChances[k][reference.rowOf(k, state.at[0], state.at[1]) + i] : 0;
-  let [gain, referenceGain, logRatio] = [0, 0, 0];
+  const baseAt = (k: number, i: number): number =>
+    base ? base.logChances[k][base.rowOf(k, state.at[0], state.at[1]) + i] : 0;
+  let [gain, baseGain, logRatio] = [0, 0, 0];
 
   const fields = kinds.map((_, k) =>
     pairs.includes(k) ? scoring.partialField(k) : scoring.fields[k],
@@ -116,7 +116,7 @@ function regrow(chain: Chain, { type, own, pairs }: Stuck, member: number): void
     if (old === kind.configs[to]) return;
     if (!isScored) scoring.fields[k].evaluate(state, scores);
     gain += scores[to] - scores[kind.indexOf[old]];
-    referenceGain += referenceAt(k, to) - referenceAt(k, kind.indexOf[old]);
+    baseGain += baseAt(k, to) - baseAt(k, kind.indexOf[old]);
     undo.push(k, state.at[0], state.at[1], old);
     state.write(kind, old, kind.configs[to]);
   }
@@ -133,7 +133,7 @@ function regrow(chain: Chain, { type, own, pairs }: Stuck, member: number): void
       chances[i] =
         (configs[i] ^ old) & pinned
           ? -Infinity
-          : beta * scores[(empty = i)] + (1 - beta) * referenceAt(k, i) - (i > 0 ? reluctance : 0);
+          : beta * scores[(empty = i)] + (1 - beta) * baseAt(k, i) - (i > 0 ? reluctance : 0);
     }
     normalize(chances, configs.length);
     const drawn = isGrowing ? draw(chances, configs.length, random) : indexOf[old];
@@ -148,7 +148,7 @@ function regrow(chain: Chain, { type, own, pairs }: Stuck, member: number): void
     mark(link, 0);
     step(link, false);
   }
-  const loose = own.filter((k) => !reference?.isFrozen[k]);
+  const loose = own.filter((k) => !base?.isFrozen[k]);
   if (loose.length > 0) {
     const k = loose[Math.floor(random() * loose.length)];
     [state.at[0], state.at[1]] = [member, 0];
@@ -164,9 +164,9 @@ function regrow(chain: Chain, { type, own, pairs }: Stuck, member: number): void
   for (const link of links) mark(link, 0);
   state.bits.work += STEPS_PER_LINK * (10 + links.length);
 
-  if (Math.log(random()) < beta * gain + (1 - beta) * referenceGain + logRatio) {
+  if (Math.log(random()) < beta * gain + (1 - beta) * baseGain + logRatio) {
     chain.score += gain;
-    chain.logReference += referenceGain;
+    chain.logBase += baseGain;
   } else {
     for (let i = undo.length - 4; i >= 0; i -= 4) {
       [state.at[0], state.at[1]] = [undo[i + 1], undo[i + 2]];

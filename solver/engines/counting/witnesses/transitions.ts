@@ -1,11 +1,11 @@
 import { logSumExp } from "../../../support/numeric.js";
-import type { Cast, LinkChoice } from "./roles.js";
+import type { TypeGraph, LinkChoice } from "./type-graph.js";
 
 /**
- * One step in linking an individual to the members of a bin: some of those that are still to be dealt with make
+ * One step in linking an individual to the members of a bin: some of those that are still to be linked make
  * this choice. Each does so with the same chance, so their number is binomial.
  */
-export interface Deal {
+export interface Transition {
   readonly from: number;
   /** The bin that the choice moves them to. */
   readonly to: number;
@@ -13,7 +13,7 @@ export interface Deal {
   readonly logChance: number;
   /** Of passing it up for a later choice; −∞ for the last. */
   readonly logPass: number;
-  /** The first deal with a bin takes up all its members. */
+  /** The first transition with a bin takes up all its members. */
   readonly isFirst: boolean;
   /** For that one, the log of the chance that a member makes any choice that it survives; else 0. */
   readonly logSurvival: number;
@@ -28,10 +28,13 @@ export interface Deal {
 export const logTotal = (choices: readonly LinkChoice[]): number =>
   logSumExp(choices.map(({ logWeight }) => logWeight));
 
-/** For one role: its deals with each bin, and the bins whose members it cannot live beside. */
-export function dealsOf({ roles, bins }: Cast, role: number): { deals: Deal[]; fatal: number[] } {
+/** For one role: its transitions with each bin, and the bins whose members it cannot live beside. */
+export function transitionsOf(
+  { roles, bins }: TypeGraph,
+  role: number,
+): { transitions: Transition[]; fatal: number[] } {
   const fatal: number[] = [];
-  const deals = bins.flatMap((bin, from) => {
+  const transitions = bins.flatMap((bin, from) => {
     const choices = roles[role].links[bin.role];
     if (!choices) return [];
     const open = choices
@@ -49,7 +52,7 @@ export function dealsOf({ roles, bins }: Cast, role: number): { deals: Deal[]; f
       );
     if (open.length === 0) fatal.push(from);
     const totalFrom = (i: number): number => logTotal(open.slice(i).map(({ choice }) => choice));
-    return open.map(({ choice, to }, i): Deal => {
+    return open.map(({ choice, to }, i): Transition => {
       const total = totalFrom(i);
       return {
         from,
@@ -65,5 +68,5 @@ export function dealsOf({ roles, bins }: Cast, role: number): { deals: Deal[]; f
       };
     });
   });
-  return { deals, fatal };
+  return { transitions, fatal };
 }

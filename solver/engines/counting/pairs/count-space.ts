@@ -21,7 +21,7 @@ export interface Interaction {
  * All the ways to count one unit. A tally m says how many individuals each type of `basis` stands
  * for: against any partner, the unit scores as if it had m[i] individuals of the type basis[i].
  */
-export interface Census {
+export interface CountSpace {
   readonly basis: readonly number[];
   readonly tallies: number;
   /** Steps before the first tally, and steps for the moments of one. */
@@ -31,10 +31,10 @@ export interface Census {
   readonly classOf: readonly number[];
   readonly within: readonly number[];
   readonly classes: number;
-  readonly open: (effort: Effort) => Tallies;
+  readonly open: (effort: Effort) => CountVectors;
 }
 
-export interface Tallies {
+export interface CountVectors {
   /** Visits each tally with the log of the total weight of the assignments that have it. */
   forEach(visit: (tally: Float64Array, logWeight: number) => void): void;
   /** Given a tally: E[K_c], and the expected number of ordered pairs of classes c and d. */
@@ -42,7 +42,7 @@ export interface Tallies {
 }
 
 /** Counts how many individuals fall in each class: every composition of the size. */
-export function compositions(size: number, logWeights: readonly number[]): Tallies {
+export function compositions(size: number, logWeights: readonly number[]): CountVectors {
   const classes = logWeights.length;
   return {
     forEach(visit) {

@@ -1,6 +1,6 @@
 import type { Budget } from "../../../support/budget.js";
-import { memoize } from "../../../support/collections.js";
 import { draw } from "../../../support/random.js";
+import { BucketScratch } from "../elimination/arithmetic.js";
 import { keepingAll } from "../elimination/layout.js";
 import { decode, maximize } from "../elimination/maxima.js";
 import { Passes } from "../elimination/passes.js";
@@ -18,20 +18,33 @@ import {
   type World,
 } from "../graph/network.js";
 
-/** Scratch space for one network: each variable's place in the patch at hand or −1, and marks on factors. */
-const scratchOf = memoize((structure: Structure) => ({
-  place: new Int32Array(structure.sizes.length).fill(-1),
-  met: new Uint8Array(factorCount(structure)),
-  conditional: new Float64Array(largestSize(structure)),
-}));
+/** A network with the room that all its blocks work in, one at a time. */
+export class BlockWorkspace {
+  /** Each variable's place in the block at hand, or −1. */
+  readonly place: Int32Array;
+  /** Marks the factors that the block at hand has met. */
+  readonly met: Uint8Array;
+  readonly conditional: Float64Array;
+  readonly valueStart: Int32Array;
+  readonly buckets = new BucketScratch();
+  /** An odometer over the variables of one factor. */
+  readonly digits = new Int32Array(64);
+  readonly strides = new Int32Array(64);
+  readonly radices = new Int32Array(64);
 
-const [digits, strides, radices] = [0, 0, 0].map(() => new Int32Array(64));
+  constructor(readonly network: Structure) {
+    this.place = new Int32Array(network.sizes.length).fill(-1);
+    this.met = new Uint8Array(factorCount(network));
+    this.conditional = new Float64Array(largestSize(network));
+    this.valueStart = valueStarts(network.sizes);
+  }
+}
 
 /** Some variables of a network as a small network of their own, which is summed exactly given the others. */
-export class Patch {
-  /** Ascending. The patch's own variables are their places here. */
+export class GibbsBlock {
+  /** Ascending. The block's own variables are their places here. */
   readonly variables: Int32Array;
-  /** The network's factors that meet the patch, and the first entry of the patch's table for each. */
+  /** The network's factors that meet the block, and the first entry of the block's table for each. */
   readonly factors: Int32Array;
   readonly targets: Int32Array;
   readonly tables: Float64Array;
@@ -39,15 +52,16 @@ export class Patch {
   readonly #values: World;
   readonly #steps: number;
 
-  /** `order` lists the patch's variables in their order of elimination. */
+  /** `order` lists the block's variables in their order of elimination. */
   constructor(
-    readonly network: Structure,
+    private readonly workspace: BlockWorkspace,
     order: Int32Array,
     budget: Budget,
   ) {
+    const { network } = workspace;
     const { sizes, scopeStart, scopes } = network;
     const { start, items } = incidence(network);
-    const { place, met } = scratchOf(network);
+    const { place, met } = workspace;
     const builder = new NetworkBuilder();
     const factors: number[] = [];
     this.variables = order.toSorted();
@@ -81,6 +95,7 @@ export class Patch {
         ),
       ),
       budget,
+      workspace.buckets,
     );
     this.tables = new Float64Array(entryCount(own));
     this.#values = new Int32Array(order.length);
@@ -89,11 +104,11 @@ export class Patch {
     budget.spend(5000 + 600 * order.length + 120 * factors.length);
   }
 
-  /** Sets the patch's tables to `factor` times the scores, at the world's values of all other variables. */
+  /** Sets the block's tables to `factor` times the scores, at the world's values of all other variables. */
   condition(scores: Float64Array, world: World, factor = 1): void {
-    const { network, variables, factors, targets, tables } = this;
+    const { variables, factors, targets, tables } = this;
+    const { network, place, digits, strides, radices } = this.workspace;
     const { sizes, scopeStart, scopes, tableStart } = network;
-    const { place } = scratchOf(network);
     for (let i = 0; i < variables.length; i++) place[variables[i]] = i;
     tables.fill(0);
     for (let i = 0; i < factors.length; i++) {
@@ -135,13 +150,12 @@ export class Patch {
   }
 
   /**
-   * After a forward pass: draws the patch's values into the world. Adds to `marginals` the conditional
+   * After a forward pass: draws the block's values into the world. Adds to `marginals` the conditional
    * that each was drawn from, which has less variance than the value itself.
    */
   sample(world: World, random: () => number, marginals?: Float64Array): void {
-    const { passes, variables, network } = this;
-    const { conditional } = scratchOf(network);
-    const start = valueStarts(network.sizes);
+    const { passes, variables } = this;
+    const { network, conditional, valueStart: start } = this.workspace;
     for (let bucket = variables.length - 1; bucket >= 0; bucket--) {
       const own = passes.plan.variable[bucket];
       const v = variables[own];
@@ -157,7 +171,7 @@ export class Patch {
     );
   }
 
-  /** Gives the patch's variables their best values, given the rest of the world. */
+  /** Gives the block's variables their best values, given the rest of the world. */
   maximize(scores: Float64Array, world: World): void {
     this.condition(scores, world);
     maximize(this.passes, this.tables);
@@ -165,13 +179,13 @@ export class Patch {
     this.passes.budget.spend(60 * this.variables.length + 10 * this.passes.plan.inputs.length);
   }
 
-  /** Visits the entries of the patch's table for a clause at which all its literals in the patch fail. */
+  /** Visits the entries of the block's table for a clause at which all its literals in the block fail. */
   forEachFailure(
     i: number,
     isInside: (variable: number) => boolean,
     visit: (entry: number) => void,
   ): void {
-    const { sizes, scopeStart, scopes, fails } = this.network;
+    const { sizes, scopeStart, scopes, fails } = this.workspace.network;
     const f = this.factors[i];
     const extend = (from: number, index: number): void => {
       let k = from;
@@ -185,7 +199,7 @@ export class Patch {
   }
 
   #conditionClause(i: number, score: number, world: World, place: Int32Array): void {
-    const { scopeStart, scopes, fails } = this.network;
+    const { scopeStart, scopes, fails } = this.workspace.network;
     for (let k = scopeStart[this.factors[i]]; k < scopeStart[this.factors[i] + 1]; k++) {
       if (place[scopes[k]] < 0 && !failsAt(fails[k], world[scopes[k]])) return;
     }

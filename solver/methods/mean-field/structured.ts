@@ -1,9 +1,9 @@
 import type { Ordered } from "../../engines/network/component.js";
+import { BlockWorkspace, GibbsBlock } from "../../engines/network/gibbs-blocks/block.js";
+import { Gibbs } from "../../engines/network/gibbs-blocks/gibbs.js";
+import { growBlocks, strengthsOf } from "../../engines/network/gibbs-blocks/grow.js";
 import { hasHardEntries, type World } from "../../engines/network/graph/network.js";
 import { scoresOf } from "../../engines/network/graph/scores.js";
-import { Gibbs } from "../../engines/network/patches/gibbs.js";
-import { growPatches, strengthsOf } from "../../engines/network/patches/grow.js";
-import { Patch } from "../../engines/network/patches/patch.js";
 import { firstWorld, noWorldFound } from "../../engines/network/worlds.js";
 import type { Budget } from "../../support/budget.js";
 import { roundingAllowance } from "../../support/numeric.js";
@@ -17,7 +17,7 @@ const [MOST_CAP, MOST_ENTRIES] = [2 ** 20, 2 ** 24];
 const SWEEPS = 30;
 /** A sweep that gains fewer nats has come to rest. */
 const SETTLED = 1e-4;
-/** Patches grow while there is work left for so many more starts. */
+/** Blocks grow while there is work left for so many more starts. */
 const STARTS_TO_GROW = 12;
 /** Starts in a row without a gain after which the search ends, if it has no time to fill. */
 const PATIENCE = 8;
@@ -25,10 +25,10 @@ const PATIENCE = 8;
 const [WARM, COLD] = [0.4, 2.5];
 
 /**
- * Structured mean field on a network: the best product of low-width patches that the search finds.
- * Each start grows new patches, larger while the budget allows, around a feasible world.
+ * Structured mean field on a network: the best product of low-width blocks that the search finds.
+ * Each start grows new blocks, larger while the budget allows, around a feasible world.
  */
-export function patchMeanField(
+export function structuredMeanField(
   component: Ordered,
   weights: readonly number[],
   budget: Budget,
@@ -59,7 +59,9 @@ export function patchMeanField(
     return world;
   }
 
-  /** Returns whether the patches were a single one, which makes the bound exact. */
+  const workspace = new BlockWorkspace(network);
+
+  /** Returns whether the blocks were a single one, which makes the bound exact. */
   function climb(cap: number, inOrder: boolean, starts: readonly (World | undefined)[]): boolean {
     const options = {
       cap,
@@ -68,20 +70,20 @@ export function patchMeanField(
       offer: inOrder ? lastFirst : undefined,
       random,
     };
-    const patches = growPatches(network, options, budget).map(
-      (order) => new Patch(network, order, budget),
+    const blocks = growBlocks(network, options, budget).map(
+      (order) => new GibbsBlock(workspace, order, budget),
     );
-    const product = new Product(network, tables, patches, budget);
+    const product = new Product(network, tables, blocks, budget);
     for (const world of starts) {
       product.start(world);
       let [value, gain, sweeps] = [-Infinity, Infinity, 0];
       // A start that gains too slowly to catch up is given up.
       const isDone = (): boolean => gain <= SETTLED || value + 10 * gain < best.logZ - constant;
       do {
-        for (let b = 0; b < patches.length; b++) product.update(b);
+        for (let b = 0; b < blocks.length; b++) product.update(b);
         const next = product.value();
         [gain, value] = [next - value, next];
-      } while (++sweeps < maxIterations && patches.length > 1 && !isDone() && !budget.isSpent);
+      } while (++sweeps < maxIterations && blocks.length > 1 && !isDone() && !budget.isSpent);
       const logZ = constant + value - roundingAllowance(magnitude + Math.abs(value));
       if (logZ > best.logZ) {
         best = {
@@ -89,13 +91,13 @@ export function patchMeanField(
           marginals: product.marginals(),
           world: product.draw(random),
           sweeps,
-          settled: patches.length <= 1 || gain <= SETTLED,
+          settled: blocks.length <= 1 || gain <= SETTLED,
         };
         report({ lower: logZ });
       }
-      if (patches.length <= 1 || budget.isSpent) break;
+      if (blocks.length <= 1 || budget.isSpent) break;
     }
-    return patches.length <= 1;
+    return blocks.length <= 1;
   }
 
   for (

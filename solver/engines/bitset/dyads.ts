@@ -1,4 +1,4 @@
-// A cell is some atoms about the same individuals that are drawn together, such as Male(x) and Female(x).
+// A dyad is some atoms about the same individuals that are drawn together, such as Male(x) and Female(x).
 import { getOrCreate, groupBy, permutations } from "../../support/collections.js";
 import { counted, UnsupportedError } from "../../support/errors.js";
 import { project, range } from "../../support/numeric.js";
@@ -19,7 +19,7 @@ export interface LocalFormula extends Monomial {
   readonly allows?: (config: number) => boolean;
 }
 
-/** One matcher's part in the counts of a cell: by feature, its coefficient in each configuration. */
+/** One matcher's part in the counts of a dyad: by feature, its coefficient in each configuration. */
 export interface Influence {
   readonly monomial: Monomial;
   readonly matcher: Matcher;
@@ -27,24 +27,24 @@ export interface Influence {
 }
 
 /** An atom over the variables 0 and 1, which are its `first` and `second` arguments in some order. */
-export interface CellAtom {
+export interface DyadAtom {
   readonly relation: Relation;
   readonly first: number;
   readonly second: number;
-  /** Where its bit is. In a pair's cell, this is a row of variable 0. */
+  /** Where its bit is. In a pair's dyad, this is a row of variable 0. */
   readonly row: Row;
 }
 
-/** What all cells have in common that hold the same relations. */
-export interface CellKind {
+/** What all dyads have in common that hold the same relations. */
+export interface DyadKind {
   readonly types: readonly number[];
   /** Bit i of a configuration is atom i. */
-  readonly atoms: readonly CellAtom[];
+  readonly atoms: readonly DyadAtom[];
   /** Those that the hard rules allow, in ascending order. */
   readonly configs: readonly number[];
   /** For each configuration, its place in `configs`. */
   readonly indexOf: Int16Array;
-  /** The cell of (x, y) is also that of (y, x). */
+  /** The dyad of (x, y) is also that of (y, x). */
   readonly isUnordered: boolean;
   readonly influences: readonly Influence[];
 }
@@ -52,12 +52,12 @@ export interface CellKind {
 /** Hard rules may join so many atoms; soft ones so many about no individual, one and two. */
 const MOST_ATOMS = { hard: 14, soft: [6, 5, 3] };
 
-export function cellKindsOf(
+export function dyadKindsOf(
   open: readonly Relation[],
   rules: readonly LocalFormula[],
   terms: readonly CountTerm[],
   sizes: readonly number[],
-): CellKind[] {
+): DyadKind[] {
   const byTypes = groupBy(open, ({ types }) => types.toSorted((a, b) => a - b).join());
   return [...byTypes.values()].flatMap((relations) => {
     const types = relations[0].types.toSorted((a, b) => a - b);
@@ -74,9 +74,9 @@ export function cellKindsOf(
     const own = rules.toSorted((a, b) => b.strength - a.strength || 0).map(placed);
 
     const seen = new Set<string>();
-    return joinedAtoms(atoms, own).flatMap((cell): CellKind[] => {
-      const keys = cell.map(literalKey);
-      const mirror = cell.map(({ relation, args }) =>
+    return joinedAtoms(atoms, own).flatMap((dyad): DyadKind[] => {
+      const keys = dyad.map(literalKey);
+      const mirror = dyad.map(({ relation, args }) =>
         literalKey({ relation, args: args.map((variable) => 1 - variable) }),
       );
       if (seen.has(keys[0])) return [];
@@ -88,7 +88,7 @@ export function cellKindsOf(
       return [
         {
           types,
-          atoms: cell.map(toCellAtom),
+          atoms: dyad.map(toDyadAtom),
           configs,
           indexOf,
           isUnordered,
@@ -99,7 +99,7 @@ export function cellKindsOf(
   });
 }
 
-function toCellAtom(atom: RelationAtom): CellAtom {
+function toDyadAtom(atom: RelationAtom): DyadAtom {
   const { relation, args } = atom;
   return {
     relation,
@@ -132,18 +132,18 @@ function joinedAtoms(
   atoms: readonly RelationAtom[],
   rules: readonly (readonly LocalFormula[])[],
 ): RelationAtom[][] {
-  let cells = atoms.map((atom) => [atom]);
+  let dyads = atoms.map((atom) => [atom]);
   for (const placed of rules) {
     const joined = placed.reduce((all, { literals }) => {
-      const isMet = (cell: RelationAtom[]): boolean =>
-        cell.some((atom) => literals.some((own) => literalKey(own) === literalKey(atom)));
-      return [...all.filter((cell) => !isMet(cell)), all.filter(isMet).flat()];
-    }, cells);
-    const isSmall = (cell: RelationAtom[]): boolean =>
-      cells.includes(cell) || cell.length <= MOST_ATOMS.soft[cell[0].args.length];
-    if (placed.some(({ allows }) => allows) || joined.every(isSmall)) cells = joined;
+      const isMet = (dyad: RelationAtom[]): boolean =>
+        dyad.some((atom) => literals.some((own) => literalKey(own) === literalKey(atom)));
+      return [...all.filter((dyad) => !isMet(dyad)), all.filter(isMet).flat()];
+    }, dyads);
+    const isSmall = (dyad: RelationAtom[]): boolean =>
+      dyads.includes(dyad) || dyad.length <= MOST_ATOMS.soft[dyad[0].args.length];
+    if (placed.some(({ allows }) => allows) || joined.every(isSmall)) dyads = joined;
   }
-  return cells;
+  return dyads;
 }
 
 function allowedConfigs(keys: readonly string[], rules: readonly LocalFormula[]): number[] {
@@ -160,7 +160,7 @@ function allowedConfigs(keys: readonly string[], rules: readonly LocalFormula[])
   return configs;
 }
 
-/** A term that holds some atoms of the cell counts where those are true, once for each match of its other literals. */
+/** A term that holds some atoms of the dyad counts where those are true, once for each match of its other literals. */
 function influencesOn(
   types: readonly number[],
   keys: readonly string[],
@@ -196,7 +196,7 @@ function influencesOn(
   return [...influences.values()];
 }
 
-export function cellCount({ types, isUnordered }: CellKind, sizes: readonly number[]): number {
+export function dyadCount({ types, isUnordered }: DyadKind, sizes: readonly number[]): number {
   const [first = 1, second = 1] = types.map((type) => sizes[type]);
   return (
     (first * (types.length === 2 && types[0] === types[1] ? second - 1 : second)) /

@@ -1,7 +1,7 @@
 import { getOrCreate, groupBy } from "../../../support/collections.js";
 import { logFactorial, logSumExp, maximum, range, sum } from "../../../support/numeric.js";
 import type { Joint, Joints } from "../pairs/joints.js";
-import { copiesOf, type Counter } from "../problem.js";
+import { copiesOf, type Counter, type Sizes } from "../problem.js";
 import { DEAD, States } from "../series.js";
 
 /** Some configurations of a joint that add the same to every counter. */
@@ -19,7 +19,7 @@ export interface LinkChoice {
 }
 
 /** The individuals of one block and one type. */
-export interface Role {
+export interface OneType {
   readonly unit: number;
   readonly states: States;
   /** The state of its counters before any link. */
@@ -36,8 +36,8 @@ export interface Bin {
   readonly state: number;
 }
 
-export interface Cast {
-  readonly roles: readonly Role[];
+export interface TypeGraph {
+  readonly roles: readonly OneType[];
   /** In the order in which their members are removed. A link can only move someone to an earlier bin. */
   readonly bins: readonly Bin[];
   /** By role: the most that its own atoms can weigh. */
@@ -48,8 +48,12 @@ export interface Cast {
   readonly choices: readonly LinkChoice[];
 }
 
-/** Sorts the individuals of a problem about pairs by what their links can still do, at the present sizes of the blocks. */
-export function castOf({ units, links, endsOf }: Joints, counters: readonly Counter[]): Cast {
+/** Sorts the individuals of a problem about pairs by what their links can still do. */
+export function typeGraphOf(
+  { units, links, endsOf }: Joints,
+  counters: readonly Counter[],
+  sizes?: Sizes,
+): TypeGraph {
   const global = new States(counters.filter(({ variables }) => variables.length === 0));
   const statesOf = units.map(
     ({ ends }) => new States(counters.filter(({ variables }) => variables[0] === ends[0])),
@@ -77,7 +81,7 @@ export function castOf({ units, links, endsOf }: Joints, counters: readonly Coun
   }
 
   const roles = units.flatMap((joint, unit) => {
-    const [scores, states] = [joint.scores(), statesOf[unit]];
+    const [scores, states] = [joint.scores(sizes), statesOf[unit]];
     const [toOwn, toGlobal] = [adder(states, joint, 0), adder(global, joint)];
     const agrees = (state: number, config: number): boolean =>
       state !== DEAD &&
@@ -98,13 +102,13 @@ export function castOf({ units, links, endsOf }: Joints, counters: readonly Coun
         });
       const own: (LinkChoice[] | undefined)[] = [];
       return configs.length > 0
-        ? { unit, type, states, start: startOf(states), endings, links: own }
+        ? { unit, type, states, start: startOf(states, sizes), endings, links: own }
         : [];
     });
   });
 
   for (const joint of links) {
-    const [ends, scores] = [endsOf(joint), joint.scores()];
+    const [ends, scores] = [endsOf(joint), joint.scores(sizes)];
     const toEnds = ends.map((unit, end) => adder(statesOf[unit], joint, end));
     const toGlobal = adder(global, joint);
     const firstTypes = units[ends[0]].entries >> units[ends[0]].inner;
@@ -139,7 +143,7 @@ export function castOf({ units, links, endsOf }: Joints, counters: readonly Coun
     bins: inOrder(bins, roles, units),
     ceilings,
     global,
-    globalStart: startOf(global),
+    globalStart: startOf(global, sizes),
     choices,
   };
 }
@@ -149,12 +153,12 @@ function innerConfigs({ inner }: Joint, types: number): number[] {
 }
 
 /** What the terms without a literal add. */
-function startOf(states: States): number {
+function startOf(states: States, sizes?: Sizes): number {
   return states.counters.reduce((state, counter, i) => {
     const certain = counter.terms.filter(({ literal }) => !literal);
     return states.add(
       state,
-      states.of(i, sum(certain.map((term) => term.amount * copiesOf(counter, term)))),
+      states.of(i, sum(certain.map((term) => term.amount * copiesOf(counter, term, sizes)))),
     );
   }, 0);
 }
@@ -184,7 +188,7 @@ function adder(states: States, joint: Joint, end?: number): (config: number) => 
 }
 
 /** The states that links can bring a role to, and from which it can still end well. */
-function liveStates(roles: readonly Role[], role: number): number[] {
+function liveStates(roles: readonly OneType[], role: number): number[] {
   const { states, start, endings } = roles[role];
   const increments = new Set(
     roles.flatMap(({ links }) => (links[role] ?? []).map(({ partner }) => partner)),
@@ -205,7 +209,7 @@ function liveStates(roles: readonly Role[], role: number): number[] {
  * Those with the most witnesses go first, which keeps the bins in between nearly empty: a matching never has more
  * than one half-done pair. Of two domains, the one with fewer ways to fill its bins is kept for last.
  */
-function inOrder(bins: readonly Bin[], roles: readonly Role[], units: readonly Joint[]): Bin[] {
+function inOrder(bins: readonly Bin[], roles: readonly OneType[], units: readonly Joint[]): Bin[] {
   const domainOf = ({ role }: Bin): { size: number } => units[roles[role].unit].ends[0].domain;
   const logFillings = (own: readonly Bin[]): number => {
     const [size, more] = [domainOf(own[0]).size, own.length - 1];

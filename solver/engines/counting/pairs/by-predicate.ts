@@ -1,6 +1,12 @@
 import { range, sum } from "../../../support/numeric.js";
 import type { Effort } from "../effort.js";
-import { alike, type Census, type Interaction, type Tallies, type TypedBlocks } from "./census.js";
+import {
+  alike,
+  type CountSpace,
+  type Interaction,
+  type CountVectors,
+  type TypedBlocks,
+} from "./count-space.js";
 
 /** Cells of the grid of counts that may be held in memory. */
 const MOST_CELLS = 2e7;
@@ -9,11 +15,11 @@ const MOST_CELLS = 2e7;
  * Counts how many individuals satisfy each predicate: (n + 1)^d tallies, where counting types needs
  * n^(2^d − 1). It applies if every pair score is a sum over the true atoms of a type.
  */
-export function predicateCensus(
+export function countsByPredicate(
   { units }: TypedBlocks,
   unit: number,
   interactions: readonly Interaction[],
-): Census | undefined {
+): CountSpace | undefined {
   const { size, logWeights } = units[unit];
   const types = range(logWeights.length);
   const bits = range(Math.log2(types.length)).map((i) => 1 << i);
@@ -63,7 +69,7 @@ function predicateTallies(
   dimensions: number,
   logWeights: readonly number[],
   effort: Effort,
-): Tallies {
+): CountVectors {
   // Two empty cells before the count 0 let every look back go unchecked.
   const strides = range(dimensions).map((i) => (size + 3) ** i);
   const grid = { strides, origin: 2 * sum(strides), cells: (size + 3) ** dimensions };

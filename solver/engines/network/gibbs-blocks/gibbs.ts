@@ -1,25 +1,26 @@
 import type { Budget } from "../../../support/budget.js";
 import { WITHIN } from "../../../support/thresholds.js";
 import type { Structure, World } from "../graph/network.js";
-import { growPatches, strengthsOf } from "./grow.js";
-import { Patch } from "./patch.js";
+import { BlockWorkspace, GibbsBlock } from "./block.js";
+import { growBlocks, strengthsOf } from "./grow.js";
 
-/** The caps on a patch's buckets that sweeps take in turn. Small patches are quick, and large ones cross barriers. */
+/** The caps on a block's buckets that sweeps take in turn. Small blocks are quick, and large ones cross barriers. */
 const CAPS = [16, 1024, 64, 1024];
 /** Scope places in all the covers that are kept, and the most covers. */
 const [MOST_PLACES, MOST_COVERS] = [4e6, 24];
 
-/** Patches that cover the variables. */
+/** Blocks that cover the variables. */
 export interface Cover {
-  readonly patches: readonly Patch[];
+  readonly blocks: readonly GibbsBlock[];
 }
 
 /**
- * Gibbs sampling by patches: each patch is drawn exactly, by elimination, given the rest. That crosses the
- * hard formulas and strong ties within a patch, and the patches differ from sweep to sweep.
+ * Gibbs sampling by blocks: each block is drawn exactly, by elimination, given the rest. That crosses the
+ * hard formulas and strong ties within a block, and the blocks differ from sweep to sweep.
  */
 export class Gibbs {
   readonly #covers: Cover[] = [];
+  readonly #workspace: BlockWorkspace;
   readonly #strengths: Float64Array;
   readonly #start: number;
   #growing = 0;
@@ -32,6 +33,7 @@ export class Gibbs {
     private readonly random: () => number,
   ) {
     this.#strengths = strengthsOf(network, tables);
+    this.#workspace = new BlockWorkspace(network);
     this.#start = budget.spent;
   }
 
@@ -45,7 +47,7 @@ export class Gibbs {
     if (
       covers.length > 0 &&
       (!hasRoom ||
-        (covers.length > 1 && this.#growing > WITHIN.growingPatches * (before - this.#start)))
+        (covers.length > 1 && this.#growing > WITHIN.growingBlocks * (before - this.#start)))
     ) {
       return covers[this.#sweeps++ % covers.length];
     }
@@ -55,11 +57,11 @@ export class Gibbs {
       overlap: true,
       random,
     };
-    const patches = growPatches(network, options, budget).map(
-      (order) => new Patch(network, order, budget),
+    const blocks = growBlocks(network, options, budget).map(
+      (order) => new GibbsBlock(this.#workspace, order, budget),
     );
     this.#growing += budget.spent - before;
-    return covers[covers.push({ patches }) - 1];
+    return covers[covers.push({ blocks }) - 1];
   }
 
   /** Sweeps while the inverse temperature rises from `warm` to `cold`, over all of an allowance. */
@@ -70,12 +72,12 @@ export class Gibbs {
     }
   }
 
-  /** Draws every patch anew, at an inverse temperature. Adds the conditionals to `marginals`. */
-  sweep({ patches }: Cover, world: World, marginals?: Float64Array, coldness = 1): void {
-    for (const patch of patches) {
-      patch.condition(this.tables, world, coldness);
-      patch.passes.sum(patch.tables);
-      patch.sample(world, this.random, marginals);
+  /** Draws every block anew, at an inverse temperature. Adds the conditionals to `marginals`. */
+  sweep({ blocks }: Cover, world: World, marginals?: Float64Array, coldness = 1): void {
+    for (const block of blocks) {
+      block.condition(this.tables, world, coldness);
+      block.passes.sum(block.tables);
+      block.sample(world, this.random, marginals);
     }
   }
 }
