@@ -1,4 +1,4 @@
-// The marginals of `query`, each with the doubt that the evidence leaves, and the warnings that tell of it.
+// Decides which marginals of `query` are in doubt, and words the warnings about them.
 import type { MethodName } from "../methods/table.js";
 import { groupBy } from "../support/collections.js";
 import { counted } from "../support/errors.js";
@@ -19,7 +19,7 @@ export interface Judged extends Marginal {
 interface Doubt {
   readonly cause: keyof typeof WARNINGS;
   readonly job: PieceJob;
-  /** What others say: methods by their names, or single chains. */
+  /** The probabilities that other methods, single chains or single modes give for the same atom. */
   readonly others: readonly (readonly [who: string, probability: number])[];
 }
 
@@ -45,7 +45,7 @@ export const JUDGE: Reader<Judged> = {
         ["another", range[1]],
       ]);
     }
-    // A sample is in doubt as a whole only if it has converged, and is still not trusted.
+    // Chains that converged and are still not trusted have a log Z outside the certified interval.
     if (range) return chosen.finding.converged ? doubting("refuted", []) : marginal;
     if (rivals.length === 0) return doubting(isFinished ? "unchecked" : "unfinished", []);
     const judged = doubting(
@@ -62,9 +62,11 @@ export const JUDGE: Reader<Judged> = {
   choose(lifted, other) {
     const { doubt, error } = other;
     if (lifted.error === 0 || !doubt) return lifted.error === 0 ? lifted : other;
-    // Chains that have run for long and still disagree are evidence too, and their errors show how much.
+    // Both answers are inexact, and `other` is in doubt. If it comes from long chains, it still wins where the lifted
+    // answer is far from it or is in doubt too, as its error shows how unsure it is.
     const isApart = Math.abs(lifted.probability - other.probability) > EVIDENCE.agreement;
-    // Chains that take a part whole start from the lifted answers, so even short ones that leave them speak against them.
+    // Chains on a whole part start from the lifted answer, so moving away from it counts against it, even in a short
+    // run.
     if (isApart && doubt.job.sampler) return other;
     return error !== null && doubt.cause !== "short" && (isApart || lifted.doubt) ? other : lifted;
   },
@@ -132,7 +134,7 @@ export function warningsAbout(
 /** For each part that would have been sampled, were it smaller: why the answer comes from other methods. */
 export function fallbacksIn(root: PieceJob): string[] {
   return [...root.all()].flatMap((job) => {
-    // Without lifted methods, chains on its network have taken the sampler's place.
+    // A grounded part without lifted methods was sampled on its network, and needs no warning.
     const hasFallenBack =
       job instanceof PartJob && !job.isSettled && (job.hasLiftedMethods || !job.network);
     const sampler = hasFallenBack ? job.candidates.find(({ isSampler }) => isSampler) : undefined;

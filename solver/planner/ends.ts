@@ -25,7 +25,7 @@ export function widthOf({ lower, upper }: Ends): number {
   return upper.value - lower.value;
 }
 
-/** The tighter of each two ends; of equal ones, the first. */
+/** The higher lower end and the lower upper end. Ties go to `a`. */
 export function tighter(a: Ends, b: Partial<Ends>): Ends {
   return {
     lower: b.lower && b.lower.value > a.lower.value ? b.lower : a.lower,
@@ -36,7 +36,7 @@ export function tighter(a: Ends, b: Partial<Ends>): Ends {
 /** Something found for each of several independent pieces, with the copies that the piece stands for. */
 export type Terms<T> = readonly (readonly [found: T, copies: number])[];
 
-/** A sum that is rounded so that a bound stays one. */
+/** The sum of the terms, rounded outwards so that a sum of bounds is still a bound. */
 function total(kind: Kind, terms: Terms<number>): number {
   if (terms.length === 1 && terms[0][1] === 1) return terms[0][0];
   const all = new Total();
@@ -47,7 +47,7 @@ function total(kind: Kind, terms: Terms<number>): number {
   );
 }
 
-/** Each end of the sum is named after its method in the piece that leaves most open. */
+/** Adds up the pieces' intervals. Each end is credited to the method of the inexact piece that adds most width. */
 export function sumOfEnds(terms: Terms<Ends>): Ends {
   function end(kind: "lower" | "upper"): End {
     const value = total(

@@ -12,7 +12,7 @@ export function exactPlan(job: PartJob, limit: number): Choice<PieceJob>[] {
   );
 }
 
-/** What each exact route says of the dearest piece, and of the part that it is a component of. */
+/** Why each exact route fails on the most expensive piece, and on the part that contains that piece. */
 function obstacle(root: PartJob, choices: readonly Choice<PieceJob>[], limit: number): string {
   const worst = choices.reduce((a, b) => (b.price > a.price ? b : a));
   const past = (price: number): string =>

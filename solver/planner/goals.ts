@@ -42,7 +42,7 @@ export const BEST_WORLD: Goal = {
   interest: () => SHARES.proofOrSearch,
   needs: ({ kind }, { ends }) =>
     ends.lower.method === null || (kind === "upper" && ends.upper.method === null),
-  // A rounded optimum is seldom the best world, so the network follows as soon as the orbits have had their turn.
+  // Rounding the optimum on orbits seldom gives the best world, so the part is grounded once a lifted trial has run.
   stepsPerGrounding: ({ candidates }) => (candidates.some(({ hasRun }) => hasRun) ? 0 : Infinity),
 };
 
@@ -57,7 +57,7 @@ export const MARGINALS: Goal = {
   isTight: () => false,
   interest(trial, job) {
     if (trial.isSampler) return 1;
-    // Once methods agree within an interval, more evidence is worth little, and only if the interval is wide.
+    // Once methods agree, only cheap further checks run. A wide interval justifies slightly more expensive ones.
     const verdict = hasBothEnds(job) ? job.verdict : undefined;
     const worth = verdict?.isTrusted
       ? SCHEDULE.negligible

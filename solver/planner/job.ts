@@ -10,7 +10,7 @@ import type { PlanOptions } from "./steps.js";
 import { type Entry, Trial, type TrialOwner } from "./trial.js";
 import { judge, type Verdict, type Witness } from "./verdict.js";
 
-/** With more pieces than this, their sum is not taken anew at every gain of one. */
+/** A job with n pieces adds up their bounds again only after n / SUMS_PER_SWEEP improvements among them. */
 const SUMS_PER_SWEEP = 16;
 
 /** All that a task tells the planner: what it wants, and when an answer will do. */
@@ -85,7 +85,7 @@ export abstract class PieceJob implements Job<PieceJob>, TrialOwner {
     return this.#isSettled || this.plan.goal.hasAnswer(this);
   }
 
-  /** Whether the task would have something to give for it. An estimate may be unfinished, but a bound needs both its ends. */
+  /** Whether there is anything to report. An unfinished estimate will do, but an interval needs both its ends. */
   get hasResult(): boolean {
     if (this.hasAnswer || this.plan.goal.isCertified) return this.hasAnswer;
     const isOwn = ({ method }: Trial): boolean => method === (this.plan.named ?? method);
@@ -110,7 +110,7 @@ export abstract class PieceJob implements Job<PieceJob>, TrialOwner {
     return tighter(this.#own, sumOfEnds(this.pieces.map(({ ends, copies }) => [ends, copies])));
   }
 
-  /** Of those that its own trials have found. */
+  /** The best world that its own trials have found. */
   get bestWorld(): Finding["world"] {
     const worlds = this.held.flatMap(({ finding }) => finding.world ?? []);
     return worlds.sort((a, b) => b.score - a.score).at(0);
@@ -130,7 +130,6 @@ export abstract class PieceJob implements Job<PieceJob>, TrialOwner {
     );
   }
 
-  /** It and all the jobs below it. */
   *all(): Generator<PieceJob> {
     yield this;
     for (const piece of this.pieces) yield* piece.all();

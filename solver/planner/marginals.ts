@@ -18,9 +18,9 @@ export interface Marginal {
 export interface Reader<M extends Marginal> {
   /** An atom that needs no inference. */
   certain(probability: number): M;
-  /** The mean over some places of a piece; undefined if the job has no finding of its own. */
+  /** The mean over some places (indices into a finding's marginals); undefined if the job has no finding of its own. */
   read(job: PieceJob, places: readonly number[]): M | undefined;
-  /** Where a part has two answers: one from lifted methods, and one from its network or from a sampler. */
+  /** Picks between a part's two answers: that of the lifted methods, and that of its network or its sampler. */
   choose(lifted: M, other: M): M;
 }
 
@@ -119,7 +119,7 @@ function placesByOrbit(
   return orbits;
 }
 
-/** All else that is known of the mean is that of its least sure term. */
+/** Averages probabilities and errors by the number of atoms. Other fields come from the term with the largest error. */
 function weightedMean<M extends Marginal>(terms: readonly { marginal: M; atoms: number }[]): M {
   const all = sum(terms.map(({ atoms }) => atoms));
   const mean = (value: (marginal: M) => number): number =>

@@ -25,19 +25,19 @@ import type { Entry } from "./trial.js";
 
 /** What one method says of a whole model. */
 export interface Inference extends Outcome {
-  /** On colours: how many the variables have. */
+  /** If the method ran on colour classes: the number of classes of variables. */
   readonly classes?: number;
   readonly marginal: (atom: MemberAtom) => Marginal;
 }
 
 export type Infer = (weights: readonly number[], budget: Budget) => Inference;
 
-/** For a solve that nobody follows. */
+/** A context that discards the bounds reported during a solve. */
 export const UNHEARD: Context = { report: () => undefined };
 
 /**
- * Does the work of a method that the weights have no part in. A way that refuses, now or at some weights, hands over
- * to the next.
+ * Does the part of a method's work that does not depend on the weights. If one way of running the method refuses, here
+ * or later under some weights, the next way is tried.
  */
 export function prepareMethod(
   question: Question,
@@ -50,6 +50,7 @@ export function prepareMethod(
   const prepared = new Map<Entry | undefined, Infer>();
   const inferBy = (way: Way): Infer =>
     getOrCreate(prepared, way.whole, () => prepareWay(question, method, way));
+  // A way stays in this set only if preparing it throws.
   const refused = new Set<Entry | undefined>();
   firstOf(ways(), (way) => {
     refused.add(way.whole);
@@ -63,7 +64,7 @@ export function prepareMethod(
       if (refused.has(way.whole) || (unfinished && !way.whole)) return undefined;
       const found = inferBy(way)(weights, budget);
       if (unfinished) return found.converged || found.logZ < unfinished.logZ ? found : unfinished;
-      // A bound that one optimiser could not finish may be finished by that of the next way, if the model is small.
+      // If an upper bound has not converged on a small model, the next way's optimiser gets a try.
       const isStuck = kind === "upper" && !found.converged && settings.maxIterations === undefined;
       if (!isStuck || budget.isUp || model.groundings() > GROUNDING.forNewton) return found;
       unfinished = found;
@@ -104,7 +105,7 @@ function prepareWay(question: Question, method: MethodName, way: Way): Infer {
     };
   }
 
-  // Where an estimate cannot tell its own error, the certified interval does.
+  // Bounds run beside an estimate, so that the certified interval can stand in for an error that is unknown.
   const bounds =
     kind === "estimate"
       ? plannedEntries(methods, "logZ").filter(({ route }) => route.isAnytime)
@@ -153,7 +154,7 @@ function inferenceOf(root: PartJob, method: MethodName, kind: Kind): Inference {
   };
 }
 
-/** A sampled log Z that cannot tell its error is mostly far too low. It is raised into the interval, whose width is its error. */
+/** A sampled log Z with no known error is usually far too low. Clamps it to the interval, whose width is its error. */
 function withInterval({ ends }: PieceJob, kind: Kind, found: Outcome): Outcome {
   if (kind !== "estimate" || found.logZError !== Infinity) return found;
   const logZ = Math.min(ends.upper.value, Math.max(found.logZ, ends.lower.value));

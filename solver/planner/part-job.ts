@@ -11,7 +11,7 @@ import { type Entry, isExactEntry, Trial } from "./trial.js";
  */
 export class PartJob extends PieceJob {
   readonly copies = 1;
-  /** If it has been split into smaller parts: those. Its `pieces` are their jobs. */
+  /** The smaller parts that it has been split into, if any. Its `pieces` are then their jobs. */
   parts: Parts | undefined;
   /** If it has been grounded: its network. Its `pieces` are the jobs of the components. */
   network: Compiled | undefined;
@@ -66,7 +66,7 @@ export class PartJob extends PieceJob {
     );
   }
 
-  /** The routes that get the part whole: those whose engines suit it. One that cannot be grounded may get more. */
+  /** The routes whose engines suit the ungrounded part. If it is too large to ground, the test may be relaxed. */
   #routes(): Entry[] {
     const { part, plan } = this;
     const entries = plan.entries.filter(({ route }) => !route.on.grounds);
@@ -95,7 +95,7 @@ export class PartJob extends PieceJob {
     if (verdicts.includes(true)) return false;
 
     const mayBeNarrow = verdicts.includes(false);
-    // Where no engine can tell, the search for an order of elimination may take longer than a cheap count.
+    // If no engine knows the network's width, searching for an elimination order may cost more than a cheap count.
     if (!mayBeNarrow && price <= Math.min(limit, SCHEDULE.cheap)) return false;
     // A network that would be made for refinement anyway may as well be made now.
     if (!this.sampler && !this.#isCompact) return true;
@@ -156,7 +156,7 @@ export class PartJob extends PieceJob {
 
   #splitByEngine(): void {
     const { part, plan } = this;
-    // A world is scored on a whole theory, and an engine's parts share theirs.
+    // An engine's parts all share one theory, so a world cannot be scored part by part.
     if (plan.goal.wants === "world" || !plan.entries.some(isExactEntry)) return;
     const isExact = (own: Part): boolean =>
       PartJob.of(own, plan, this).candidates.some(
@@ -166,7 +166,7 @@ export class PartJob extends PieceJob {
     if (parts) this.#adopt(parts);
   }
 
-  /** From here on its parts answer for it. An exact route or a sampler may still do better on the whole. */
+  /** Hands the work to smaller parts. Only exact routes and samplers are kept, as they may do better on the whole. */
   #adopt(parts: Parts): void {
     this.candidates = this.candidates.filter(({ isExact, isSampler }) => isExact || isSampler);
     this.parts = parts;

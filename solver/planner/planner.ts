@@ -13,7 +13,7 @@ export function pursue(question: Question, goal: Goal, more?: Partial<Plan>): Pa
     () => job.hasResult,
   );
 
-  // A time must never turn an answer into a refusal, so the usual work follows where a shorter one has found nothing.
+  // If a short time limit left no result, solve again with the default budget, so that the limit causes no refusal.
   const usual = job.hasResult ? undefined : budget.untimed();
   if (usual && budget.spent < usual.left) return pursue({ ...question, budget: usual }, goal, more);
   if (onStep) reportPassedOver(job, onStep);

@@ -13,14 +13,14 @@ export interface Candidate {
   readonly interest: number;
   /** Whether the job needs it, whatever its price. */
   readonly isNeeded: boolean;
-  /** In steps, for someone who has at most `limit` of them; Infinity if it does not cover the piece. */
+  /** Its cost in steps, if at most `limit` are available; Infinity if it does not cover the piece. */
   price(limit: number): number;
   run(budget: Budget, limit: number): void;
 }
 
 /** A piece with a question. It holds on to the best of what its candidates find. */
 export interface Job<Piece> {
-  /** What its share of a budget goes by. */
+  /** Pieces share a budget according to their sizes. */
   readonly size: number;
   readonly candidates: readonly Candidate[];
   /** Whether its answer could still be improved. */
@@ -45,8 +45,8 @@ export interface Pace {
 }
 
 /**
- * The one schedule of every task: what is exact and cheap; a rough answer; what is exact and dear, if it
- * fits; and then refinement.
+ * Every task follows this order: cheap exact methods; a rough answer to fall back on; expensive exact methods, if they
+ * fit the budget; and then refinement of the approximations.
  */
 export function schedule(job: AnyJob, budget: Budget, pace: Pace): void {
   const cheap = Math.max(SCHEDULE.negligible, Math.min(SCHEDULE.cheap, budget.left));
@@ -65,7 +65,7 @@ export function schedule(job: AnyJob, budget: Budget, pace: Pace): void {
  */
 function refineInRounds(job: AnyJob, budget: Budget, { isCertified }: Pace): void {
   for (let steps: number = SCHEDULE.firstRound; job.isOpen; steps *= SCHEDULE.growth) {
-    // An estimate's last round is its longest, so that only that one grounds whatever it costs.
+    // Only bounds force grounding in every round. An estimate leaves that to its last and longest round.
     refine(job, budget.allow(steps), steps, isCertified);
     if (budget.isSpent) break;
     const limit = SCHEDULE.exactUnderTime * budget.left;
@@ -112,11 +112,11 @@ export function priceOf(choices: readonly { readonly price: number }[]): number 
   return sum(choices.map(({ price }) => price));
 }
 
-/** Runs the exact choices that fit the limit, the cheapest first. Returns whether one that fits is not yet `due`. */
+/** Runs the exact choices within the limit, cheapest first. Returns true if one was put off for costing over `due`. */
 function solveExactly(job: AnyJob, budget: Budget, limit: number, due: number): boolean {
   const choices = exactChoices(job, limit).sort((a, b) => a.price - b.price);
   const room = (): number => (budget.isTimed ? SCHEDULE.exactUnderTime : 1) * budget.left;
-  // Where some piece will need refinement, it must be left something to refine with.
+  // If not every piece can be solved exactly, part of the budget is kept for approximating the others.
   const share = priceOf(choices) <= room() ? 1 : SCHEDULE.exactBesideOthers;
   for (const { candidate, price } of choices) {
     const isNegligible = price <= SCHEDULE.negligible;
@@ -130,7 +130,10 @@ function solveExactly(job: AnyJob, budget: Budget, limit: number, due: number): 
 
 const uncut = (budget: Budget): Budget => budget.safeFor(Infinity);
 
-/** One round on a job: the candidates of fixed price, then its pieces, then the anytime candidates. If it `insists`, a job that is still without an answer is split whatever that costs. */
+/**
+ * One round on a job: the candidates of fixed price, then its pieces, then the anytime candidates. With `insists`, a
+ * job that is still without an answer is split whatever that costs.
+ */
 function refine(job: AnyJob, budget: Budget, limit: number, insists = true): void {
   if (!job.isOpen || (budget.isUp && job.hasAnswer)) return;
   const steps = budget.left;
@@ -166,8 +169,8 @@ function refine(job: AnyJob, budget: Budget, limit: number, insists = true): voi
 }
 
 /**
- * A job's first answer comes from its cheapest route, whatever the budget. That is the exact one where every
- * approximation costs more, or needs a network that costs more to ground. Returns whether the job is settled.
+ * Solves a job that has no answer yet exactly, whatever the budget, if that costs no more than any approximation and no
+ * more than grounding. Returns whether the job is settled.
  */
 function solveIfCheaper(
   job: AnyJob,

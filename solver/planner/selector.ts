@@ -60,14 +60,14 @@ export function jobFor(question: Question, goal: Goal, more?: Partial<Plan>): Pa
 export interface Way {
   /** The route that takes the model whole, as in the paper. Without it, the model is split as it is for any task. */
   readonly whole?: Entry;
-  /** Whether it only stands in where the ways before it have refused, so that their reason is the one to tell. */
+  /** Whether it is only a last resort. If it refuses too, the user is given the earlier way's reason. */
   readonly isFallback: boolean;
   readonly plan: Partial<Plan>;
 }
 
 /**
  * The ways of one method, in the order in which they are tried: each route that takes such a model whole, and then its
- * pieces. The last way is the planner's own, so a method covers by name whatever the planner uses it on.
+ * pieces. The last way splits the model as the planner does, so `--method` works wherever the planner uses the method.
  */
 export function* waysOf(
   { model, settings }: Question,
@@ -153,7 +153,7 @@ export function select(
   return { root, selected };
 }
 
-/** The largest pieces that some candidate covers. Throws if there are none for some of the job. */
+/** The largest pieces that some candidate covers. Throws if any part of the job is left uncovered. */
 function coveredPieces(job: PieceJob): PieceJob[] {
   if (cheapest(job, job.candidates, 0).candidate) return [job];
   const pieces = job.piecesToRefine(Infinity);
@@ -169,7 +169,7 @@ export function refusalOf(job: PieceJob): UnsupportedError {
   return job.refusal ?? uncovered ?? new UnsupportedError(`the method does not cover ${job.name}`);
 }
 
-/** The steps of one solve by a method, and whether that needs the ground network. Nothing is grounded for a bound's price. */
+/** The steps of one solve, and whether it needs the network. Only an exact method may ground a part to price it. */
 export function priceBy(
   question: Question,
   method: MethodName,
@@ -195,7 +195,7 @@ export function priceBy(
   return { price: priceOf(prices), grounds: prices.some(({ grounds }) => grounds) };
 }
 
-/** For prices that must hold at any weights: counting is cheaper where weights are equal, and these are all different. */
+/** Weights that all differ. Equal weights make counting cheaper, so a price at these holds for any weights. */
 export function unlikeWeights({ theory }: Part): number[] {
   return range(theory.features.length + 1).map((f) => Math.sin(f + 1));
 }

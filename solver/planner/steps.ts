@@ -21,11 +21,11 @@ export interface Step extends Variant {
 }
 
 export interface PlanOptions {
-  /** Hears of each method as it ends, and at last of those that were passed over. */
+  /** Called as each method ends, and finally for each method that was passed over. */
   readonly onStep?: (step: Step) => void;
 }
 
-/** Ten digits: enough to tell attempts apart, and no certified value. */
+/** Rounds to ten digits, enough to tell attempts apart. It does not round outwards, so the text is no bound. */
 export function roughly(value: number): string {
   return String(Number(value.toPrecision(10)));
 }

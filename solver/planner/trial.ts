@@ -32,7 +32,7 @@ export interface TrialOwner {
   readonly bestWorld: Finding["world"];
   interestIn(trial: Trial): number;
   needs(trial: Trial): boolean;
-  /** Hears of bounds: on the way to a finding, or with one. */
+  /** Tightens the job's interval. `by` is given for a finished finding, and left out for bounds reported on the way. */
   narrow(ends: Partial<Ends>, by?: Trial): void;
 }
 
@@ -46,7 +46,7 @@ export class Trial implements Candidate, Entry {
   finding: Finding | undefined;
   /** Why it does not cover the piece, or why its last run gave nothing. */
   refusal: UnsupportedError | undefined;
-  /** The latest that it has named. */
+  /** The result of the latest pricing. */
   lastPrice: number | undefined;
   /** The limit of its last run, if it has run. */
   #ranWithin: number | undefined;
@@ -77,7 +77,7 @@ export class Trial implements Candidate, Entry {
     return this.#ranWithin !== undefined;
   }
 
-  /** Whether a run with so many steps may give an answer. One that has refused may still do so with more than it had. */
+  /** Whether a run of `steps` may give an answer. After a refusal, that takes more steps than the last run had. */
   isPromising(steps: number): boolean {
     const hasMore = steps > (this.#ranWithin ?? 0) && steps < Infinity;
     return this.price(steps) < Infinity && (!this.refusal || hasMore);
@@ -95,7 +95,7 @@ export class Trial implements Candidate, Entry {
     return this.job.needs(this);
   }
 
-  /** A form that would take more than the limit to compile is not compiled to find out the rest of the price. */
+  /** If compiling the piece would itself pass the limit, returns the price of compiling and compiles nothing. */
   price(limit: number): number {
     if (this.#isPriced) return this.lastPrice ?? Infinity;
     const { route, job } = this;
@@ -116,7 +116,7 @@ export class Trial implements Candidate, Entry {
     return this.lastPrice ?? Infinity;
   }
 
-  /** A table that passes a limit is blamed on the types that make it large. */
+  /** Prepares the route. If a table is too large, the refusal names the types that make it so. */
   prepare(limit: number): Solve {
     try {
       return this.route.prepare(this.piece.form, this.#settings(limit));
@@ -151,7 +151,7 @@ export class Trial implements Candidate, Entry {
     job.plan.onStep?.({ ...this.#step(found), ms: performance.now() - start });
   }
 
-  /** Takes in a finding, unless it has a better one. Its bounds count either way. */
+  /** Keeps the better of this finding and the stored one. The job's interval is tightened either way. */
   hold(found: Finding): void {
     if (!this.finding || this.#isBetter(found, this.finding)) this.finding = found;
     const { logZ, gap, world } = found;

@@ -5,18 +5,19 @@ import { EVIDENCE } from "../support/thresholds.js";
 import { type Ends, widthOf } from "./ends.js";
 import type { Trial } from "./trial.js";
 
+/** A trial that has a finding. */
 export type Witness = Trial & { readonly finding: Finding };
 
 export interface Verdict {
-  /** The one whose marginals are given. */
+  /** The trial whose marginals are reported. */
   readonly chosen: Witness;
-  /** The others that may be right. */
+  /** The other trials whose marginals may be right. */
   readonly rivals: readonly Witness[];
-  /** False if all that there is was cut short. */
+  /** False if every trial was stopped before it converged. */
   readonly isFinished: boolean;
-  /** Whether it needs no warning. Where it is sampled, its spread tells which places do. */
+  /** Whether no warning is needed. If a sample is not trusted, its spread tells which atoms get a warning. */
   readonly isTrusted: boolean;
-  /** If it is not trusted though others agree with it: they lie at the foot of a wide interval. */
+  /** True if methods agree, but near the lower end of a wide interval, so that all of them may have missed a mode. */
   readonly isWide?: boolean;
 }
 
@@ -32,8 +33,8 @@ export function judge(job: JobFindings): Verdict | undefined {
   const { sample, estimate, lower, upper } = witnessesOf(job);
   if (sample?.finding.converged && !isRefuted(job, sample)) return trusted(sample);
 
-  // A relaxation's optimum need not be near any distribution, but a narrow interval shows that it is. It then
-  // beats the lower end, which is one mode; and if very narrow, any estimate too.
+  // The upper bound's pseudomarginals may be far from any distribution's, unless the interval is narrow. Then they are
+  // preferred to the lower bound's, which describe one mode, and if it is very narrow, to an estimate's too.
   const nats = widthOf(job.ends);
   const width = nats / atomsOf(job);
   const isNarrow = width <= EVIDENCE.narrow;
@@ -53,7 +54,7 @@ export function judge(job: JobFindings): Verdict | undefined {
   const witnesses = [...ranked, sample].filter((one) => one !== undefined);
   if (witnesses.length === 0) return lastResort(job);
 
-  // The first that another bears out, unless the sample speaks against it.
+  // Take the best-ranked witness that agrees with the sample or, if there is no sample, with any other witness.
   const confirmed = witnesses.find((one) => {
     if (sample) return one !== sample && agree(one, sample);
     return witnesses.some((other) => other !== one && agree(one, other));
@@ -61,7 +62,7 @@ export function judge(job: JobFindings): Verdict | undefined {
   const chosen = confirmed ?? sample ?? witnesses[0];
   const others = witnesses.filter((one) => one !== chosen);
   const isWide = !sample && width > EVIDENCE.wide && !(upper && agree(chosen, upper));
-  // Unless it is all that hints at a missing mode, a loose relaxation says little beside closer witnesses.
+  // A loose upper bound is dropped as a rival if there are others, unless a wide interval suggests a missed mode.
   const isLoose = !isNarrow && !isWide && others.length > 1;
   return {
     chosen,
@@ -93,7 +94,7 @@ function witnessesOf(
   };
 }
 
-/** All that there is has been refuted or cut short. */
+/** The untrusted verdict for a job whose findings have all been refuted or cut short. */
 function lastResort({ held }: JobFindings): Verdict | undefined {
   const finished = held.findLast(({ finding }) => finding.converged);
   const chosen = finished ?? held.at(-1);
