@@ -4,10 +4,10 @@ import type { State } from "./state.js";
 
 /** An individual's own dyads are frozen if a sweep changes fewer than this share of them. */
 const FROZEN = 0.02;
-/** With more blocks in a type, they share their tables; and with more classes, only labels tell tables apart. */
+/** Past MOST_BLOCKS in a type, classes ignore blocks. Past MOST_CLASSES, they go by hidden labels alone. */
 const [MOST_BLOCKS, MOST_CLASSES] = [8, 64];
 
-/** By type and member. */
+/** By type and member: a hidden label, which is the individual's community in a block model and is no atom. */
 export type Labels = readonly (Uint8Array | undefined)[];
 
 /**
@@ -25,7 +25,7 @@ export class BaseDistribution {
   readonly #classSizes: readonly number[][];
   readonly #state: State;
 
-  /** `unrest` is that of the chain which has reached the state. */
+  /** Fits the tables to a state. `unrest` has, by kind, how many dyads the chain's last sweep was expected to change. */
   constructor(state: State, unrest: readonly number[], labels: Labels) {
     const { kinds, sizes, places } = state.model;
     this.#state = state;
@@ -55,7 +55,7 @@ export class BaseDistribution {
     );
     this.logChances = kinds.map((_, k) => {
       const { length } = kinds[k].configs;
-      const counts = this.#census(k).map((count) => count + 0.5);
+      const counts = this.#entryCounts(k).map((count) => count + 0.5);
       return counts.map((count, i) =>
         Math.log(count / sum(counts.subarray(i - (i % length), i - (i % length) + length))),
       );
@@ -80,7 +80,7 @@ export class BaseDistribution {
     );
   }
 
-  /** Of a dyad with two configurations. */
+  /** The log odds of the second configuration of a dyad that has two. */
   logOdds(k: number, x: number, y: number): number {
     const row = this.rowOf(k, x, y);
     return this.logChances[k][row + 1] - this.logChances[k][row];
@@ -90,7 +90,7 @@ export class BaseDistribution {
   logWeight(): number {
     return sum(
       this.logChances.map((logs, k) =>
-        this.isFrozen[k] ? 0 : sum(this.#census(k).map((count, i) => count * logs[i])),
+        this.isFrozen[k] ? 0 : sum(this.#entryCounts(k).map((count, i) => count * logs[i])),
       ),
     );
   }
@@ -117,8 +117,8 @@ export class BaseDistribution {
     return total;
   }
 
-  /** How many dyads have each entry of a kind's tables. */
-  #census(k: number): Float64Array {
+  /** For each entry of a kind's tables, the number of dyads whose classes and configuration select it. */
+  #entryCounts(k: number): Float64Array {
     const state = this.#state;
     const kind = state.model.kinds[k];
     const { types, configs, indexOf, isUnordered } = kind;
@@ -148,8 +148,9 @@ export class BaseDistribution {
   }
 
   /**
-   * A multinomial for each block, less what a world leaves open about its labels. The sizes of the classes may vary by
-   * anything from nothing to the spread of a binomial, and half of that is taken.
+   * ln of the number of copies of the mode under renaming: a multinomial coefficient for each block, less the entropy
+   * of the hidden labels given the world. Class sizes that fluctuate add between nothing and about the entropy of a
+   * binomial; half of that is added, and also counted as error.
    */
   #copiesOf(
     traits: readonly { block: number; label: number; dyads: string }[],

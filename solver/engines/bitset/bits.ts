@@ -51,7 +51,7 @@ export class BitLayout {
 
 export class Bits {
   readonly words: Int32Array;
-  /** The true bits of each row. */
+  /** The number of true bits in each row. */
   readonly counts: Int32Array;
   /** The steps that have been spent on it. */
   work = 0;
@@ -118,7 +118,7 @@ export function isSymmetric({ types, rows, columns }: Relation): boolean {
   return types.length === 2 && rows === columns;
 }
 
-/** Of a plain set of bits. A missing one is empty. */
+/** Bit i of a plain bit set, or 0 if there is no set. */
 export function bitOf(words: Int32Array | undefined, i: number): number {
   return words ? (words[i >> 5] >>> i) & 1 : 0;
 }

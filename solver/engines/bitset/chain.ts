@@ -10,9 +10,9 @@ import { addTo } from "./places.js";
 import { type Field, type Scoring, STEPS_PER_VISIT } from "./scoring.js";
 import type { State } from "./state.js";
 
-/** Usual dyads are visited at this many times the share of the others, but at least so many in a sweep, and all if that is over half. */
+/** Usual dyads are visited at `perUnusual` × the unusual share, at least `least` a sweep, and all if over `most`. */
 const VISITS = { perUnusual: 2, least: 2000, most: 0.5 };
-/** The members of smaller blocks have too few dyads to be passed over. */
+/** Members of smaller blocks are "watched": their orbits have few dyads, so every sweep visits them all. */
 const WATCHED_BLOCK = 20;
 const [STEPS_PER_WORD, STEPS_PER_ROW] = [8, 40];
 const [STEPS_PER_KIND, STEPS_BETWEEN_LOOKS] = [200, 2e5];
@@ -45,17 +45,18 @@ export interface Expectation {
 
 /**
  * Gibbs sampling of one dyad at a time. Where nearly all dyads have their usual configuration, as in a sparse graph, a
- * sweep visits all others, and each usual one with a small chance q. Given that it is visited, a dyad is usual with q
- * times its own weight, so that is what is drawn.
+ * sweep visits every unusual dyad, and each usual one only with a small chance r. To make up for that, a visit
+ * multiplies the weight of the usual configuration by r. Compare the tie/no-tie proposal (Morris, Handcock and Hunter,
+ * 2008).
  */
 export class Chain {
-  /** Of the state, up to a constant. */
+  /** The score of the state, up to a constant. */
   score = 0;
-  /** By kind. */
+  /** By kind: the chance r that a sweep visits a usual dyad. */
   readonly rates: number[];
-  /** By kind: how many dyads the last sweep was expected to change. */
+  /** By kind: how many dyads the last sweep was expected to change. `#visitPlain` does not add to it. */
   readonly unrest: number[];
-  /** It samples q^(1 − β) exp(β score), where q is the base distribution or else uniform, and keeps ln q of the state. */
+  /** The chain samples q^(1 − β) exp(β score), where q is `base` or else uniform. `logBase` is ln q of the state. */
   beta = 1;
   base: BaseDistribution | undefined;
   logBase = 0;
@@ -96,7 +97,7 @@ export class Chain {
     return twin;
   }
 
-  /** Fits the rates to the last sweep, which only burning in may do. Returns whether they were about right. */
+  /** Fits the rates to the last sweep, which is valid only during burn-in. Returns false if one rose by a quarter. */
   tune(): boolean {
     const { kinds, sizes } = this.scoring.model;
     const before = [...this.rates];
@@ -107,7 +108,7 @@ export class Chain {
     return this.rates.every((rate, k) => Math.min(rate, VISITS.most) < 1.25 * before[k]);
   }
 
-  /** It stops halfway, and returns false, if the time is up. */
+  /** One Gibbs sweep, which adds its conditionals to `tally`. It stops early, and returns false, if the time is up. */
   sweep(budget: Budget, tally?: Float64Array): boolean {
     const {
       state,
@@ -233,7 +234,7 @@ export class Chain {
     this.logBase += (to - from) * baseGain;
   }
 
-  /** `usual` is the place of the configuration that is visited at the `rate`. */
+  /** Redraws one dyad. `usual` indexes its usual configuration, in which it is visited only with the chance `rate`. */
   #visit(k: number, x: number, y: number, rate: number, usual: number, hasPins: boolean): void {
     const { state, scoring, beta, base } = this;
     const scores = this.#scores;
@@ -268,7 +269,10 @@ export class Chain {
     }
   }
 
-  /** Conditional probabilities stand in for drawn values, and vary far less. A dyad counts for all that its visit stands for. */
+  /**
+   * Tallies conditional probabilities, which vary less than drawn values (Gelfand and Smith, 1990). `weight` is one
+   * over the chance of the visit, which makes up for the dyads that were skipped.
+   */
   #count({ atoms, configs }: DyadKind, tally: Float64Array, weight: number): void {
     const { at, model } = this.state;
     for (let bit = 0; bit < atoms.length; bit++) {

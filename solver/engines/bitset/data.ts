@@ -5,7 +5,7 @@ import { getOrCreate } from "../../support/collections.js";
 import type { RelationalModel } from "./model.js";
 import { State } from "./state.js";
 
-/** A fully observed world of the same domains. Those whom the model has no name for take the places of its unnamed members. */
+/** The state of a fully observed world. Individuals that the model does not name become its unnamed members. */
 export function stateOf(model: RelationalModel, world: Theory): State {
   const {
     theory,

@@ -1,4 +1,5 @@
-// A dyad is some atoms about the same individuals that are drawn together, such as Male(x) and Female(x).
+// A dyad is a set of atoms about one pair that are drawn together, such as R(x, y) and R(y, x). By extension it is also
+// such a set about one individual, such as Male(x) and Female(x), or about none.
 import { getOrCreate, groupBy, permutations } from "../../support/collections.js";
 import { counted, UnsupportedError } from "../../support/errors.js";
 import { project, range } from "../../support/numeric.js";
@@ -12,14 +13,14 @@ import {
   type CountTerm,
 } from "./monomials.js";
 
-/** A formula whose atoms are all about all its individuals. A hard one tells which of their configurations it allows. */
+/** A formula each of whose atoms has all its variables. If it is hard, `allows` tells which configurations pass. */
 export interface LocalFormula extends Monomial {
   /** The size of its weight, as far as the text tells it. */
   readonly strength: number;
   readonly allows?: (config: number) => boolean;
 }
 
-/** One matcher's part in the counts of a dyad: by feature, its coefficient in each configuration. */
+/** One term of a dyad's change statistics: each match adds `gains`, by feature and configuration, to the counts. */
 export interface Influence {
   readonly monomial: Monomial;
   readonly matcher: Matcher;
@@ -40,7 +41,7 @@ export interface DyadKind {
   readonly types: readonly number[];
   /** Bit i of a configuration is atom i. */
   readonly atoms: readonly DyadAtom[];
-  /** Those that the hard rules allow, in ascending order. */
+  /** The configurations that the hard rules allow, in ascending order. */
   readonly configs: readonly number[];
   /** For each configuration, its place in `configs`. */
   readonly indexOf: Int16Array;
@@ -49,7 +50,7 @@ export interface DyadKind {
   readonly influences: readonly Influence[];
 }
 
-/** Hard rules may join so many atoms; soft ones so many about no individual, one and two. */
+/** The most atoms in a dyad if hard rules join them; and if soft ones do, for 0, 1 and 2 individuals. */
 const MOST_ATOMS = { hard: 14, soft: [6, 5, 3] };
 
 export function dyadKindsOf(
@@ -127,7 +128,10 @@ function anchored<T extends Monomial>(monomial: T, anchors: readonly number[]): 
   };
 }
 
-/** Atoms that a rule holds together could hardly change alone. Each rule, the strongest first, joins them in all its placements or in none. */
+/**
+ * Groups atoms into dyads, as atoms that a rule ties could hardly change one at a time. Rules are taken strongest
+ * first, and a soft one is skipped altogether if it would make some dyad too large.
+ */
 function joinedAtoms(
   atoms: readonly RelationAtom[],
   rules: readonly (readonly LocalFormula[])[],
@@ -160,7 +164,7 @@ function allowedConfigs(keys: readonly string[], rules: readonly LocalFormula[])
   return configs;
 }
 
-/** A term that holds some atoms of the dyad counts where those are true, once for each match of its other literals. */
+/** The change statistics: a term counts where its atoms in the dyad are true, once for each match of its others. */
 function influencesOn(
   types: readonly number[],
   keys: readonly string[],

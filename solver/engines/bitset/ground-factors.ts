@@ -17,7 +17,7 @@ import type { Variables } from "../network/grounding/variables.js";
 import { isSymmetric, type Relation } from "./bits.js";
 import type { Slices } from "./slices.js";
 
-/** `features` are the places of some among the theory's. */
+/** Plans the grounding of only the features with these indices. */
 export function planRest(theory: Theory, features: readonly number[]): Grounding {
   return planGrounding({ ...theory, features: features.map((f) => theory.features[f]) }, [WHOLE]);
 }
@@ -27,7 +27,7 @@ interface RelationVariables {
   readonly size: number;
   readonly variables: Map<number, number>;
   readonly value: number;
-  /** Its atoms are values of a `!`, so a false one says nothing. */
+  /** Whether its atoms are values of a `!` group, whose variable is set only by the atom that is true. */
   readonly isGrouped: boolean;
 }
 
@@ -37,7 +37,7 @@ export class GroundFactors {
   /** Where the values of each variable begin among all values. */
   readonly valueStart: Int32Array;
   readonly variables: readonly Variables[];
-  /** The variables that no relation has. */
+  /** The network's variables that are not also stored as bits. */
   readonly own: number[] = [];
   /** ln of the configurations of the atoms that are in no formula. */
   readonly free: number;
@@ -121,7 +121,7 @@ export class GroundFactors {
     return items.subarray(start[variable], start[variable + 1]);
   }
 
-  /** By entry. A violation costs the `penalty`. */
+  /** The score of each table entry. Breaking a hard formula costs `penalty`. */
   scoresUnder(weights: readonly number[], penalty: number): Float64Array {
     const {
       terms: { entry, feature, count },

@@ -4,15 +4,15 @@ import type { BaseDistribution } from "./base-distribution.js";
 import type { Chain } from "./chain.js";
 import { resampleRows } from "./resample-rows.js";
 
-/** The path is cut into so many stretches, whose two passes tell the error. */
+/** The path is cut into this many stretches. The gaps between the two passes on each give the sampling error. */
 const STRETCHES = 12;
-/** This share of a grid follows no measurement, in case the last pass missed something. */
+/** This share of the β values is spread without regard to the last run, in case that missed something. */
 const EVEN_SHARE = 0.25;
 
 export interface Integral {
   readonly logZ: number;
   readonly error: number;
-  /** Of the pass towards the mode alone, which can hardly be too high, and its error without the lag. */
+  /** The estimate of the upward pass alone, which lag makes too low and not too high. Its error leaves out the lag. */
   readonly cautious: { readonly logZ: number; readonly error: number };
   /** How far the two passes are apart. It falls as 1 / sweeps, unless the path meets a transition. */
   readonly lag: number;
@@ -22,8 +22,9 @@ export interface Integral {
 }
 
 /**
- * Thermodynamic integration: with f = score − ln q, log Z = log Z(q) + ∫ E_β[f] dβ from 0 to 1. The chain goes down
- * to the base distribution and up again. It lags behind both ways, so the two integrals enclose the truth.
+ * Thermodynamic integration (Gelman and Meng, 1998): with f = score − ln q, log Z = log Z(q) + ∫ E_β[f] dβ from 0 to 1.
+ * The chain goes down to the base distribution q and up again. It lags behind β both ways, so the downward integral
+ * tends to be too high and the upward one too low.
  */
 export class Integration {
   readonly #offset: number;
@@ -40,13 +41,13 @@ export class Integration {
     this.#offset = base.logTotal() + base.copies.log;
   }
 
-  /** Without any sweep: the mode's entropy is at least 0, and at most its cross-entropy with the base distribution. */
+  /** Rough ends for log Z from one state: the mode's entropy lies between 0 and its cross-entropy with q. */
   get enclosure(): { readonly lower: number; readonly upper: number } {
     const { chain, base } = this;
     return { lower: chain.score, upper: this.#offset + chain.score - base.logWeight() };
   }
 
-  /** About so many sweeps each way. Undefined if the time is up first. */
+  /** Integrates down and up, with about `sweeps` sweeps each way. Undefined if the time is up first. */
   run(sweeps: number, budget: Budget): Integral | undefined {
     const { chain, base } = this;
     const betas = this.#grid(2 * Math.max(2, Math.round(sweeps / 2)));
@@ -91,7 +92,7 @@ export class Integration {
     };
   }
 
-  /** Steps of equal thermodynamic length, √(Δβ Δf), by the last pass. Large weights take hold at a tiny β. */
+  /** Values of β at equal thermodynamic length √(Δβ Δf) in the last run. Large weights need more of them near 0. */
   #grid(steps: number): number[] {
     const { weights, penalty, model } = this.chain.scoring;
     const hasHard = model.hasPenalties;

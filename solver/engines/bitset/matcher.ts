@@ -5,7 +5,7 @@ import type { RelationAtom, Monomial } from "./monomials.js";
 /** The place in `at` that always holds 0, for the row or column that a relation lacks. */
 export const NOBODY = 7;
 
-/** The individuals of the variables. */
+/** An array that holds the individual assigned to each variable. */
 export const newAssignment = (): Int32Array => new Int32Array(NOBODY + 1);
 
 /** The steps of looking at one word, and of starting on one variable. */
@@ -62,7 +62,7 @@ class MatchLevel {
     this.#ownCost = next ? STEPS.level : this.cost(() => 0);
   }
 
-  /** The matches of it and of all later variables. */
+  /** The number of ways to assign this variable and all later ones. */
   count(bits: Bits, at: Int32Array): number {
     if (this.next) return this.#loop(bits, at, this.next);
     const { rows, distinct } = this;
@@ -96,7 +96,7 @@ class MatchLevel {
     );
   }
 
-  /** Of two rows or more. */
+  /** The number of bits that are set in all the rows, of which there are at least two. */
   #common(bits: Bits, at: Int32Array): number {
     const { words } = bits;
     const { rows } = this;
@@ -214,7 +214,7 @@ export class Matcher {
     return 2 * this.#tests.length + (this.#first?.cost(density) ?? 0);
   }
 
-  /** The part of that which `count` does not add to the world's work. */
+  /** The part of its cost that `count` does not itself add to `bits.work`. */
   get fixedCost(): number {
     return this.hasLoop ? STEPS.level : this.cost(() => 0);
   }

@@ -12,16 +12,16 @@ import { resampleRows, rowTypes } from "./resample-rows.js";
 import { type Scoring, STEPS_PER_VISIT } from "./scoring.js";
 import { drawState, expectationsOf, type Start } from "./starts.js";
 
-/** Burning in goes by blocks of rounds, each twice the last. If rounds are cheap, it takes at least the second number. */
+/** Burn-in runs batches of rounds that double from the first size; if rounds are cheap, at least to the second. */
 const [FIRST_BLOCK, AMPLE_BLOCK] = [3, 48];
-/** The sweeps in which a world that breaks hard formulas is cooled from the melt. */
+/** The sweeps over which a world that breaks hard formulas is annealed from a high temperature. */
 const COOLING = 30;
-/** Densities are of one mode if they differ by less than so many deviations, and this share. */
+/** Two densities belong to one mode if they differ by less than `deviations` deviations plus `share` of their size. */
 const ALIKE = { deviations: 4, share: 0.1 };
-/** A lag of more nats that has kept this share since a pass of a third the length comes from a transition. */
+/** A lag above `nats` that keeps `share` of its size when the pass is made longer indicates a phase transition. */
 const STUBBORN = { nats: 10, share: 0.7 };
 
-/** A pass has run away at so many times the work of its sweeps one way. */
+/** An integration is abandoned once it costs this many times the expected work of its sweeps one way. */
 const RUNAWAY = 12;
 
 /** About the steps of a sweep, from a start. */
@@ -54,7 +54,7 @@ export function sweepCost(model: RelationalModel, start: Start): number {
       );
     return dyadCount(kind, sizes) * share * each;
   });
-  // Each chain must also be drawn, and one be scored.
+  // Counting every term in a whole world is needed only now and then, so its cost is spread over the sweeps.
   const counting =
     sum(model.terms.map(({ matcher }) => matcher.cost(density))) / SAMPLING.leastSweeps;
   return sum(costs) + counting + 60 * ground.network.scopes.length;
@@ -155,7 +155,7 @@ export class Mode {
     }
   }
 
-  /** Runs so many more rounds, and takes its densities from them. */
+  /** Runs the pilot chain for more rounds, to measure the mode's score, densities and cost and see if it has settled. */
   watch(rounds: number, budget: Budget): void {
     const { pilot } = this;
     const first = budget.spent;
@@ -195,7 +195,10 @@ export class Mode {
     return { lower: lower - noise, upper: upper + noise };
   });
 
-  /** With its own chain. Hidden labels are known only for a fresh one that resamples no rows, if that is still of this mode. */
+  /**
+   * The mode's integration, which has a chain of its own. Resampling rows moves individuals between hidden labels, so
+   * where the pilot has done that, a fresh chain is started. If that misses the mode, the labels are not used.
+   */
   get #path(): Integration {
     if (this.#integration) return this.#integration;
     const { pilot, start, budget } = this;
@@ -213,7 +216,7 @@ export class Mode {
     ));
   }
 
-  /** Whether a chain is in it now. */
+  /** Whether a chain's current densities are those of this mode. */
   holds(chain: Chain): boolean {
     return this.#hasDensities(densitiesOf(chain).map((mean) => ({ mean, deviation: 0 })));
   }
@@ -222,13 +225,16 @@ export class Mode {
     return this.start.labels.some((own) => own?.some((label) => label > 0));
   }
 
-  /** Hard formulas can hold a chain to labels that the mode is far wider than, so there an estimate without them is a rival. */
+  /**
+   * Whether two modes have the same densities. Hard formulas can confine a chain with hidden labels to a small part of
+   * its mode, so there a mode with labels and one without are both kept, and their estimates compete.
+   */
   resembles(other: Mode): boolean {
     const areRivals = this.hasLabels !== other.hasLabels && this.pilot.state.model.hasPenalties;
     return !areRivals && this.#hasDensities(other.#densities);
   }
 
-  /** Estimates its log Z anew, with so many sweeps each way. A chain that runs away into far denser worlds is lost. */
+  /** Estimates its log Z anew. If the chain strays into far denser, and so slower, worlds, the mode is marked lost. */
   integrate(sweeps: number, budget: Budget): void {
     this.enclosure();
     const end = budget.spent + RUNAWAY * (sweeps + 4) * this.cost;

@@ -29,7 +29,7 @@ export class RelationalModel {
   readonly places: Places;
   /** By the id of an open relation: the atoms that evidence fixes, if there are any. */
   readonly pins: (Relation | undefined)[] = [];
-  /** By type: a set of its members, for a chain's own use. */
+  /** By type: scratch space in which resampling a row marks the individuals whose dyads are already drawn. */
   readonly subsets: readonly Relation[];
   /** The evidence, with every open atom false. */
   readonly blank: Bits;
@@ -143,7 +143,7 @@ export class RelationalModel {
     return { place: this.places.of(relation, x, y) };
   }
 
-  /** Whether some hard formula is more than a rule of one dyad. */
+  /** Whether some hard formula spans several dyads, and so is enforced by a penalty on the score. */
   get hasPenalties(): boolean {
     const isHard = (f: number): boolean => this.theory.features[f].hard;
     return (
@@ -152,7 +152,7 @@ export class RelationalModel {
     );
   }
 
-  /** Whether no chain changes it. */
+  /** Whether a relation is fixed, so that no chain changes it. */
   isEvidence(relation: Relation): boolean {
     return (
       !this.subsets.includes(relation) &&

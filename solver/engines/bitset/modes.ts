@@ -10,7 +10,7 @@ import { type Start } from "./starts.js";
 const [FIRST_PASS, GROWTH] = [12, 3];
 const SHORTEST_PASS = 6;
 const NEAR_FLOOR = 1.05;
-/** A mode is out of the running once it is so many errors and nats below another. */
+/** A mode is dropped once its log Z is below another's by this many standard errors of each, plus this many nats. */
 const OUT = { errors: 4, nats: 12 };
 
 /** The distinct modes that the starts lead to. Throws if the favourite start, or every one, is too dear or infeasible. */
@@ -56,7 +56,7 @@ export function findModes(
   throw new UnsupportedError("sampling found no world that satisfies the hard formulas");
 }
 
-/** Estimates log Z of each mode ever better, until one is left or the budget is spent. Returns those in the running, the best first. */
+/** Refines each mode's log Z until one mode is left or the budget is spent. Returns the survivors, the best first. */
 export function weighModes(
   found: readonly Mode[],
   budget: Budget,
@@ -84,7 +84,7 @@ export function weighModes(
       budget.left / ((modes.length > 1 ? 3.2 : 2.2) * sum(due.map(({ cost }) => cost)));
     const last = maximum(due.map(({ estimate }) => estimate?.sweeps ?? 0));
     if (due.length === 0 || (last > 0 && affordable < 1.5 * last)) return modes;
-    // The pass that would leave too little for a better one takes all.
+    // If the budget would not pay for a longer pass after this one, this pass takes all that is left.
     const isLast = last > 0 && affordable < (1 + GROWTH / 2) * sweeps;
     const length = isLast
       ? affordable
@@ -94,7 +94,7 @@ export function weighModes(
       mode.integrate(length, mode.estimate ? budget : budget.safeFor(SCHEDULE.firstAnswer));
     }
     modes = inTheRunning(modes);
-    // Rivals may only be two places in one broad mode, which longer runs show.
+    // Two apparent modes may be parts of one broad mode. Running their chains for longer lets `distinct` merge them.
     for (const mode of modes.length > 1 && !budget.isUp ? modes : []) {
       mode.watch(Math.ceil(length), budget);
     }
@@ -103,7 +103,7 @@ export function weighModes(
   }
 }
 
-/** Of those that are alike, the first. */
+/** Drops each mode that resembles an earlier one. */
 function distinct(modes: readonly Mode[]): Mode[] {
   return modes.filter((mode, i) => !modes.slice(0, i).some((other) => other.resembles(mode)));
 }

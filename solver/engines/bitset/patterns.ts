@@ -99,7 +99,7 @@ export function isLocal({ types, constants, atoms }: Pattern): boolean {
   );
 }
 
-/** Whether a hard pattern makes a relation symmetric. */
+/** The index of the slice that a hard pattern forces to be symmetric, if there is one. */
 export function symmetricSlice(pattern: Pattern): number | undefined {
   const { atoms, truth } = pattern;
   const isTranspose = isLocal(pattern) && atoms.length === 2 && atoms[0].slice === atoms[1].slice;

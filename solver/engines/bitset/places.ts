@@ -3,7 +3,7 @@ import { blocksByType, type BlockTheory } from "../../logic/symmetry/blocks.js";
 import { range } from "../../support/numeric.js";
 import type { Relation } from "./bits.js";
 
-/** Numbers the orbits of the relations' atoms, over which chains average. */
+/** Gives each orbit of the relations' atoms a number, its "place". Chains average over the atoms of a place. */
 export class Places {
   /** By type and member: its block, counted within the type. */
   readonly blockAt: readonly Int32Array[];

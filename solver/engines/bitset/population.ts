@@ -5,7 +5,7 @@ import type { RelationalModel } from "./model.js";
 
 export type Placed = ReturnType<RelationalModel["placeOf"]>;
 
-/** A part as the relational sampler takes it. Where it has orbits, those are its places, so that methods can be compared. */
+/** The sampler's form of a part. If the part has been lifted, marginals are reported by its orbits, for comparison. */
 export interface Population {
   readonly model: RelationalModel;
   readonly orbits: () => LiftedModel | undefined;

@@ -7,22 +7,22 @@ import { type Chain, normalize, watchedOf } from "./chain.js";
 import { dyadCount } from "./dyads.js";
 import type { RelationalModel } from "./model.js";
 
-/** Beside a sweep, so many dyads are resampled for each that it visits. */
+/** The dyads resampled in rows for each dyad that a sweep visits: without and with hard formulas across dyads. */
 const SHARE = { soft: 0.1, hard: 0.4 };
 const STEPS_PER_LINK = 200;
 
-/** One dyad of the individual that has its row resampled, with the other individual that it is about. */
+/** One dyad in the row that is being resampled. `other` is the second individual of its pair. */
 interface RowDyad {
   readonly k: number;
   readonly x: number;
   readonly y: number;
   readonly other: number;
   readonly otherType: number;
-  /** Whether it is the last with that individual. */
+  /** Whether it is the row's last dyad with `other`. */
   isLast: boolean;
 }
 
-/** A type whose members are resampled, with its kinds of dyads. */
+/** A type whose rows are resampled, with its kinds of dyads about one individual (`own`) and about two (`pairs`). */
 export interface RowType {
   readonly type: number;
   readonly own: readonly number[];
@@ -30,7 +30,7 @@ export interface RowType {
   readonly watched: readonly number[];
 }
 
-/** The types whose members one dyad at a time could not change: their own atoms bear on their pairs, or hard formulas join those. */
+/** The types on which single dyads mix badly: a member's own atoms affect its pairs, or hard formulas tie its pairs. */
 export const rowTypes = memoize((model: RelationalModel): RowType[] => {
   const { kinds, sizes, theory } = model;
   return range(sizes.length).flatMap((type) => {
@@ -87,9 +87,10 @@ export function resampleRows(chain: Chain, budget: Budget): void {
 }
 
 /**
- * A Metropolis–Hastings step that redraws one individual: it empties all its pairs, changes one of its own dyads, and
- * draws the pairs again in a random order. Hard formulas see only the pairs drawn so far, so that it can join a class of
- * an equivalence, which no single pair can. Emptying the pairs in reverse gives the chance of the way back.
+ * A Metropolis–Hastings step (Hastings, 1970) that resamples one individual's row: it empties all the individual's
+ * pairs, redraws one dyad about the individual alone, and draws the pairs again in a random order. Hard formulas see
+ * only the pairs drawn so far, so the individual can join an equivalence class, which no change of a single pair
+ * achieves. Emptying the pairs in the reverse order gives the probability of the reverse proposal.
  */
 function resampleRow(chain: Chain, { type, own, pairs }: RowType, member: number): void {
   const { scoring, state, random, beta, base } = chain;
@@ -98,7 +99,7 @@ function resampleRow(chain: Chain, { type, own, pairs }: RowType, member: number
   const widest = maximum(kinds.map(({ configs }) => configs.length));
   const [scores, chances] = [new Float64Array(widest), new Float64Array(widest)];
   const undo: number[] = [];
-  // Under hard formulas the first few links decide all others, so half of the proposals hold back.
+  // Under hard formulas the first true links force the rest, so half of the proposals are biased towards empty dyads.
   const reluctance =
     scoring.model.hasPenalties && random() < 0.5 ? random() * Math.log(links.length) : 0;
   const baseAt = (k: number, i: number): number =>

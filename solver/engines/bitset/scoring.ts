@@ -11,13 +11,13 @@ const STEPS_PER_FACTOR = 20;
 const MOST_REMEMBERED = 1e7;
 export const STEPS_PER_VISIT = 50;
 
-/** The joins that only evidence bears on. Their scores are worked out once for each dyad, and are NaN until then. */
+/** The matchers that read only evidence. Their scores are computed once for each dyad, and are NaN until then. */
 interface Fixed {
   readonly parts: readonly { readonly matcher: Matcher; readonly gains: readonly number[] }[];
   readonly scores: Float64Array;
 }
 
-/** The scores of a dyad's configurations: those of `constant`, and each matcher's count times its gains. */
+/** Scores a dyad's configurations by its change statistics: a constant, plus each matcher's count times its gains. */
 export class Field {
   readonly #constant: Float64Array;
   readonly #matchers: readonly Matcher[];
@@ -68,12 +68,12 @@ export class Field {
       : undefined;
   }
 
-  /** Whether `logOdds` tells all: the dyad has two configurations, and no ground factor or join of evidence. */
+  /** Whether `logOdds` may be used: the dyad has two configurations, no ground factor and no `Fixed` matcher. */
   get isPlain(): boolean {
     return this.#constant.length === 2 && !this.#factors && !this.#fixed;
   }
 
-  /** Of the second configuration of the dyad in hand. */
+  /** The log odds of the second configuration of the dyad at `state.at`. */
   logOdds({ bits, at }: State): number {
     const matchers = this.#matchers;
     let total = this.#constant[1];
@@ -84,7 +84,7 @@ export class Field {
     return total;
   }
 
-  /** Of the dyad in hand, up to a constant. */
+  /** Writes the score of each configuration of the dyad at `state.at`, up to a constant. */
   evaluate(state: State, scores: Float64Array): void {
     const { length } = this.#constant;
     const matchers = this.#matchers;
@@ -137,7 +137,7 @@ export class Field {
 /** A relational model under one setting of the weights. Hard formulas count as a penalty for each violation. */
 export class Scoring {
   readonly penalty: number;
-  /** Of the ground factors. */
+  /** The score of each entry of the ground factors. */
   readonly entries: Float64Array;
   /** By kind. */
   readonly fields: readonly Field[];
@@ -176,7 +176,7 @@ export class Scoring {
     );
   }
 
-  /** The field of a kind if hard formulas are only about the dyad's individuals and those in the model's subsets. */
+  /** A kind's field for resampling a row: hard formulas see only the dyad's individuals and those in `model.subsets`. */
   partialField(index: number): Field {
     const { kinds, subsets, sizes, theory } = this.model;
     const kind = kinds[index];

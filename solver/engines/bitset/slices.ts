@@ -9,12 +9,12 @@ import type { Theory } from "../../logic/theory/theory.js";
 import { cartesian, getOrCreate } from "../../support/collections.js";
 import { maximum, range } from "../../support/numeric.js";
 
-/** A type of up to so many members may be folded into the predicates. */
+/** A type of up to this size may be folded: each of its members then gets a slice of its own. */
 const SMALL_TYPE = 12;
 
 /**
- * Some atoms of a predicate that form one relation. Col(x, Red) is a slice of one individual, if colours are
- * folded. So is R(x, x), which leaves R(x, y) to distinct individuals.
+ * The atoms of a predicate that are stored as one relation of bits. If colours are folded, Col(x, Red) is a unary
+ * slice. R(x, x) is a unary slice too, so that the binary slice R(x, y) is only about distinct individuals.
  */
 export interface Slice {
   readonly index: number;

@@ -19,9 +19,9 @@ import type { RelationalModel } from "./model.js";
 import { STEPS_PER_VISIT } from "./scoring.js";
 import { State } from "./state.js";
 
-/** So many block models are tried, if they are this far apart in some marginal. */
+/** The most block models to start from, and how much each must differ from the others in some marginal. */
 const [MOST_OPTIMA, DISTINCT] = [3, 0.02];
-/** A block model that is this share and so many nats below the best is not in the running. */
+/** A block model is skipped if its score is below the best by this share of it plus this many nats. */
 const HOPELESS = { share: 0.1, nats: 30 };
 /** A hidden label must gain so many nats to be preferred. */
 const NATS_PER_LABEL = 0.5;
@@ -33,7 +33,7 @@ export interface Start {
   readonly labels: Labels;
   /** The same for all members of the same groups. */
   readonly chance: (relation: Relation, x: number, y: number) => number;
-  /** Mean field holds it to be the best. */
+  /** Whether mean field ranks this start first. */
   readonly isFavourite?: boolean;
 }
 
@@ -209,7 +209,7 @@ export function drawState(model: RelationalModel, start: Start, random: () => nu
   return state;
 }
 
-/** The table of the dyad in hand. What the start rules out is still possible, in case the rules leave nothing else. */
+/** The start's distribution for the dyad in hand. Zeros become 1e-15, in case hard rules allow nothing else. */
 function tableOf(state: State, kind: DyadKind, { chance }: Start, pinned: number): Float64Array {
   const { at } = state;
   const old = state.read(kind);

@@ -10,7 +10,7 @@ const STEPS_PER_TERM = 100;
 /** One world of a relational model. The dyad in hand is that of the individuals at[0] and at[1]. */
 export class State {
   readonly bits: Bits;
-  /** Of the ground factors' variables. */
+  /** The values of the ground factors' variables. */
   readonly values: World;
   readonly at = newAssignment();
 
@@ -55,7 +55,7 @@ export class State {
     if (this.values.length > 0) this.writeValues(kind, config);
   }
 
-  /** Tells the ground factors of a configuration, and gathers those that it bears on. */
+  /** Copies a configuration into the ground factors' variables, and adds the factors that it affects to `factors`. */
   writeValues({ atoms }: DyadKind, config: number, factors?: Set<number>): void {
     const { at, values, model } = this;
     for (let i = 0; i < atoms.length; i++) {
@@ -64,7 +64,7 @@ export class State {
     }
   }
 
-  /** Takes each dyad in hand. */
+  /** Visits each dyad of a kind, with `at` set to its individuals. */
   forEachDyad(kind: DyadKind, visit: (x: number, y: number) => void): void {
     const { types, isUnordered } = kind;
     const [rows = 1, columns = 1] = types.map((type) => this.model.sizes[type]);
@@ -92,7 +92,7 @@ export class State {
     }
   }
 
-  /** Which of 32 dyads of a row have a true atom. Past the row's words, which of 32 words have such a dyad. */
+  /** Word w of row x, with a bit for each dyad that has a true atom. A w past the row's words reads its summary. */
   occupied({ atoms }: DyadKind, x: number, w: number): number {
     let word = 0;
     for (let i = 0; i < atoms.length; i++) {

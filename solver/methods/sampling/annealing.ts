@@ -14,12 +14,12 @@ import { FINISHED, type Route } from "../method.js";
 const [WARM, COLD] = [0.5, 12];
 /** For each variable of each factor: the steps of a first polished world, and of the longest run. */
 const [FIRST_STEPS, LONGEST_RUN] = [2500, 75_000];
-/** Each run is this many times as long as the last. Past the longest, more runs find more than longer ones. */
+/** Each run is this many times as long as the last, up to LONGEST_RUN, beyond which restarts find more. */
 const GROWTH = 3;
 /** Polishing ends after so many covers in a row without a gain. */
 const PATIENCE = 3;
 
-/** Anneals the best world by Gibbs sampling, in ever longer runs, and polishes the end of each. */
+/** Simulated annealing (Kirkpatrick, Gelatt and Vecchi, 1983) of the best world so far, in ever longer runs. */
 export const annealing: Route<Component> = {
   on: NETWORK,
   name: "annealing",

@@ -14,21 +14,21 @@ import { CHAINS, type Tallies } from "./tallies.js";
 
 /** The inverse temperature from which chains are cooled. */
 const MELTED = 0.1;
-/** In a network with more scope places than this, large tables make a draw dear and hardly better. */
+/** If the factors' scopes are longer than this in total, mini-buckets are capped: large ones slow draws for little. */
 const [MANY_PLACES, CAP_IF_MANY] = [20_000, 256];
 /** The most draws in search of a possible starting world. */
 const MOST_DRAWS = 200;
-/** Jumps are of use while at least this share of them is taken. */
+/** Jumps get their full share of the work while at least this share of them is accepted. */
 const USEFUL_JUMPS = 0.002;
 /** Each chain looks for at most so many more modes, by quick coolings of so many sweeps. */
 const [MOST_MODES, QUICK_COOLING] = [6, 8];
-/** The covers that take a world to the top of its mode. */
+/** The passes of blockwise maximisation that take a world to the top of its mode. */
 const POLISHING = 3;
 
 /** Independent chains. Each alternates Gibbs sweeps, swaps between known modes, and jumps to draws from mini-buckets. */
 export class Chains {
   readonly importance: Importance;
-  /** Of the scores, which `importance` leaves out. */
+  /** The constant term of the scores, which `importance` leaves out. */
   readonly constant: number;
   readonly #tables: Float64Array;
   readonly #gibbs: Gibbs;
@@ -59,7 +59,7 @@ export class Chains {
     this.#start(proposal);
   }
 
-  /** Mini-buckets can put every start in one mode, so half of the chains are melted and cooled. */
+  /** Mini-buckets can put every start in one mode, so half of the chains are annealed from a high temperature. */
   cool(budget: Budget, mostRounds: number): void {
     for (let rounds = 0, done = 0, all = budget.left; done < 1 && all > 0;) {
       const cover = this.#gibbs.nextCover();
@@ -112,7 +112,7 @@ export class Chains {
     tallies.endRound();
   }
 
-  /** The top of the mode that a world falls into, after cooling from the melt in so many sweeps. */
+  /** A local maximum, reached by annealing a copy of the world for `sweeps` sweeps and then maximising block by block. */
   #topOf(start: World, sweeps: number): World {
     const world = start.slice();
     for (let sweep = 0; sweep < sweeps; sweep++) {
@@ -129,7 +129,7 @@ export class Chains {
     return world;
   }
 
-  /** Draws from the proposal, or else the nearest feasible worlds to them. */
+  /** Starts each chain at a draw from the proposal, or at a repaired draw if none satisfies the hard formulas. */
   #start(proposal: Proposal): void {
     const { component, importance, budget, random } = this;
     const affordable = (WITHIN.startingDraws * budget.left) / CHAINS / importance.cost;

@@ -4,7 +4,10 @@ import { factorCount, type World } from "../../engines/network/graph/network.js"
 import { scoreOfWorld } from "../../engines/network/graph/scores.js";
 import type { Budget } from "../../support/budget.js";
 
-/** Worlds drawn from a proposal, each with the weight exp(score) / P(world), whose mean is Z. */
+/**
+ * Importance sampling from weighted mini-buckets (Liu, Fisher and Ihler, 2015). Each drawn world has the weight
+ * exp(score) / P(world), whose mean is Z.
+ */
 export class Importance {
   draws = 0;
   /** The greatest log weight so far, and the sums of the weights and their squares relative to it. */
@@ -43,8 +46,8 @@ export class Importance {
   }
 
   /**
-   * Metropolis–Hastings steps that offer fresh draws in place of a chain's world, and so let it change
-   * modes. An `impossible` world takes the first possible draw. Returns how many were taken.
+   * Metropolis–Hastings steps (Hastings, 1970) that offer independent draws in place of a chain's world, and so let it
+   * change modes. An `impossible` world takes the first possible draw. Returns how many draws were accepted.
    */
   jump(world: World, tries: number, impossible = false): number {
     const candidate = this.#candidate;

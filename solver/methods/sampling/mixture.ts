@@ -3,7 +3,7 @@ import { EVIDENCE } from "../../support/thresholds.js";
 import type { Spread } from "../method.js";
 import type { ChainSummary } from "./tallies.js";
 
-/** Past this error from the weights of the modes, a probability is in doubt. */
+/** A probability is in doubt if the uncertain weights of the modes give it a larger error than this. */
 const CONTESTED = 0.01;
 
 /** What the chains say of one mode, with its log Z. */

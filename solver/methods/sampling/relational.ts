@@ -15,13 +15,13 @@ import type { Finding, Route, Settings, Spread } from "../method.js";
 import { mixtureOf } from "./mixture.js";
 import { CHAINS, type ChainSummary, Tallies } from "./tallies.js";
 
-/** With fewer rounds to go round, or with dearer ones in a fixed amount of work, half as many chains run. */
+/** Half as many chains run if the budget buys fewer `rounds`, or if there is no time limit and a round exceeds `cost`. */
 const ALL_CHAINS = { rounds: 600, cost: 2e5 };
 /** The errors are first looked at after so many rounds, and then whenever those have grown by this factor. */
 const [FIRST_LOOK, NEXT_LOOK] = [24, 1.3];
-/** A fixed amount of work ends once no standard error is larger than the first, or than that share of its probability, one draw aside. */
+/** Without a time limit, sampling ends once each standard error is below `error` and about `share` of its marginal. */
 const GOOD_ENOUGH = { error: 2e-3, share: 6e-3 };
-/** And once that of log Z is below so many nats, or this share of it. */
+/** Without a time limit, integration ends once the error of log Z is below `nats`, or below `share` of |log Z|. */
 const GOOD_LOG_Z = { nats: 0.2, share: 5e-4 };
 
 /** Chains on relations of bits, whose work and memory grow with the atoms, and not with the ground formulas. */
@@ -96,7 +96,9 @@ function sample(
   };
 }
 
-/** Independent chains from a mode's start. Whatever is frozen then differs between them, and shows in the errors. */
+/**
+ * Runs independent chains from a mode's start, so that atoms that never change differ by chain and show in the errors.
+ */
 function runChains(
   mode: Mode,
   budget: Budget,

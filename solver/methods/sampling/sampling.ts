@@ -14,7 +14,7 @@ import { Tallies } from "./tallies.js";
 const [LONGEST_BURN_IN, BURN_IN_PER_ROUND] = [200, 0.2];
 /** The errors are first looked at after so many rounds, and then whenever those have grown by this factor. */
 const [FIRST_LOOK, NEXT_LOOK] = [500, 1.2];
-/** Sampling ends once no standard error is larger: with a fixed amount of work, and with a time. */
+/** Sampling ends once no standard error is above the first of these or, under a time limit, the second. */
 const [GOOD_ENOUGH, AS_GOOD_AS_EXACT] = [3e-3, 2e-5];
 /** With fewer effective draws, the estimate of Z is mostly far too low. */
 const FEW_DRAWS = 10;

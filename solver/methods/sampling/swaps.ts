@@ -8,10 +8,10 @@ import {
 import type { Budget } from "../../support/budget.js";
 import { range } from "../../support/numeric.js";
 
-/** Blocks redraw smaller sets of variables at once anyway. */
+/** Smaller swaps are not kept, as Gibbs blocks redraw so few variables together anyway. */
 const LEAST_VARIABLES = 4;
 const MOST_SWAPS = 32;
-/** Of scoring one factor twice. */
+/** The steps of scoring one factor before and after a swap. */
 const STEPS_PER_FACTOR = 30;
 
 /** Exchanges two values of each of some variables, and leaves their other values alone. It is its own inverse. */

@@ -10,7 +10,7 @@ const [SMALL_DISAGREEMENT, STUCK] = [0.1, 50];
 /** With fewer rounds, chains that agree may only have started alike. */
 const FEW_ROUNDS = 20;
 
-/** Chains from one start may all be on their way somewhere: a shift of so many errors is a drift, and a large one is a doubt. */
+/** A shift of all chains by over `errors` standard errors is a drift. A drift above `most` marks them as too short. */
 const DRIFT = { errors: 4, most: 0.005 };
 
 /** Each chain's mean of each value, over the first so many rounds. */
@@ -19,14 +19,16 @@ interface Means {
   readonly byChain: readonly Float64Array[];
 }
 
-/** For each chain, the sum of the conditionals that each value was drawn from. */
+/** By chain, the sum of the conditionals that each value was drawn from (Rao–Blackwell; Gelfand and Smith, 1990). */
 export class Tallies {
   rounds = 0;
   readonly totals: Float64Array[];
-  /** At the last two powers of two. The earlier covers a quarter to a half of the rounds. */
+  /**
+   * The means when `rounds` was last a power of two, and the time before. The earlier covers 1/4 to 1/2 of the rounds.
+   */
   #marks: Means[] = [];
 
-  /** `atoms` has how many each value stands for, if that is not one. */
+  /** `atoms` gives the number of atoms that each value is averaged over, where that is not 1. */
   constructor(
     private readonly sizes: Int32Array,
     chains = CHAINS,
@@ -60,7 +62,7 @@ export class Tallies {
   }
 }
 
-/** What the chains say of each value. Errors come from the spread between them, so a chain that is stuck shows. */
+/** Marginals, with errors from the spread between chains, which reveals a stuck chain (as in Gelman and Rubin, 1992). */
 export class ChainSummary {
   readonly marginals: Float64Array;
   #isShort = false;
@@ -80,14 +82,14 @@ export class ChainSummary {
     const chains = means.length;
     const mean = sum(means) / chains;
     const between = sum(means.map((own) => (own - mean) ** 2)) / (chains - 1);
-    // Few chains may agree by chance, which their own wandering shows.
+    // A few chains may agree by chance, so the variance within chains then serves as a floor.
     const within = this.#within(places, means);
     const variance = chains < CHAINS && within < Infinity ? Math.max(between, within) : between;
-    // An event that no chain has met may still have about the probability of one draw.
     const drift = this.atoms ? this.#drift(places, means) : 0;
     const error = Math.hypot(
       Math.sqrt(variance / chains),
       drift,
+      // An event that no chain has met may still have about the probability of one draw.
       1 / (chains * rounds * (this.atoms?.[places[0]] ?? 1)),
     );
     const [low, high] = [Math.min(...means), Math.max(...means)];
@@ -103,7 +105,7 @@ export class ChainSummary {
     return { error, range: [low, high], doubt };
   };
 
-  /** For chains that had not come to rest when the tally began. */
+  /** Marks every value as doubtful, for chains that had not finished burning in when the tally began. */
   distrust(): void {
     this.#isShort = true;
   }
@@ -124,7 +126,7 @@ export class ChainSummary {
     return shift ** 2 > DRIFT.errors ** 2 * variance ? Math.abs(shift) : 0;
   }
 
-  /** The variance of a chain's mean, as its own wandering tells it: that of (early mean − mean) is (n − m) / m times it. */
+  /** The variance v of a chain's mean over n rounds, from its mean over the first m: Var(difference) = v (n − m) / m. */
   #within(places: readonly number[], means: readonly number[]): number {
     const { all, early } = this;
     if (!early || early.rounds === all.rounds) return Infinity;

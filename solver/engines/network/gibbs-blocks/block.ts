@@ -18,7 +18,7 @@ import {
   type World,
 } from "../graph/network.js";
 
-/** A network with the room that all its blocks work in, one at a time. */
+/** A network, with the scratch arrays that its Gibbs blocks use one at a time. */
 export class BlockWorkspace {
   /** Each variable's place in the block at hand, or −1. */
   readonly place: Int32Array;
@@ -42,7 +42,7 @@ export class BlockWorkspace {
 
 /** Some variables of a network as a small network of their own, which is summed exactly given the others. */
 export class GibbsBlock {
-  /** Ascending. The block's own variables are their places here. */
+  /** In ascending order. Within the block, a variable is numbered by its index here. */
   readonly variables: Int32Array;
   /** The network's factors that meet the block, and the first entry of the block's table for each. */
   readonly factors: Int32Array;

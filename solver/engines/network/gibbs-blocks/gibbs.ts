@@ -4,19 +4,19 @@ import type { Structure, World } from "../graph/network.js";
 import { BlockWorkspace, GibbsBlock } from "./block.js";
 import { growBlocks, strengthsOf } from "./grow.js";
 
-/** The caps on a block's buckets that sweeps take in turn. Small blocks are quick, and large ones cross barriers. */
+/** The most entries in a bucket, for successive covers. Small Gibbs blocks are quick, and large ones mix better. */
 const CAPS = [16, 1024, 64, 1024];
-/** Scope places in all the covers that are kept, and the most covers. */
+/** Limits on the stored covers: their number times the total length of the factors' scopes, and their number. */
 const [MOST_PLACES, MOST_COVERS] = [4e6, 24];
 
-/** Blocks that cover the variables. */
+/** Gibbs blocks that together contain every variable. */
 export interface Cover {
   readonly blocks: readonly GibbsBlock[];
 }
 
 /**
- * Gibbs sampling by blocks: each block is drawn exactly, by elimination, given the rest. That crosses the
- * hard formulas and strong ties within a block, and the blocks differ from sweep to sweep.
+ * Blocked Gibbs sampling (Jensen, Kjærulff and Kong, 1995): each block is drawn exactly, by elimination, given the
+ * rest. Variables that hard formulas or strong weights tie can then change together. Blocks differ between sweeps.
  */
 export class Gibbs {
   readonly #covers: Cover[] = [];
@@ -37,7 +37,7 @@ export class Gibbs {
     this.#start = budget.spent;
   }
 
-  /** The next cover in turn. A new one is grown while that has taken a small part of the work. */
+  /** Grows a new cover while growing has taken only a small share of the work, and otherwise reuses one in turn. */
   nextCover(): Cover {
     const { network, budget, random } = this;
     const covers = this.#covers;

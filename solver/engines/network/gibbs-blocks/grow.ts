@@ -8,7 +8,7 @@ export interface BlockOptions {
   readonly cap: number;
   /** How tightly each factor ties its variables. */
   readonly strengths: Float64Array;
-  /** Whether a block may take variables of an earlier one that are tied to its own tightly. */
+  /** Whether a block may also take variables of earlier blocks, if they are tightly tied to its own. */
   readonly overlap: boolean;
   /** An order in which to offer the variables, in place of the tightest tie first. */
   readonly offer?: Int32Array;
@@ -62,7 +62,7 @@ export function growBlocks(
     others.length <= 1 ||
     others.reduce((entries, place) => entries * sizes[members[place]], sizes[v]) <= cap;
 
-  /** The new variable goes first, so its neighbours join the bucket of the latest of them, and so on. */
+  /** Adds v if all buckets stay within the cap. It is eliminated first, so its neighbours spread to later buckets. */
   function admit(v: number): boolean {
     const neighbours: number[] = [];
     for (let i = start[v]; i < start[v + 1]; i++) {
