@@ -18,7 +18,7 @@ export function asAtMost(clause: FormulaNode, slots: readonly Slot[]): FormulaNo
   );
   if (!failure || distinct.length === 0) return undefined;
 
-  // Each pair of the rivals is distinct. Other inequalities, as in x != z, may be part of the condition.
+  // The k + 1 variables ("rivals") must be pairwise distinct. Other inequalities may be part of the condition.
   const candidates = [distinct, ...distinct.map((one) => [one])];
   for (const inequalities of candidates) {
     const count = countOf(failure, inequalities);

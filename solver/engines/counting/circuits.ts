@@ -1,4 +1,4 @@
-// The sums and products that the rules of counting plan. Each is priced when it is made, and does nothing until it is asked.
+// Arithmetic circuits that the rules of counting build. Each is priced when made, and evaluated only by `sum`.
 import { isWithin } from "../../logic/counts.js";
 import { logAddExp, logFactorial, sum } from "../../support/numeric.js";
 import {
@@ -23,15 +23,15 @@ import {
 } from "./series.js";
 
 export interface Circuit {
-  /** The steps of one `sum`, at the typical sizes of its blocks. */
+  /** The steps of one `sum`, at the typical sizes of its subdomains. */
   readonly cost: number;
-  /** At most so many terms of its series are not zero. 0 marks one that counts for no tracked counter, and has a single term. */
+  /** A bound on the nonzero terms of its series, or 0 if it adds to no tracked counter and so has a single term. */
   readonly nonzero: number;
-  /** The series is good until the next call. */
+  /** Evaluates the circuit. The next call may overwrite the returned series. */
   sum(sizes: Sizes): Series;
-  /** Follows a `sum`. Hands down to the sources how often each of its terms is expected to be used. */
+  /** The backward pass after a `sum`. Given each term's expected uses, adds those of each entry to the weight tables. */
   credit(uses: Series, sizes: Sizes): void;
-  /** For a power: its base, and what sets the base's sizes and returns the exponent. */
+  /** If it is a power: the base, and a function that sets the base's sizes and returns the exponent. */
   readonly asPower?: readonly [base: Circuit, enter: (sizes?: Sizes) => number];
 }
 
@@ -135,7 +135,7 @@ function seriesProduct(a: Circuit, b: Circuit, states: States): Circuit {
   };
 }
 
-/** Independent copies. `enter` sets the sizes of one, and returns their number. */
+/** A power of independent copies. `enter` sets the sizes within one copy, and returns the number of copies. */
 export function copies(one: Circuit, enter: (sizes?: Sizes) => number, states: States): Circuit {
   if (one.asPower) {
     const [base, inner] = one.asPower;
@@ -194,7 +194,7 @@ export function copies(one: Circuit, enter: (sizes?: Sizes) => number, states: S
   };
 }
 
-/** The two values of one atom. */
+/** The sum of two circuits, one for each value of an atom. */
 export function either(a: Circuit, b: Circuit, states: States): Circuit {
   const isPlain = a.nonzero + b.nonzero === 0;
   let [left, right, both]: [Series, Series, number[]] = [[], [], [0]];
@@ -226,7 +226,7 @@ export function either(a: Circuit, b: Circuit, states: States): Circuit {
   };
 }
 
-/** Σ_k C(n, k) × the rest, where k of a block's n members are in `yes`, and the others in `no`. */
+/** Σ_k C(n, k) × the rest, where k of a subdomain's n members are in `yes`, and the others in `no`. */
 export function overSizes(
   { block, yes, no }: Readonly<Record<"block" | "yes" | "no", Subdomain>>,
   rest: Circuit,

@@ -123,7 +123,7 @@ export function planCount(
       throw error;
     }
     const logZ = constantScore(lifted, weights) + sum(shifted.map(({ best }) => best)) + rest;
-    // Under counters, the log of the weight of all worlds is added to that of the tiny share which pass.
+    // Under counters, log Z can be a small difference of terms as large as the number of atoms, which adds rounding.
     const atomsUnderCounters =
       sentence.counters.length > 0 ? sum(lifted.graph.nodes.map(({ size }) => size)) : 0;
     const magnitude =
@@ -143,7 +143,7 @@ export function planCount(
   return { cost: circuit.cost, run };
 }
 
-/** Whether some part has counters that only a sum by witnesses could take, and blocks of so many members in all its domains. */
+/** Whether some component needs a sum by witnesses, and has a subdomain of at least `members` in each domain. */
 export function tiesDensely(sentence: Sentence, members: number): boolean {
   const { factors, graph, alwaysTrue } = sentence.lifted;
   const weights = alwaysTrue.map(() => 0);

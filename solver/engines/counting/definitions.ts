@@ -103,7 +103,9 @@ export function withoutQuantifiers(given: Theory): { theory: Theory; requirement
       return head;
     }
 
-    /** What must hold everywhere needs no new predicate. */
+    /**
+     * Requires a formula to have this value for all its variables, which spares its outer quantifiers a new predicate.
+     */
     function demand(node: FormulaNode, value: boolean): void {
       if (node.kind === "not") demand(node.body, !value);
       else if (node.kind === (value ? "and" : "or")) {

@@ -2,7 +2,7 @@
 export interface Effort {
   /** The tables and counters that rewriting may still make. */
   tables: number;
-  /** Counting a relation is one choice of many, and leaves so many of them for the rules that have to follow. */
+  /** The rule that counts a relation's true atoms is tried only while more `tables` than this remain for other rules. */
   readonly reserve: number;
   /** The steps that may still go into finding out a price. */
   steps: number;
@@ -10,7 +10,7 @@ export interface Effort {
   slots: number;
   /** Why a rule that applied gave no circuit. */
   excuse?: string;
-  /** Every long loop tells it of about how many steps it has taken. It throws if the work is to be given up. */
+  /** Long loops call this with their steps. It throws if the work is to be given up. */
   poll: (steps: number) => void;
 }
 

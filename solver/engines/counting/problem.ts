@@ -1,4 +1,4 @@
-// What the rules of counting work on. Variables of one block always stand for distinct individuals, and a table
+// What the rules of counting work on. Variables of one subdomain stand for distinct individuals, and a table
 // or a counter stands for all its instances: the ways to give individuals to its variables.
 import type { Window } from "../../logic/counts.js";
 
@@ -8,7 +8,7 @@ export interface Subdomain {
   readonly size: number;
   /** Whether it has that size in every term of the sum. */
   readonly isFixed: boolean;
-  /** If not: where `Sizes` has its size. */
+  /** If it is not fixed: the index of its size in `Sizes`. */
   readonly slot: number;
   /** The type that it is a part of. */
   readonly domain: { readonly size: number };
@@ -17,7 +17,7 @@ export interface Subdomain {
 /** By slot: the sizes of the subdomains in the term at hand. A circuit writes those that it sums over. */
 export type Sizes = number[];
 
-/** Without sizes, as in planning, it is the typical one. */
+/** A subdomain's size in the term at hand or, without `sizes`, its typical size. */
 export function sizeOf({ isFixed, size, slot }: Subdomain, sizes?: Sizes): number {
   return isFixed || !sizes ? size : sizes[slot];
 }
@@ -28,9 +28,9 @@ export interface LiftedAtom {
   readonly args: readonly number[];
 }
 
-/** The entries behind some tables, by configuration. */
+/** The scores that some factor tables share as their `source`, by configuration. */
 export interface WeightTable {
-  /** Of one instance. */
+  /** The log weights of one instance. */
   readonly scores: ArrayLike<number>;
   /** Equal for entries that are alike under all weights. */
   readonly kinds: ArrayLike<number>;
@@ -40,7 +40,7 @@ export interface WeightTable {
   readonly adds?: { readonly counter: number; readonly amount: number; readonly entry: number };
 }
 
-/** Every relation is in a table of its own, and so is summed over exactly once. */
+/** A factor over lifted atoms. Each relation also has a weightless table of its own, so that no rule loses its atoms. */
 export interface FactorTable {
   readonly source: WeightTable;
   readonly variables: readonly Subdomain[];
@@ -55,14 +55,14 @@ export interface Counter<B = Subdomain> extends Window {
   readonly variables: readonly B[];
   readonly head: LiftedAtom | boolean;
   readonly terms: readonly CounterTerm<B>[];
-  /** All counts from here on are alike. */
+  /** All counts of `cap` or more give the head the same value. */
   readonly cap: number;
 }
 
 export interface CounterTerm<B = Subdomain> {
   /** Its own variables, which are numbered after those of its counter. */
   readonly bound: readonly B[];
-  /** It has all the variables. Without it, every instance counts. */
+  /** The literal has all the variables of the counter and the term. Without a literal, every instance counts. */
   readonly literal?: LiftedAtom & { readonly value: boolean };
   readonly amount: number;
 }

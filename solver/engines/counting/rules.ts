@@ -1,4 +1,5 @@
-// The rules of lifted counting (docs/derivations.md), and the search for a cheap way to apply them.
+// The rules of weighted first-order model counting (docs/derivations.md), and the search for a cheap way to apply them.
+// See Van den Broeck, Taghipour, Meert, Davis and De Raedt (2011), and Gogate and Domingos (2011).
 import { groupBy, once } from "../../support/collections.js";
 import { range } from "../../support/numeric.js";
 import { COUNTING } from "../../support/thresholds.js";
@@ -39,7 +40,7 @@ export interface SearchContext {
   readonly effort: Effort;
   /** The counters that are tracked: the sum is a series in their counts. */
   readonly states: States;
-  /** False below a problem that could be summed by witnesses whole, which shares work that its parts would repeat. */
+  /** False within a problem that a sum by witnesses could take whole, as sums on its subproblems would repeat work. */
   readonly allowsWitnesses: boolean;
 }
 
@@ -82,7 +83,7 @@ function searchConnected(problem: Problem, context: SearchContext): Search {
   };
 }
 
-/** The rules that apply, in the order in which they are tried. After one that is always best, no other is. */
+/** The rules that apply, in the order in which they are tried. A rule that is always best ends the list. */
 function* rulesFor(problem: Problem, context: SearchContext): Generator<Search, void, undefined> {
   const { effort } = context;
   const tracksNothing = problem.tables.every(({ source }) => !source.adds);
@@ -92,7 +93,7 @@ function* rulesFor(problem: Problem, context: SearchContext): Generator<Search, 
   }
 
   const decomposer = findDecomposer(problem);
-  if (decomposer) return yield separate(problem, decomposer, context);
+  if (decomposer) return yield decompose(problem, decomposer, context);
 
   const named = widening(problem);
   if (named) yield expand(problem, named, context);
@@ -118,7 +119,7 @@ function* rulesFor(problem: Problem, context: SearchContext): Generator<Search, 
 }
 
 /** A decomposer splits the problem into independent copies, one for each set of individuals that it can take. */
-function separate(problem: Problem, decomposer: Decomposer, context: SearchContext): Search {
+function decompose(problem: Problem, decomposer: Decomposer, context: SearchContext): Search {
   const { block, width } = decomposer;
   const rest = { ...block, size: Math.max(0, block.size - width), slot: context.effort.slots++ };
   const singled = range(width).map(() => block);
@@ -146,7 +147,7 @@ function branch(problem: Problem, relation: string, context: SearchContext): Sea
   };
 }
 
-/** Of a relation of one variable, it only matters how many atoms are true. */
+/** Atom counting: for a unary relation only the number of true atoms matters, so the sum runs over that number. */
 function countTrue(
   problem: Problem,
   relation: string,
@@ -176,7 +177,7 @@ function countTrue(
   };
 }
 
-/** The members of a small block become parts of the relations. */
+/** Grounds a small subdomain: each of its members gets its own copy of the relations. */
 function expand(problem: Problem, block: Subdomain, context: SearchContext): Search {
   return rewritten(
     () => substitute(problem, (own) => (own === block ? range(block.size) : [own])),
@@ -184,7 +185,7 @@ function expand(problem: Problem, block: Subdomain, context: SearchContext): Sea
   );
 }
 
-/** A global counter ties nothing while the sum is kept apart for each of its counts. */
+/** Removes the global counters by keeping a separate sum for each of their counts, and then adding the accepted ones. */
 function track({ tables, counters }: Problem, context: SearchContext): Search {
   const global = counters.filter(({ variables }) => variables.length === 0);
   const outer = context.states;
@@ -238,7 +239,7 @@ function within(most: number, circuit: Circuit | undefined): Circuit | undefined
   return circuit && circuit.cost <= most ? circuit : undefined;
 }
 
-/** The relations of this arity, those first that stand most often beside variables that they lack. */
+/** The relations of this arity, sorted by how many counters and tables tie them to other variables, the most first. */
 function mostTying(problem: Problem, arity: number): { relation: string; blocks: Subdomain[] }[] {
   const ties = itemsOf(problem).flatMap((item) => {
     const atoms = atomsOf(item);
@@ -257,7 +258,7 @@ function mostTying(problem: Problem, arity: number): { relation: string; blocks:
     .sort((a, b) => b.count - a.count || (a.blocks[0]?.size ?? 0) - (b.blocks[0]?.size ?? 0));
 }
 
-/** Where only single individuals, such as constants, take tables past two variables: the one that is in most of those. */
+/** If tables exceed two variables only through subdomains of one member: the one that is in most such tables. */
 function widening({ tables }: Problem): Subdomain | undefined {
   const isSingle = ({ isFixed, size }: Subdomain): boolean => isFixed && size === 1;
   const wide = tables
@@ -270,7 +271,7 @@ function widening({ tables }: Problem): Subdomain | undefined {
   return singles.sort((a, b) => b.length - a.length).at(0)?.[0];
 }
 
-/** A block of a small type beside a larger one. Where nothing else can help, a single individual will do too. */
+/** A small subdomain to ground: one of a type smaller than another or, as a last resort, any single individual. */
 function smallBlock({ tables }: Problem, isLastResort: boolean): Subdomain | undefined {
   const blocks = [...new Set(tables.flatMap(({ variables }) => variables))];
   const hasLarger = (block: Subdomain): boolean =>

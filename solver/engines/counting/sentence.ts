@@ -17,11 +17,11 @@ import type { Counter, CounterTerm } from "./problem.js";
 /** What counting starts from: orbits of formulas without quantifiers, and counters. None of it depends on the weights. */
 export interface Sentence {
   readonly lifted: LiftedModel;
-  /** Their blocks are numbers among those of `lifted`. */
+  /** Their variables are given as indices into the blocks of `lifted`. */
   readonly counters: readonly Counter<number>[];
 }
 
-/** `lifted` has the quantifiers written out, if that can be done. Where it leaves only pairs, it is the simpler sentence. */
+/** Whether quantifiers need counters. They do not if `lifted`, which writes them out, ties at most two individuals. */
 export function needsCounters({ features }: Theory, lifted: LiftedModel | undefined): boolean {
   const hasCounts = features.some(
     ({ root, slots, hard }) => isQuantified(root) || (hard && asAtMost(root, slots) !== undefined),

@@ -94,7 +94,7 @@ export class States {
     return isWithin(this.count(state, counter), this.counters[counter]);
   }
 
-  /** Whether the counters from this one on, whose heads all have values, agree with those. */
+  /** Whether each counter from index `from` on passes or fails as its head, which must be a constant, demands. */
   accepts(state: number, from = 0): boolean {
     return this.counters.every(({ head }, i) => i < from || this.passes(state, i) === head);
   }
@@ -151,7 +151,7 @@ export function shareProduct(
   return [ofA, ofB];
 }
 
-/** What to take out of a base, so that the terms of its powers that matter have small logs, and keep their digits. */
+/** A log factor to divide a base by, so that the important terms of its powers have small logs and stay precise. */
 export function scaleOf(states: States, base: Series): number {
   return states.saturates
     ? logSumExp(base)

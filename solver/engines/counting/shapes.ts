@@ -12,8 +12,8 @@ export function isAboutPairs(problem: Problem): boolean {
 }
 
 /**
- * Whether the rules would come to an end, whatever that costs. Atoms of up to one variable can be counted,
- * and global counters tracked, so it depends on the rest.
+ * Whether the rules can take the problem apart completely, at any cost. Atoms of up to one variable can always be
+ * counted, and global counters tracked, so only the other atoms and counters are examined.
  */
 export function canFallApart({ tables, counters }: Problem, allowsWitnesses: boolean): boolean {
   const rest: Problem = {

@@ -10,7 +10,7 @@ import {
   type Problem,
 } from "./problem.js";
 
-/** What a variable may become: one of another block, or a member that is singled out, by its number. */
+/** What a variable may become: a variable of some subdomain, or a member that is singled out, by its number. */
 type Image = Subdomain | number;
 
 /** For each variable, its image, and that image's place among those that it could have had. */
@@ -93,7 +93,7 @@ function imageOf<A extends LiftedAtom>(atom: A, assignment: Assignment): A {
 }
 
 /**
- * Some variables of each item, all of one block, that fill the same places in every atom of each relation.
+ * Some variables of each item, all of one subdomain, that fill the same places in every atom of each relation.
  * Instances that give them different sets of individuals share no atom.
  */
 export interface Decomposer {
@@ -102,7 +102,7 @@ export interface Decomposer {
   readonly variables: ReadonlyMap<Item, readonly number[]>;
 }
 
-/** The narrowest one of a connected problem. */
+/** The decomposer of a connected problem that has the fewest variables, if it has any. */
 export function findDecomposer(problem: Problem): Decomposer | undefined {
   const items = itemsOf(problem);
   const atoms = items.flatMap((item) => atomsOf(item).map((atom) => ({ item, ...atom })));
@@ -143,7 +143,7 @@ export function findDecomposer(problem: Problem): Decomposer | undefined {
   return undefined;
 }
 
-/** One of the copies that a decomposer leaves. `rest` is the block of the individuals that it does not single out. */
+/** One of the copies that a decomposer leaves. `rest` is the subdomain of the individuals not singled out. */
 export function oneCopy(
   problem: Problem,
   { block, width, variables }: Decomposer,

@@ -46,7 +46,7 @@ export function countsByPredicate(
     }
   }
 
-  // The sum over pairs of a tally leaves out each basis type's score with itself, not each type's.
+  // No individual pairs with itself. `pairScore` subtracts self-scores by basis type, so the weights make up the rest.
   const self = interactions.find(({ partner }) => partner === unit)?.score ?? (() => 0);
   const corrected = types.map(
     (t) => logWeights[t] + (predicted(t, (type) => self(type, type)) - self(t, t)) / 2,

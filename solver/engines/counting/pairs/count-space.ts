@@ -1,7 +1,7 @@
 import { logFactorial } from "../../../support/numeric.js";
 import type { Effort } from "../effort.js";
 
-/** Blocks of typed individuals, with a score for each individual and for each pair. */
+/** Subdomains (`units`) with a log weight for each 1-type, and `links` with a score for each pair of 1-types. */
 export interface TypedBlocks {
   readonly units: readonly { readonly size: number; readonly logWeights: Float64Array }[];
   /** `scores[s · (types of the first end) + t]` is for the types t at the first end and s at the second. */

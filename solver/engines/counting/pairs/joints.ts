@@ -12,8 +12,8 @@ import {
 } from "../problem.js";
 
 /**
- * One table over the atoms of an individual, or of two. A configuration packs, from the lowest bit, the `inner`
- * atoms, which no other joint has, and each individual's type: those of its own atoms that meet someone else's.
+ * One table over the atoms of an individual, or of two. A configuration packs, from the lowest bit, the `inner` atoms,
+ * which no other joint has, and each individual's 1-type: its unary atoms that occur in tables about pairs.
  */
 export class Joint {
   readonly #terms: {
@@ -39,7 +39,7 @@ export class Joint {
     return 8 * this.entries * (this.#terms.length + 4);
   }
 
-  /** The ways to give its ends to some variables. Two members of one block can stand either way round. */
+  /** The ways to match its ends with some variables. Two members of one subdomain can stand either way round. */
   sides(variables: readonly number[], blocks: readonly Subdomain[]): number[][] {
     const orders = variables.length === 2 ? [variables, variables.toReversed()] : [variables];
     return orders
@@ -98,7 +98,7 @@ export class Joint {
 
 const keyOf = (relation: string, ends: readonly number[]): string => `${relation} ${ends.join()}`;
 
-/** A problem about pairs, as one joint for each block, and one for each two blocks that a table joins. */
+/** A problem about pairs: a joint (unit) for each subdomain, and one (link) for each two that a table joins. */
 export interface Joints {
   readonly units: readonly Joint[];
   readonly links: readonly Joint[];
@@ -142,7 +142,7 @@ export function jointsOf({ tables }: Problem): Joints {
       own,
     );
   });
-  // The members of some blocks have no atoms of their own.
+  // The members of some subdomains have no atoms of their own.
   for (const block of numbers.keys()) if (!types.has(block)) units.push(new Joint([block], 0, []));
 
   const links = double.map((own) => {

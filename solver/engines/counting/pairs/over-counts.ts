@@ -15,7 +15,7 @@ export interface Expectations {
   readonly pairs: readonly Float64Array[];
 }
 
-/** Sums some blocks over all assignments of types, taking the cheaper count space of each unit. */
+/** Sums over all assignments of 1-types to the individuals, taking the cheaper count space of each unit. */
 export function sumOverCounts(
   typed: TypedBlocks,
   effort: Effort,

@@ -10,8 +10,9 @@ import { type Expectations, sumOverCounts } from "./over-counts.js";
 const SET_UP = 20_000;
 
 /**
- * Counts all the types of a problem about pairs at once. Given each individual's type, the other atoms sum out one
- * individual or one pair at a time, and what is left depends only on how many have each type.
+ * Sums a problem about pairs over its 1-types (Beame, Van den Broeck, Gribkoff and Suciu, 2015). Given each
+ * individual's 1-type, the other atoms sum out one individual or one pair at a time, and what is left depends only on
+ * how many individuals have each 1-type.
  */
 export function pairSum(problem: Problem, effort: Effort): Circuit | undefined {
   const { units, links, endsOf, entries, cost } = jointsOf(problem);
@@ -19,7 +20,7 @@ export function pairSum(problem: Problem, effort: Effort): Circuit | undefined {
   const joints = [...units, ...links];
 
   function prepare(sizes?: Sizes): { tables: Float64Array[] } & ReturnType<typeof sumOverCounts> {
-    // An empty block rules nothing out.
+    // An empty subdomain rules nothing out.
     const tables = joints.map((joint) =>
       joint.ends.some((end) => sizeOf(end, sizes) === 0)
         ? new Float64Array(joint.entries)

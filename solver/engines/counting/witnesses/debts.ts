@@ -5,7 +5,7 @@ import type { TypeGraph } from "./type-graph.js";
 /** What the individuals must still add to one global counter that has an upper limit, such as `|E| = 48`. */
 export interface Debts {
   readonly counter: number;
-  /** For one individual of a role whose own counters are in a state. Infinity if it cannot end well. */
+  /** The least that an individual of this 1-type and counter state must add. Infinity if its counters cannot be met. */
   readonly of: (role: number, state: number) => number;
   readonly byBin: readonly number[];
 }

@@ -24,13 +24,13 @@ interface Moves {
 type Emit = (place: number, log: number, tag: number) => void;
 
 /**
- * Removes the individuals one at a time, each with all its links to those who remain. A vector holds how many remain
- * in each bin; then the state of the one at hand, the members of a bin that it has yet to link to, and the
- * state of the global counters. Weights are scaled so that none can grow: a vector's weight bounds what it adds to
- * the sum, and those below a floor are dropped.
+ * Removes the individuals one at a time, each with its links to the rest, as in domain recursion (Van den Broeck,
+ * 2011). A vector holds how many remain in each bin; then the counter state of the individual being removed, the
+ * members of a bin that it has yet to link to, and the state of the global counters. Weights are scaled so that none
+ * can grow: a vector's weight bounds what it adds to the sum, and vectors below a floor are dropped.
  */
 export class Sweep {
-  /** At least as many terms as have been dropped. */
+  /** An upper bound on the number of terms that have been dropped. */
   dropped = 0;
   /** The log of the sum, over the weight of the best start. */
   readonly logShare: number;
@@ -48,7 +48,7 @@ export class Sweep {
   #floor = 0;
   #moves: Moves[] | undefined;
 
-  /** `depth` is how far below the best start the floor lies. `spend` hears of steps, and of bytes that are held. */
+  /** `depth` is how far below the best start the floor lies. `spend` is told the steps taken and bytes held. */
   constructor(
     private readonly typeGraph: TypeGraph,
     sizes: readonly number[],
@@ -110,7 +110,7 @@ export class Sweep {
     );
   }
 
-  /** Every way to give roles to the individuals, with the weight that it would have if no counter mattered. */
+  /** Every way to give 1-types to the individuals, with the weight that it would have if no counter mattered. */
   #start(sizes: readonly number[], depth: number): [Layer, number] {
     const { roles, bins, ceilings, globalStart } = this.typeGraph;
     const vector = this.#vector;
@@ -246,7 +246,7 @@ export class Sweep {
     return true;
   }
 
-  /** The one at hand has all its links, and chooses its own atoms. */
+  /** Once the individual being removed has all its links, sums over the values of its own atoms that fit its counts. */
   #end(layer: Layer, next: Layer, role: number): void {
     const { roles, global, ceilings } = this.typeGraph;
     const vector = this.#vector;

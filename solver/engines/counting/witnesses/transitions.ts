@@ -11,11 +11,11 @@ export interface Transition {
   readonly to: number;
   readonly choice: LinkChoice;
   readonly logChance: number;
-  /** Of passing it up for a later choice; −∞ for the last. */
+  /** The log of the chance that a member makes a later choice instead; −∞ for the last choice. */
   readonly logPass: number;
-  /** The first transition with a bin takes up all its members. */
+  /** Whether it is the first transition from its bin, at which all the bin's members are still to be linked. */
   readonly isFirst: boolean;
-  /** For that one, the log of the chance that a member makes any choice that it survives; else 0. */
+  /** In the first transition, the log of the chance that a member's choice leaves its counters satisfiable; else 0. */
   readonly logSurvival: number;
   /** This choice and the later ones, with their chances among themselves. */
   readonly rest: readonly {
@@ -28,7 +28,7 @@ export interface Transition {
 export const logTotal = (choices: readonly LinkChoice[]): number =>
   logSumExp(choices.map(({ logWeight }) => logWeight));
 
-/** For one role: its transitions with each bin, and the bins whose members it cannot live beside. */
+/** For one 1-type: its transitions from each bin, and the `fatal` bins, with whose members it has no allowed link. */
 export function transitionsOf(
   { roles, bins }: TypeGraph,
   role: number,

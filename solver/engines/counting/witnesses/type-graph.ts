@@ -18,7 +18,7 @@ export interface LinkChoice {
   uses: number;
 }
 
-/** The individuals of one block and one type. */
+/** A 1-type within one subdomain: the values of an individual's unary atoms that occur in tables about pairs. */
 export interface OneType {
   readonly unit: number;
   readonly states: States;
@@ -26,11 +26,11 @@ export interface OneType {
   readonly start: number;
   /** For each state in which it can end: the choices of its own atoms that agree with its counts. */
   readonly endings: (state: number) => readonly LinkChoice[];
-  /** By the partner's role. Undefined where no table joins the two. */
+  /** By the partner's 1-type. Undefined where no table joins the two. */
   readonly links: (readonly LinkChoice[] | undefined)[];
 }
 
-/** Of the individuals that remain, it only matters how many are in each bin. */
+/** The individuals of one 1-type (`role` indexes `roles`) and counter state. Only their number matters. */
 export interface Bin {
   readonly role: number;
   readonly state: number;
@@ -40,11 +40,11 @@ export interface TypeGraph {
   readonly roles: readonly OneType[];
   /** In the order in which their members are removed. A link can only move someone to an earlier bin. */
   readonly bins: readonly Bin[];
-  /** By role: the most that its own atoms can weigh. */
+  /** By 1-type: the log of the most that its own atoms can weigh. */
   readonly ceilings: readonly number[];
   readonly global: States;
   readonly globalStart: number;
-  /** All that have been asked for. */
+  /** Every choice that has been made so far. Those of `endings` are added on first use. */
   readonly choices: readonly LinkChoice[];
 }
 
@@ -187,7 +187,7 @@ function adder(states: States, joint: Joint, end?: number): (config: number) => 
     );
 }
 
-/** The states that links can bring a role to, and from which it can still end well. */
+/** The counter states that links can bring a 1-type to, and from which its counters can still be satisfied. */
 function liveStates(roles: readonly OneType[], role: number): number[] {
   const { states, start, endings } = roles[role];
   const increments = new Set(
@@ -206,7 +206,7 @@ function liveStates(roles: readonly OneType[], role: number): number[] {
 }
 
 /**
- * Those with the most witnesses go first, which keeps the bins in between nearly empty: a matching never has more
+ * Bins with the most witnesses go first, which keeps the bins in between nearly empty: a matching never has more
  * than one half-done pair. Of two domains, the one with fewer ways to fill its bins is kept for last.
  */
 function inOrder(bins: readonly Bin[], roles: readonly OneType[], units: readonly Joint[]): Bin[] {

@@ -1,8 +1,8 @@
-// Take "everyone has exactly one partner". All individuals have one type, and so one *role*. They are in two *bins*:
-// without a partner, and with one. The link of a pair has two *choices*: none, or a witness for both. A *sweep*
-// removes one individual at a time. It makes a *transition* with each bin for each choice: so many of its members become
-// its partners, and move to the next bin. Its *ending* then requires exactly one. A *layer* holds the total weight of
-// each way in which the bins can be filled at that point.
+// Take "everyone has exactly one partner", where a partner is a *witness* for the count. All individuals have the same
+// *1-type*. They are in two *bins*: without a partner, and with one. The link of a pair has two *choices*: none, or a
+// witness for both. A *sweep* removes one individual at a time. For each bin and choice, a *transition* sums over how
+// many of the bin's members make that choice with the individual, and moves them to their new bin. The individual's
+// *ending* then requires exactly one partner. A *layer* holds the total weight of each way to fill the bins.
 import { groupBy } from "../../../support/collections.js";
 import { counted, UnsupportedError } from "../../../support/errors.js";
 import { LIMITS } from "../../../support/limits.js";
@@ -22,7 +22,7 @@ export const DROPPED_SHARE = 1e-13;
 /** The first floor leaves room to drop e^18 terms. */
 const SPARE = 18;
 
-/** The way back, for the marginals, makes every move again and then undoes it. */
+/** The cost of a sweep with its backward pass for the marginals, which repeats every move, relative to one without. */
 const WITH_WAY_BACK = 2.5;
 
 interface Work {
@@ -96,7 +96,7 @@ function tooMuchMemory(bytes: number): string {
 
 /**
  * Lowers the floor until what was dropped cannot matter. `watch` sees the work so far, and may throw.
- * A probe on a `share` of each block takes that share of the margin, so that it drops about what the whole would.
+ * A probe on a `share` of each subdomain takes that share of the margin, so that it drops about what the whole would.
  */
 function deepEnough(
   typeGraph: TypeGraph,
@@ -121,8 +121,8 @@ function deepEnough(
 }
 
 /**
- * How many vectors a sweep meets is known only by meeting them. So it is tried on ever larger shares of the blocks,
- * until it is cheap at their full size or has used its allowance, and its growth so far is carried on.
+ * The work of a sweep cannot be known without running it. So it is run on ever larger shares of the subdomains, until
+ * it reaches their full size or has used its allowance, and the growth of its work is extrapolated.
  */
 function estimate(typeGraph: TypeGraph, sizes: readonly number[], effort: Effort): Work {
   const allowance = Math.max(COUNTING.leastProbe, Math.min(COUNTING.probe, effort.steps / 2));
@@ -133,7 +133,7 @@ function estimate(typeGraph: TypeGraph, sizes: readonly number[], effort: Effort
   ];
   for (let size = Math.min(largest, 4); ; size = Math.min(largest, 2 * Math.ceil(0.7 * size))) {
     const probe = { size, steps: 0, bytes: 0 };
-    // A block that is small beside the largest is kept whole for as long as it can be.
+    // Small subdomains are not scaled below four members, or below the probe's size if that is less.
     const scaled = sizes.map((own) =>
       Math.min(own, Math.max(Math.ceil((own * size) / largest), Math.min(size, 4))),
     );
@@ -173,7 +173,7 @@ function scaledDown(typeGraph: TypeGraph, share: number): TypeGraph {
   return { ...typeGraph, globalStart: start };
 }
 
-/** Takes work to grow as C(size + d, d) does: the ways to fill d + 1 bins, which is a power only once size ≫ d. */
+/** Extrapolates two probes to `size`, fitting d so that work grows as C(size + d, d), the ways to fill d + 1 bins. */
 function carryOn(
   first: Work & { size: number },
   second: Work & { size: number },
