@@ -1,36 +1,36 @@
-// Every number that decides which method runs, on what, and with how much of the budget. Work is counted in
-// steps of about two nanoseconds. Past a threshold another way is taken; past one of the LIMITS, none is.
+// Every number that decides which method runs, on what, and with how much of the budget. Work is counted in steps of
+// about two nanoseconds. Passing a threshold selects another route, whereas passing one of the LIMITS is a refusal.
 
 export const STEPS_PER_SECOND = 5e8;
 
-/** The work of a task that is given no time. */
+/** The budget of a task that has no time limit. */
 export const USUAL_STEPS = {
   /** A few seconds. */
   any: 2e9,
-  /** A little more for `query`, as sampling gains only with the root of its work. */
+  /** A little more for `query`, as sampling errors fall only with the square root of the work. */
   query: 2.5e9,
   /** One evaluation of a likelihood, of which learning needs about a hundred. */
   evaluation: 3e8,
 } as const;
 
 export const SCHEDULE = {
-  /** Work that nobody waits for. It is done whatever the budget, and no cheaper way is sought. */
+  /** Work too short to notice. It is done whatever the budget, and no cheaper way is sought. */
   negligible: 1e7,
   /** An exact answer at this price is instant, and `infer` points to it. */
   instant: 1e8,
-  /** An exact answer at this price needs no rough one to fall back on. */
+  /** An exact method up to this price runs at once, without an approximation to fall back on. */
   cheap: 3e8,
-  /** Under a time, the first round of refinement: enough for a rough answer on most pieces. */
+  /** Under a time limit, the first round of refinement: enough for a rough answer on most pieces. */
   firstRound: 2e7,
   /** Each round has this many times the work of the last, so that all before it cost a third of it. */
   growth: 4,
-  /** Without a time, the first of two rounds of a search that builds on its own answers. */
+  /** Without a time limit, the first of two rounds of a search that builds on its own answers. */
   rehearsal: 1.6e8,
   /** A dear exact attempt waits until a round has had 1/32 of its price, so that a failure leaves a fair answer. */
   roundsPerExact: 32,
-  /** Under a time, the share of it that exact attempts may be priced at. The rest is a margin for error. */
+  /** Under a time limit, the share of the remaining steps that exact attempts may cost. The rest is a safety margin. */
   exactUnderTime: 0.8,
-  /** The share of what is left that one exact attempt may take while other pieces have none. */
+  /** The share of the remaining steps that one exact attempt may take, if not all pieces can be solved exactly. */
   exactBesideOthers: 0.5,
   /** An exact attempt that has run for this share of its time is dropped if its pace would miss the end. */
   paceIsKnown: 0.15,
@@ -51,20 +51,20 @@ export const SHARES = {
   lowerBound: 0.3,
   /** Beside an estimate, a bound is only evidence, and a rough one will do. */
   evidence: 0.05,
-  /** Where a part can be refined both whole and in its pieces, nobody knows which will gain more. */
+  /** The pieces' share where a part can also be refined whole. It is even, as either may gain more. */
   piecesBesideWhole: 0.5,
   /** In `map`, the proof and the search for a better world get the same. */
   proofOrSearch: 0.5,
 } as const;
 
 export const LIFTING = {
-  /** Lifting has steps of its own, and each is worth so many of the usual ones. */
+  /** Lifting counts its work in larger steps, each worth this many of the usual ones. */
   stepsEach: 100,
   /** Steps of lifting that are tried before the network is even priced. */
   quick: 200_000,
   /** The same where few individuals are alike, so that lifting will hardly pay. */
   quickIfShattered: 20_000,
-  /** Beyond that, so many for each ground formula that it would save. */
+  /** If the quick attempt fails, lifting gets this many steps for each ground formula. */
   stepsPerGrounding: 2,
   /** A model is shattered if it has more blocks than this, of fewer than `shatteredSize` members on average. */
   shatteredBlocks: 50,
@@ -82,23 +82,24 @@ export const COUNTING = {
   /** Finding the price may take this share of the caller's limit, and at least so many steps. */
   pricingShare: 1 / 8,
   leastPricing: 1e7,
-  /** Rewriting may make a few tables, and as many more as take the time that grounding would; at most so many, at so many steps each. */
+  /** Rewriting may make `leastTables` tables plus `tablesPerGrounding` for each ground table, up to `mostTables`. */
   leastTables: 2500,
   tablesPerGrounding: 0.1,
   mostTables: 30_000,
+  /** The cost of making one table. */
   stepsPerTable: 4000,
-  /** Of the unary relations that tie most, so many are tried as the one to count. */
+  /** Atom counting is tried on this many unary relations, those that tie the most tables. */
   candidates: 3,
-  /** Counting a relation keeps a number for each member of its block. */
+  /** The largest subdomain for atom counting, which stores a number for each member. */
   largestCounted: 2e7,
-  /** Each member of a block that is expanded multiplies the types. */
+  /** The largest subdomain that is grounded, as each member multiplies the number of 1-types. */
   largestExpanded: 12,
   /** Entries in the joint tables of a problem about pairs. */
   jointEntries: 2 ** 22,
   /** Joint states of the counters that are followed together, and bins of individuals in a sum by witnesses. */
   mostStates: 2 ** 21,
   mostBins: 200,
-  /** The steps of one probe of such a sum on smaller blocks. A shorter one than the least says little of its growth. */
+  /** The most steps of a trial sum on smaller subdomains. One shorter than `leastProbe` says little about growth. */
   probe: 4e7,
   leastProbe: 1e6,
 } as const;
@@ -112,9 +113,9 @@ export const GROUNDING = {
   compression: 30,
   /** A network of up to so many ground formulas is worth its methods, however few the orbits. */
   small: 6000,
-  /** A compressed model's network tightens its bounds only with so many steps for each ground formula. */
+  /** A compressed model is grounded to tighten its bounds only if there are this many steps for each ground formula. */
   stepsToTighten: 400_000,
-  /** And it can settle a disagreement about marginals with so many. */
+  /** The same, for grounding it to settle a disagreement about marginals by sampling. */
   stepsToSample: 60_000,
   /** Parts share a budget by their ground formulas, up to this number. Larger ones stay on orbits. */
   largestShare: 1e6,
@@ -138,7 +139,7 @@ export const SPLITTING = {
   entriesPerGrounding: 64,
   /** A component whose elimination has at most so many entries is easy, and is summed along with others. */
   easyEntries: 200_000,
-  /** The entries of those that are summed together: few enough to be cheap. */
+  /** The most entries in a bundle of easy components that are summed together. */
   bundleEntries: 2e7,
   /** A hard component's share of a budget is this many times that of an easy one of its size. */
   hardShare: 10,
@@ -150,11 +151,11 @@ export const SPLITTING = {
 
 /** The steps that the search for an elimination order may take, for each entry that it could save. */
 export const ORDERING = {
-  /** A sweep can shrink a grid's tables by any factor. */
+  /** For orders that sweep across the graph, which can shrink a grid's tables by any factor. */
   sweep: 3,
-  /** A noisy retry seldom halves them. */
+  /** For randomised retries, which seldom halve the tables. */
   retry: 0.3,
-  /** By then, more retries hardly ever help. */
+  /** Retries end after this many steps in any case, as more hardly ever help. */
   mostSteps: 8e8,
 } as const;
 
@@ -178,28 +179,29 @@ export const EVIDENCE = {
   errors: 4,
   /** An estimate of log Z is refuted if it lies outside the interval by so many nats for each atom. */
   refutation: 1e-3,
-  /** And by so many in all, as the Bethe estimate of a small model can be. */
+  /** This many nats are added to that margin, as the Bethe estimate of a small model can be so far outside. */
   leastRefutation: 0.5,
   /** An interval of up to so many nats for each atom is narrow, and vouches for the methods at its ends. */
   narrow: 0.02,
-  /** If it is also within so many nats, its upper end has the best marginals; and within so many, needs no second witness. */
+  /** In a narrow interval of at most this many nats in all, the upper bound's marginals are preferred. */
   fewNats: 3.5,
+  /** In one of at most this many, they are trusted without a second method. */
   closedNats: 1,
-  /** One of more nats for each atom is so wide that agreement near its lower end may have missed most of the mass. */
+  /** An interval of more nats for each atom is wide: methods that agree near its lower end may miss most of the mass. */
   wide: 0.2,
 } as const;
 
 /** Sampling on relations of bits. */
 export const SAMPLING = {
-  /** A part is sampled so if it has more ground formulas than a network's chains can take in the usual work, */
+  /** A part is sampled on bits if it has more ground formulas than a network's chains can take in the usual work, */
   leastGroundings: 20_000,
   /** and counting on bits saves all but this share of them. */
   restShare: 0.25,
-  /** Where no orbits tell that elimination is hopeless, this share of the budget may go into finding that out. */
+  /** Where orbits cannot tell whether elimination is feasible, this share of the budget may go into grounding to see. */
   groundingForExact: 0.3,
   /** With fewer sweeps there is no answer worth having: this pays for burning in, a few chains and a rough log Z. */
   leastSweeps: 60,
-  /** So many steps are taken even where less is left. */
+  /** The sampler accepts a part up to this price even if less budget is left. */
   alwaysAffordable: 2e8,
   /** Shares of what is left at each stage. The last stage is log Z. */
   starts: 0.3,
@@ -207,13 +209,14 @@ export const SAMPLING = {
   weighingModes: 0.4,
   marginals: 0.6,
   marginalsAlone: 0.9,
-  /** Learning leaves the rest for the fitted model's modes and log Z, and takes so many Newton steps whatever they cost. */
+  /** Learning's share for fitting the weights. The rest goes to the fitted model's modes and log Z. */
   fitting: 0.75,
+  /** The Newton steps that fitting takes whatever they cost. */
   leastFittingSteps: 8,
-  /** Without a name, it is chosen for up to so many weights, if the usual work pays for so many draws. */
+  /** Learning samples by default for up to `mostWeights` weights, if the budget pays for `leastDraws` draws. */
   mostWeights: 60,
   leastDraws: 400,
-  /** Of the work on marginals. */
+  /** The largest share of the work on marginals that goes into burning in. */
   burnIn: 0.25,
 } as const;
 
@@ -228,17 +231,17 @@ export const WITHIN = {
   cooling: 0.075,
   findingModes: 0.15,
   burnIn: 0.075,
-  /** Its draws for all starting worlds, and the repair of each after the first. */
+  /** `sampling`: the draws for all starting worlds, and the repair of each starting world after the first. */
   startingDraws: 0.03,
   laterRepair: 0.04,
-  /** Beside each sweep: swaps between modes, and jumps that are hardly ever taken. */
+  /** As shares of one sweep's work: swaps between modes, and jumps once these are hardly ever accepted. */
   swaps: 0.3,
   idleJumps: 0.05,
   /** Gibbs sampling grows new blocks while that has taken at most this share of its work. */
   growingBlocks: 0.2,
   /** `map`: mini-buckets leave the rest to branch and bound. */
   beforeBranching: 0.5,
-  /** The repair of a decoded world: while there is none, and afterwards. */
+  /** The repair of a decoded world: before any feasible world is known, and afterwards. */
   firstRepair: 0.5,
   repair: 0.05,
   /** One run of annealing leaves time to polish its end. */
