@@ -260,8 +260,9 @@ export function overSizes(
         return total;
       }
       let [top, scaled] = [-Infinity, 0];
-      for (let k = 0; k <= n; k++)
-        {top = Math.max(top, (tops[k] = logWays(k, sizes) + rest.sum(sizes)[0]));}
+      for (let k = 0; k <= n; k++) {
+        top = Math.max(top, (tops[k] = logWays(k, sizes) + rest.sum(sizes)[0]));
+      }
       for (let k = 0; k <= n; k++) {
         if (tops[k] > top - NEGLIGIBLE) scaled += Math.exp(tops[k] - top);
       }

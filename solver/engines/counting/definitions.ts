@@ -103,9 +103,7 @@ export function withoutQuantifiers(given: Theory): { theory: Theory; requirement
       return head;
     }
 
-    /**
-     * Requires a formula to have this value for all its variables, which spares its outer quantifiers a new predicate.
-     */
+    /** Requires a formula to have this value everywhere. Its outer quantifiers then need no new predicate. */
     function demand(node: FormulaNode, value: boolean): void {
       if (node.kind === "not") demand(node.body, !value);
       else if (node.kind === (value ? "and" : "or")) {

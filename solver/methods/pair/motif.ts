@@ -104,7 +104,7 @@ function sizeFor(lifted: Orbits, steps: number): number {
   return size;
 }
 
-/** The atoms about one individual that the pair bound draws a block graph's links given. */
+/** The atoms about one individual on which the pair bound conditions a block graph's links. */
 function givenOf(lifted: Orbits, { block }: BlockGraph): readonly Atom[] {
   const isWithin = (atom: Atom): boolean =>
     individualsOf([atom]).filter((x) => blockOf(lifted.graph.blocks, x) === block).length === 2;

@@ -96,9 +96,7 @@ function sample(
   };
 }
 
-/**
- * Runs independent chains from a mode's start, so that atoms that never change differ by chain and show in the errors.
- */
+/** Runs independent chains from a mode's start. Atoms that never change then differ by chain, and show in the errors. */
 function runChains(
   mode: Mode,
   budget: Budget,

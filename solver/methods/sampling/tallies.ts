@@ -23,9 +23,7 @@ interface Means {
 export class Tallies {
   rounds = 0;
   readonly totals: Float64Array[];
-  /**
-   * The means when `rounds` was last a power of two, and the time before. The earlier covers 1/4 to 1/2 of the rounds.
-   */
+  /** The means at the last two rounds that were powers of two. The earlier covers a quarter to half of the rounds. */
   #marks: Means[] = [];
 
   /** `atoms` gives the number of atoms that each value is averaged over, where that is not 1. */

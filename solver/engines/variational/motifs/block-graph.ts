@@ -21,7 +21,7 @@ import {
 /** With more atoms in a link, even three individuals have far too many motifs. */
 const MOST_LINK_ATOMS = 8;
 
-/** A block in which a formula is about three members or more. Its links have the atoms of such formulas. */
+/** The graph on the members of a block in which some formula ties three or more. Its links hold such formulas' atoms. */
 export class BlockGraph implements Alphabet {
   readonly members: number;
   readonly mirror: readonly number[];
