@@ -103,7 +103,7 @@ export function withoutQuantifiers(given: Theory): { theory: Theory; requirement
       return head;
     }
 
-    /** What must hold everywhere needs no new predicate. */
+    /** Requires a formula to have this value everywhere. Its outer quantifiers then need no new predicate. */
     function demand(node: FormulaNode, value: boolean): void {
       if (node.kind === "not") demand(node.body, !value);
       else if (node.kind === (value ? "and" : "or")) {
