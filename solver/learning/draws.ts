@@ -19,6 +19,8 @@ export interface Moments {
   readonly most: Float64Array;
   /** One estimate of `mean` from each chain. */
   readonly byChain: readonly Float64Array[];
+  /** The coordinates whose counts no chain of some sample has changed, where hard formulas may be the cause. */
+  readonly frozen: ReadonlySet<number>;
 }
 
 /** One sample, with its features' coordinates and the means to draw worlds of it. */
@@ -52,6 +54,7 @@ export function momentsAt(
     least: vector(),
     most: vector(),
     byChain: range(CHAINS).map(vector),
+    frozen: new Set<number>(),
   };
   for (const source of sources) {
     const { worlds } = source.sample;
@@ -71,6 +74,9 @@ export function momentsAt(
     const means = chains.map(meanOf);
     const mean = meanOf(means);
     mean.forEach((centre, i) => {
+      const isStill = (own: readonly Float64Array[]): boolean =>
+        own.every((counts) => counts[i] === own[0][i]);
+      if (simulator.mayFreeze && chains.every(isStill)) moments.frozen.add(i);
       moments.mean[i] += worlds.length * centre;
       moments.least[i] +=
         worlds.length * all.reduce((low, counts) => Math.min(low, counts[i]), Infinity);

@@ -28,6 +28,9 @@ const LONGEST_MOVE = 2;
 /** The prior's standard deviation for the start, which must be finite. */
 const START_PRIOR = 5;
 
+const MAY_MISS_WORLDS =
+  "hard formulas may keep the chains from some worlds, and then these weights are off and their likelihood is too high; check them by --method exact on a small domain";
+
 /** What the draws at one point say. Lengths are in standard errors. */
 interface Visit {
   readonly point: Float64Array;
@@ -127,14 +130,25 @@ export function fitBySampling(
   const { logLikelihood, runsTo } = checkModes(sources, point, all);
   const far = converged ? runsTo : (escape ?? runsTo);
   const degeneracy = far && degeneracyWarning(names, far);
-  const { least, most } = here.moments;
+  const { least, most, frozen } = here.moments;
+  const still = [...frozen].map((i) => names[i]).join(", ");
+  const warnings = [
+    ...(degeneracy
+      ? [`${degeneracy}; drop or replace that formula, or try --method pseudo or a bound`]
+      : []),
+    ...(still
+      ? [
+          `no chain has changed the count of ${still}: hard formulas fix it, or keep the chains from moving, so these weights may be far off; try --method exact or a bound`,
+        ]
+      : []),
+  ];
   const isAtEdge = (i: number): boolean => observed[i] <= least[i] || observed[i] >= most[i];
   return {
     method,
     point,
     logLikelihood,
     objective: logLikelihood - (precision * dot(point, point)) / 2,
-    converged: converged && !degeneracy,
+    converged: converged && warnings.length === 0,
     degeneracy,
     iterations: steps,
     diagnose: () => ({
@@ -144,10 +158,11 @@ export function fitBySampling(
               .filter(isAtEdge)
               .map((i) => names[i])
           : [],
-      warnings: degeneracy
-        ? [`${degeneracy}; drop or replace that formula, or try --method pseudo or a bound`]
-        : [],
-      errors: degeneracy ? undefined : here.information.standardErrors,
+      warnings:
+        warnings.length === 0 && sources.some(({ simulatorAt }) => simulatorAt(point).mayFreeze)
+          ? [MAY_MISS_WORLDS]
+          : warnings,
+      errors: warnings.length > 0 ? undefined : here.information.standardErrors,
     }),
   };
 }

@@ -62,6 +62,8 @@ export interface Simulation<Form = unknown> {
 
 /** A model at one setting of its weights. Counts are the true groundings of each feature. */
 export interface Simulator {
+  /** Whether hard formulas may keep a chain from moving. */
+  readonly mayFreeze: boolean;
   /** A Markov chain that starts at an observed world. */
   chainFrom(world: Theory): {
     counts(): ArrayLike<number>;

@@ -22,6 +22,7 @@ export const INTERVAL: Goal = {
   wants: "logZ",
   isCertified: true,
   hasAnswer: hasBothEnds,
+  hasEnough: ({ lower, upper }) => lower.method !== null || upper.method !== null,
   isTight: (ends) =>
     widthOf(ends) <= CLOSED + 4 * roundingAllowance(Math.abs(ends.upper.value)) &&
     widthOf(ends) < Infinity,
@@ -38,6 +39,7 @@ export const BEST_WORLD: Goal = {
   isCertified: true,
   buildsOnAnswers: true,
   hasAnswer: hasBothEnds,
+  hasEnough: ({ lower }) => lower.method !== null,
   isTight: (ends) => widthOf(ends) <= PROOF + ends.upper.gap,
   interest: () => SHARES.proofOrSearch,
   needs: ({ kind }, { ends }) =>

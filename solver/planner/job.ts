@@ -16,6 +16,8 @@ const SUMS_PER_SWEEP = 16;
 /** All that a task tells the planner: what it wants, and when an answer will do. */
 export interface Goal extends Pace, Pick<Settings, "wants" | "ignoresLogZ"> {
   hasAnswer(job: PieceJob): boolean;
+  /** If the task can do with less than an answer: whether it has that much, and so need not refuse. */
+  hasEnough?(ends: Ends): boolean;
   /** Whether a piece with this interval needs no more work. An exact answer always ends it. */
   isTight(ends: Ends): boolean;
   /** The share of a round of work that a trial deserves, and 0 if it is of no use now. */

@@ -14,7 +14,7 @@ export function pursue(question: Question, goal: Goal, more?: Partial<Plan>): Pa
   );
 
   // If a short time limit left no result, solve again with the default budget, so that the limit causes no refusal.
-  const usual = job.hasResult ? undefined : budget.untimed();
+  const usual = job.hasResult || goal.hasEnough?.(job.ends) ? undefined : budget.untimed();
   if (usual && budget.spent < usual.left) return pursue({ ...question, budget: usual }, goal, more);
   if (onStep) reportPassedOver(job, onStep);
   return job;

@@ -19,6 +19,7 @@ import { atomOfKey } from "../../dist/solver/logic/theory/keys.js";
 import { featureWeights, instantiate } from "../../dist/solver/logic/theory/theory.js";
 import { blockAtom, withBlocks } from "../../dist/solver/logic/symmetry/blocks.js";
 import { constantAtom } from "../../dist/solver/engines/variational/lifting/lift.js";
+import { Budget } from "../../dist/solver/support/budget.js";
 import { atMost, close, refuses, solve } from "../support/helpers.js";
 import { bruteForce, worldScores } from "../support/random-models.js";
 import { randomSentence } from "../support/random-sentences.js";
@@ -49,7 +50,7 @@ function counted({ text, evidence, atoms }) {
   const theory = instantiate(parseModel(text), { evidence });
   const weights = featureWeights(theory, {});
   const sentence = sentenceOf(withBlocks(theory), Infinity);
-  const run = (own) => planCount(sentence, own, 1e9).run(true, () => false);
+  const run = (own) => planCount(sentence, own, 1e9).run(true, Budget.of());
   try {
     const found = run(weights);
     const marginals = atoms.map((key) => {

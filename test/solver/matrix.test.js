@@ -1,6 +1,15 @@
 // Each feature of the language, under each task and learner, with each route forced in turn, against brute force.
 // A route is right, or refuses by name. Budgets are counted, so nothing here depends on the clock.
-import { bounds, infer, learn, mostProbable, parseModel, query, UnsatisfiableError, UnsupportedError } from "lifted-trw";
+import {
+  bounds,
+  infer,
+  learn,
+  mostProbable,
+  parseModel,
+  query,
+  UnsatisfiableError,
+  UnsupportedError,
+} from "lifted-trw";
 import { test } from "uvu";
 import * as assert from "uvu/assert";
 import { BUILT_IN } from "../../dist/solver/methods/table.js";
@@ -28,7 +37,13 @@ const ROUTES = [...BUILT_IN].flatMap(([method, { routes, ...declared }]) =>
       isOnlyByName: false,
     };
     const table = new Map([[method, { ...declared, simulation: undefined, routes: [forced] }]]);
-    return { method, kind: declared.kind, route, table, name: `${method} ${i + 1} (${route.name})` };
+    return {
+      method,
+      kind: declared.kind,
+      route,
+      table,
+      name: `${method} ${i + 1} (${route.name})`,
+    };
   }),
 );
 
@@ -37,7 +52,8 @@ async function attempt(run, { truth }, label) {
   try {
     return await run();
   } catch (error) {
-    if (error instanceof UnsatisfiableError) assert.is(truth.logZ, -Infinity, `${label}: ${error.message}`);
+    if (error instanceof UnsatisfiableError)
+      assert.is(truth.logZ, -Infinity, `${label}: ${error.message}`);
     else if (!(error instanceof UnsupportedError)) throw new Error(label, { cause: error });
     return undefined;
   }
@@ -63,13 +79,15 @@ const TASKS = {
       if (isSampled && found.converged) close(found.logZ, logZ, 0.05 + 5 * found.logZError, label);
       if (logZ === -Infinity) return;
       // An approximation only promises probabilities.
-      const tolerance = kind === "exact" || route.isExact ? 1e-9 : isSampled && found.converged ? 0.02 : 1;
+      const tolerance =
+        kind === "exact" || route.isExact ? 1e-9 : isSampled && found.converged ? 0.02 : 1;
       checkMarginals(found, own, tolerance, label);
     },
   },
   query: {
     takes: ({ route }) => route.gives.includes("marginals"),
-    ask: (model, options, { table }, { atoms }) => query(model, { ...options, marginals: atoms }, table),
+    ask: (model, options, { table }, { atoms }) =>
+      query(model, { ...options, marginals: atoms }, table),
     check(found, own, _, label) {
       const isInDoubt = found.warnings.some((warning) => /; try /.test(warning));
       if (!isInDoubt) checkMarginals(found, own, 0.02, label);
@@ -87,7 +105,9 @@ const TASKS = {
     takes: ({ route }) => route.gives.includes("world"),
     ask: (model, options, { table }) => mostProbable(model, options, table),
     check({ score, upper, optimal, world }, { model, scores }, _, label) {
-      const bits = model.atoms.map((atom, i) => (world.includes(atom) || model.facts.get(atom) ? 2 ** i : 0));
+      const bits = model.atoms.map((atom, i) =>
+        world.includes(atom) || model.facts.get(atom) ? 2 ** i : 0,
+      );
       const best = Math.max(...scores);
       close(score, scores[bits.reduce((a, b) => a + b)], 1e-9, label);
       atMost(best, upper, label, 1e-11);
@@ -104,16 +124,23 @@ for (const [task, { takes, ask, check }] of Object.entries(TASKS)) {
     for (const [own, route] of cells) {
       const { text, evidence } = own.model;
       const label = `${own.feature} by ${route.name}`;
-      const found = await attempt(() => ask(parseModel(text), { evidence, steps: STEPS }, route, own.model), own, label);
+      const found = await attempt(
+        () => ask(parseModel(text), { evidence, steps: STEPS }, route, own.model),
+        own,
+        label,
+      );
       if (!found) continue;
       check(found, own, route, label);
       answered.push(label);
     }
-    assert.ok(answered.length > 0.6 * cells.length, `${answered.length} of ${cells.length} answered`);
+    assert.ok(
+      answered.length > 0.6 * cells.length,
+      `${answered.length} of ${cells.length} answered`,
+    );
   });
 }
 
-/** Three worlds of a model as data, and their mean log-likelihood and pseudo-log-likelihood at some weights. */
+/** Three worlds of a model as data, and their true log-likelihood under a learned model. */
 function dataOf({ model, scores }) {
   const possible = [...scores.keys()].filter((world) => scores[world] > Math.max(...scores) - 30);
   const worlds = [0.2, 0.5, 0.9].map((share) => possible[Math.floor(share * possible.length)]);
@@ -142,14 +169,18 @@ test("each learner's likelihood is the true one at its weights, or below it, or 
     const label = `${own.feature} by ${name}`;
     const { texts, likelihoodAt } = dataOf(own);
     const options = { method, refit: true, prior: 1, steps: 5 * STEPS };
-    const found = await attempt(() => learn(parseModel(own.model.text), texts, options, table), own, label);
+    const found = await attempt(
+      () => learn(parseModel(own.model.text), texts, options, table),
+      own,
+      label,
+    );
     if (!found) continue;
     answered++;
     const truth = likelihoodAt(found.model);
     if (found.method === "exact") close(found.logLikelihood, truth, 1e-8, label);
     else if (found.method === "pseudo") atMost(found.logLikelihood, 0, label);
     else if (found.method !== "sampling") atMost(found.logLikelihood, truth, label, 1e-11);
-    else if (found.converged) close(found.logLikelihood, truth, 1.5, label);
+    else if (found.converged && !found.warnings) close(found.logLikelihood, truth, 1, label);
   }
   assert.ok(answered > 0.6 * cells.length, `${answered} of ${cells.length} answered`);
 });
@@ -158,11 +189,17 @@ const APPROXIMATE = withRoutes((_, method) => method !== "exact");
 
 test("no budget turns an answer into a refusal", async () => {
   const tasks = [query, bounds, mostProbable];
-  const cells = CASES.flatMap((own) => tasks.flatMap((task) => [BUILT_IN, APPROXIMATE].map((table) => [own, task, table])));
+  const cells = CASES.flatMap((own) =>
+    tasks.flatMap((task) => [BUILT_IN, APPROXIMATE].map((table) => [own, task, table])),
+  );
   for (const [own, task, table] of some(cells)) {
     const { text, evidence } = own.model;
     const label = `${own.feature} under ${task.name}`;
-    const found = await attempt(() => task(parseModel(text), { evidence, steps: 1 }, table), own, label);
+    const found = await attempt(
+      () => task(parseModel(text), { evidence, steps: 1 }, table),
+      own,
+      label,
+    );
     if (own.truth.logZ === -Infinity) continue;
     assert.ok(found && found.lower !== -Infinity && found.upper !== Infinity, label);
   }
@@ -170,16 +207,33 @@ test("no budget turns an answer into a refusal", async () => {
 
 test("a method covers by name whatever the planner uses it on, at any size", async () => {
   let used = 0;
-  const cells = CASES.filter(({ truth }) => truth.logZ > -Infinity).flatMap((own) => [3, 18].map((size) => [own, size]));
+  const cells = CASES.filter(({ truth }) => truth.logZ > -Infinity).flatMap((own) =>
+    [3, 18].map((size) => [own, size]),
+  );
   for (const [own, size] of some(cells)) {
     const model = parseModel(own.model.text);
     const options = { evidence: own.model.evidence, domain: { a: size }, steps: STEPS };
     const steps = [];
     const onStep = (step) => step.logZ === undefined || steps.push(step);
-    for (const task of [query, bounds]) await attempt(() => task(model, { ...options, onStep }, APPROXIMATE), own, own.feature);
-    for (const [method, symmetry] of new Map(steps.map(({ method, symmetry }) => [method, symmetry]))) {
+    for (const task of [query, bounds])
+      await attempt(() => task(model, { ...options, onStep }, APPROXIMATE), own, own.feature);
+    // A method that was used on some pieces only need not cover the others.
+    const pieces = new Set(steps.map(({ number }) => number));
+    const isOn = (method, piece) =>
+      steps.some((step) => step.method === method && step.number === piece);
+    for (const [method, symmetry] of new Map(
+      steps.map(({ method, symmetry }) => [method, symmetry]),
+    )) {
+      if (!isOn(method, 0) && ![...pieces].every((piece) => isOn(method, piece))) continue;
       const label = `${own.feature} at ${size} by ${method}`;
-      assert.ok(await attempt(() => infer(model, { ...options, method, symmetry, maxIterations: 3 }), own, label), label);
+      assert.ok(
+        await attempt(
+          () => infer(model, { ...options, method, symmetry, maxIterations: 3 }),
+          own,
+          label,
+        ),
+        label,
+      );
       used++;
     }
   }

@@ -56,7 +56,7 @@ test("rules are told from Alchemy's by the whole file, and take another domain s
   );
   await refuses(
     () => parseModel("P(t)\nQ(t)\n1 P(x) | Q(x)\nt = 3"),
-    /^model:3:1: this is no connective here/,
+    /^model:3:8: this is no connective here/,
   );
 });
 

@@ -21,12 +21,22 @@ const transitive = ["=>", ["^", Q("x", "y"), Q("y", "z")], Q("x", "z")];
 export const FEATURES = {
   "three variables": (_, w) => ({ formulas: [over("xyz", transitive, w())] }),
   constants: (_, w) => ({ formulas: [over("x", ["v", Q("x", "A0"), P("A1")], w())] }),
-  EXIST: (_, w) => ({ formulas: [over("x", ["=>", P("x"), ["EXIST", "y", "a", Q("x", "y")]], w())] }),
+  EXIST: (_, w) => ({
+    formulas: [over("x", ["=>", P("x"), ["EXIST", "y", "a", Q("x", "y")]], w())],
+  }),
   "hard EXIST": () => ({ formulas: [over("x", ["EXIST", "y", "a", Q("x", "y")], "hard")] }),
-  FORALL: (_, w) => ({ formulas: [over("x", ["FORALL", "y", "a", ["v", Q("x", "y"), P("y")]], w())] }),
-  "a count": (random, w) => ({ formulas: [over("x", ["COUNT", "y", "a", Q("x", "y"), threshold(random, 2)], w())] }),
-  "a hard count": (random) => ({ formulas: [over("x", ["COUNT", "y", "a", Q("x", "y"), threshold(random, 2)], "hard")] }),
-  "a cardinality": (random, w) => ({ formulas: [over("", ["CARDINALITY", [["P", 1]], threshold(random, 2)], w())] }),
+  FORALL: (_, w) => ({
+    formulas: [over("x", ["FORALL", "y", "a", ["v", Q("x", "y"), P("y")]], w())],
+  }),
+  "a count": (random, w) => ({
+    formulas: [over("x", ["COUNT", "y", "a", Q("x", "y"), threshold(random, 2)], w())],
+  }),
+  "a hard count": (random) => ({
+    formulas: [over("x", ["COUNT", "y", "a", Q("x", "y"), threshold(random, 2)], "hard")],
+  }),
+  "a cardinality": (random, w) => ({
+    formulas: [over("", ["CARDINALITY", [["P", 1]], threshold(random, 2)], w())],
+  }),
   "a hard cardinality": (random) => ({
     predicates: "PR",
     formulas: [over("", ["CARDINALITY", [["R", 1]], threshold(random, 5)], "hard")],
@@ -41,7 +51,10 @@ export const FEATURES = {
   "a hard formula": () => ({ formulas: [over("xy", ["=>", Q("x", "y"), Q("y", "x")], "hard")] }),
   "a hard formula of three": () => ({ formulas: [over("xyz", transitive, "hard")] }),
   "a heavy formula": () => ({ formulas: [over("xy", ["=>", Q("x", "y"), P("y")], 40)] }),
-  "open evidence": () => ({ facts: { "P(A0)": true, "Q(A1,A2)": false }, evidence: "P(A0)\n!Q(A1,A2)" }),
+  "open evidence": () => ({
+    facts: { "P(A0)": true, "Q(A1,A2)": false },
+    evidence: "P(A0)\n!Q(A1,A2)",
+  }),
   "closed evidence": () => ({
     declarations: { P: "*P(a)" },
     facts: { "P(A0)": true, "P(A2)": false },
@@ -52,7 +65,10 @@ export const FEATURES = {
     implied: [over("", P("A0"), Math.log(0.8 / 0.2))],
   }),
   "no world": () => ({
-    formulas: [over("x", ["EXIST", "y", "a", Q("x", "y")], "hard"), over("xy", ["=>", Q("x", "y"), P("y")], "hard")],
+    formulas: [
+      over("x", ["EXIST", "y", "a", Q("x", "y")], "hard"),
+      over("xy", ["=>", Q("x", "y"), P("y")], "hard"),
+    ],
     facts: { "P(A0)": false, "P(A1)": false, "P(A2)": false },
     evidence: "!P(A0)\n!P(A1)\n!P(A2)",
   }),
@@ -64,11 +80,16 @@ export function modelWith(feature, seed) {
   const weight = () => Number((2 * random() - 1).toFixed(3));
   const own = FEATURES[feature](random, weight);
   const { predicates = "PQ", declarations = {}, spell = (text) => text } = own;
-  const tie = predicates === "PQ" ? over("xy", ["=>", ["^", P("x"), Q("x", "y")], P("y")], weight()) : over("xy", ["^", R("x", "B0"), P("y")], weight());
+  const tie =
+    predicates === "PQ"
+      ? over("xy", ["=>", ["^", P("x"), Q("x", "y")], P("y")], weight())
+      : over("xy", ["^", R("x", "B0"), P("y")], weight());
   const written = [over("x", P("x"), weight()), tie, ...(own.formulas ?? [])];
 
   const names = [...predicates];
-  const atoms = names.flatMap((name) => tuples(TYPES[name].map((type) => MEMBERS[type])).map((args) => atomText(name, args)));
+  const atoms = names.flatMap((name) =>
+    tuples(TYPES[name].map((type) => MEMBERS[type])).map((args) => atomText(name, args)),
+  );
   const types = predicates === "PQ" ? ["a"] : ["a", "b"];
   const text = [
     ...types.map((type) => `${type} = {${MEMBERS[type].join(", ")}}`),

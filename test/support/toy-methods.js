@@ -30,8 +30,9 @@ function enumerate(network, weights, wants) {
     if (constant + score > world.score) world = { score: constant + score, values: values.slice() };
     Z += Math.exp(score);
     values.forEach((x, v) => (marginals[valueStarts(sizes)[v] + x] += Math.exp(score)));
-    for (let f = 0; f < factorCount(network); f++)
-      {entries[entryAt(network, f, values)] += Math.exp(score);}
+    for (let f = 0; f < factorCount(network); f++) {
+      entries[entryAt(network, f, values)] += Math.exp(score);
+    }
   } while (advance(values, [...sizes.keys()], sizes));
   if (wants === "world") return { ...DONE, logZ: world.score, world };
   const expectedCounts = () =>

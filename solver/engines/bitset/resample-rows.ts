@@ -195,7 +195,9 @@ function linksOf(
           isUnordered,
         } = kinds[k];
         if (first === type && second === otherType) {
-          links.push({ k, x: member, y: other, other, otherType, isLast: false });
+          // The base distribution has the tables of an unordered dyad only with the lower member first.
+          const [x, y] = isUnordered && other < member ? [other, member] : [member, other];
+          links.push({ k, x, y, other, otherType, isLast: false });
         }
         if (second === type && first === otherType && !isUnordered) {
           links.push({ k, x: other, y: member, other, otherType, isLast: false });

@@ -58,12 +58,8 @@ export function startsOf(
     value.score - NATS_PER_LABEL * maximum(model.family.blocks.map(({ labels }) => labels));
   const kept: { start: Start; marginals: number[] }[] = [];
   for (const optimum of optima.toSorted((a, b) => merit(b) - merit(a))) {
-    if (
-      kept.length === MOST_OPTIMA ||
-      optimum.value.score < best - HOPELESS.share * Math.abs(best) - HOPELESS.nats
-    ) {
-      break;
-    }
+    if (kept.length === MOST_OPTIMA) break;
+    if (optimum.value.score < best - HOPELESS.share * Math.abs(best) - HOPELESS.nats) continue;
     const { chances, marginals } = chancesUnder(lifted, optimum.model);
     if (
       kept.some((other) =>

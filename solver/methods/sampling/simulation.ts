@@ -25,6 +25,8 @@ export const simulation: Simulation<Population> = {
   at({ model, orbits }, weights, random) {
     const scoring = new Scoring(model, weights);
     return {
+      mayFreeze: model.hasPenalties,
+
       chainFrom(world) {
         const state = stateOf(model, world);
         const chain = new Chain(scoring, state, expectationsOf(model, evenStart(0)), random);
