@@ -11,12 +11,20 @@ import { placeIn, type Population } from "./bitset/population.js";
 import { asOnePiece, type Engine } from "./engine.js";
 import { asGroundFormulas } from "./network/grounding/size.js";
 import type { Part } from "./part.js";
-import { orbitsOf } from "./variational.js";
+import { orbitsOf, VARIATIONAL } from "./variational.js";
 
 /** The engine of the sampler that does not ground. Its form keeps each relation as rows of bits. */
 export const BITSET: Engine<Population> = {
-  // A part of some orbits is sampled together with the rest of the part that it was split from.
-  suits: (part, isLastResort) => !part.orbits && (isLastResort || hasManyTriples(part)),
+  suits(part, isLastResort) {
+    // A part of some orbits is sampled together with the rest of the part that it was split from.
+    if (part.orbits) return false;
+    if (hasManyTriples(part)) return true;
+    return (
+      isLastResort &&
+      (part.groundings() === Infinity ||
+        (VARIATIONAL.isCompact?.(part) === true && savesGrounding(part)))
+    );
+  },
   price: (part) => GROUNDING.stepsEach * (groundingsLeft(part) ?? 0),
   compile(part) {
     const model = new RelationalModel(part.blocks(), part.view(planOf), part.conflict, part.budget);
@@ -50,7 +58,11 @@ function hasManyTriples(part: Part): boolean {
   const hasTriples = features.some(
     (feature) => !feature.isExactlyOne && variables(feature) > 2 && hasOpenPairs(feature),
   );
-  if (!hasTriples || part.groundings() <= SAMPLING.leastGroundings) return false;
+  return hasTriples && part.groundings() > SAMPLING.leastGroundings && savesGrounding(part);
+}
+
+/** Whether most of its ground formulas are counted on bits, and so need not be made. */
+function savesGrounding(part: Part): boolean {
   const left = groundingsLeft(part);
   return left === undefined
     ? part.groundings() === Infinity

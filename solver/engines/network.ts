@@ -15,7 +15,6 @@ export const NETWORK: Engine<Component> = {
   price: (part) => GROUNDING.stepsEach * part.groundings(),
   compile(part) {
     const { orbits, theory, budget, conflict } = part;
-    budget.report({ stage: "grounding" });
     const grounded = orbits
       ? expand(orbits, budget)
       : groundedOf(theory, ground(part.grounding(), budget), conflict);

@@ -66,7 +66,10 @@ export class PartJob extends PieceJob {
     );
   }
 
-  /** The routes whose engines suit the ungrounded part. If it is too large to ground, the test may be relaxed. */
+  /**
+   * The routes that get the part whole: those whose engines suit it. The engines are asked again as a last resort if
+   * that leaves only a network which cannot be made, or only the network to a method that is asked for by name.
+   */
   #routes(): Entry[] {
     const { part, plan } = this;
     const entries = plan.entries.filter(({ route }) => !route.on.grounds);
@@ -74,10 +77,13 @@ export class PartJob extends PieceJob {
     const isCovered = suited.some(
       (entry) => !isExactEntry(entry) && entry.method === (plan.named ?? entry.method),
     );
-    const chosen =
-      isCovered || entries.length === suited.length || part.groundings() < Infinity
-        ? suited
-        : entries.filter(({ route }) => route.on.suits(part, true));
+    const isLastResort =
+      !isCovered &&
+      suited.length < entries.length &&
+      (plan.named !== undefined || part.groundings() === Infinity);
+    const chosen = isLastResort
+      ? entries.filter(({ route }) => route.on.suits(part, true))
+      : suited;
     return chosen.sort((a, b) => Number(isExactEntry(b)) - Number(isExactEntry(a)));
   }
 

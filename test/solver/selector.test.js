@@ -131,4 +131,12 @@ test("an abort is heard during a count, a lifting and a grounding", async () => 
   }
 });
 
+test("sampling by name keeps a large, symmetric model of pairs off the network", async () => {
+  const options = { domain: 150, params: { W: 1 } };
+  const found = await staged(infer, bundled("complete-graph"), { ...options, method: "sampling" });
+  const { logZ } = await infer(bundled("complete-graph"), { ...options, method: "exact" });
+  assert.not.ok(found.stages.has("ordering"));
+  close(found.logZ, logZ, 1);
+});
+
 test.run();

@@ -34,4 +34,9 @@ async function runAll() {
 
 await Promise.all(Array.from({ length: availableParallelism() }, runAll));
 console.log(failed.length > 0 ? `Failed: ${failed.join(", ")}` : "All test files pass.");
+if (!process.env.LTRW_THOROUGH && parts.length === 0) {
+  console.log(
+    "This was a fifth of the seeds and of the matrix, without the slow tests. `npm test -- --thorough` runs the rest.",
+  );
+}
 process.exitCode = Number(failed.length > 0);

@@ -6,9 +6,12 @@ import { exchangeableCuts } from "../../engines/variational/polytope/exchangeabl
 import { blockOf, memberOf } from "../../logic/symmetry/atoms.js";
 import { blockAtom } from "../../logic/symmetry/blocks.js";
 import type { MemberAtom } from "../../logic/theory/domains.js";
-import { roundingAllowance } from "../../support/numeric.js";
+import { roundingAllowance, sum } from "../../support/numeric.js";
 import type { Route } from "../method.js";
 import { relax, relaxationPrice } from "../relaxation.js";
+
+/** Of rounding an optimum to a world, and scoring that. */
+const STEPS_PER_ATOM = 2000;
 
 /** The linear program is as accurate as this share of max(1, |optimum|), and at worst so many nats. */
 const [RELATIVE_ACCURACY, WORST_ACCURACY] = [1e-8, 1e-3];
@@ -21,7 +24,9 @@ export const bestScore: Route<LiftedModel> = {
   on: VARIATIONAL,
   name: "linear programming",
   gives: ["world"],
-  price: (lifted) => relaxationPrice(lifted, true),
+  price: (lifted) =>
+    relaxationPrice(lifted, true) +
+    STEPS_PER_ATOM * sum(lifted.graph.nodes.map(({ size }) => size)),
   prepare(lifted, settings) {
     const { graph, theory } = lifted;
     const cuts = [cycleCuts, exchangeableCuts];

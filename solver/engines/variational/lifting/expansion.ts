@@ -43,6 +43,7 @@ export function expand(lifted: LiftedModel, budget: Budget): Grounded {
       `these orbits have ${counted(tables, "ground formula")}, past the limit of ${LIMITS.groundings.toLocaleString("en-US")}; use a smaller domain`,
     );
   }
+  budget.report({ stage: "grounding" });
   const builder = new NetworkBuilder(budget);
   const variables = new Map<string, number>();
   const atoms: Atom[] = [];
