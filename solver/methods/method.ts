@@ -113,6 +113,8 @@ export interface Solve {
 export interface Context {
   /** The best world of this piece so far. */
   readonly known?: World;
+  /** The steps that the method would need on its next route. A solve that costs less should not refuse for its price. */
+  readonly otherwise?: number;
   /** Hears of bounds on the way to the finding, which must be at least as good. */
   readonly report: (ends: { readonly lower?: number; readonly upper?: number }) => void;
 }

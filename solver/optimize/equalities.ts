@@ -1,8 +1,8 @@
 import { maximum, range, sum } from "../support/numeric.js";
 import { type LinearForm, substitute } from "./program.js";
 
-/** An equation with whole coefficients whose sizes add up to more comes from a table over many atoms. */
-const LARGE_TABLE = 20;
+/** By inclusion–exclusion, an entry of a table over many atoms has whole coefficients of each sign that add up to more. */
+const LARGE_TABLE = 10;
 
 /** The order of the equations, and the variable that each is solved for. */
 interface Pivoting {
@@ -63,7 +63,8 @@ export function solveEqualities(
 }
 
 function isOfLargeTable({ values }: LinearForm): boolean {
-  return values.every(Number.isInteger) && sum(values.map(Math.abs)) > LARGE_TABLE;
+  const total = (sign: number): number => sum(values.map((value) => Math.max(0, sign * value)));
+  return values.every(Number.isInteger) && Math.min(total(1), total(-1)) > LARGE_TABLE;
 }
 
 /** Short equations go first. The last variable belongs to the largest set of atoms, so the fewest other rows hold it. */

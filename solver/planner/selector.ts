@@ -41,7 +41,7 @@ export function plannedEntries(methods: MethodTable, wants: Want): Entry[] {
     .filter(({ kind }) => wants !== "logZ" || kind !== "estimate");
 }
 
-export function planFor(
+function planFor(
   { weights, methods, settings, onStep }: Question,
   goal: Goal,
   more: Partial<Plan> = {},

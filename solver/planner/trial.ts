@@ -26,7 +26,8 @@ export interface TrialOwner {
   readonly number: number;
   /** The part that the job is about, or is a component of. */
   readonly part: Part;
-  readonly plan: PlanOptions & { readonly settings: Settings };
+  readonly plan: PlanOptions & { readonly settings: Settings; readonly named?: MethodName };
+  readonly splitPrice: number;
   readonly weights: readonly number[];
   readonly isOpen: boolean;
   readonly bestWorld: Finding["world"];
@@ -134,6 +135,7 @@ export class Trial implements Candidate, Entry {
     const budget = given.until(() => !job.isOpen);
     const context: Context = {
       known: job.bestWorld?.values,
+      otherwise: job.plan.named && job.splitPrice < Infinity ? job.splitPrice : undefined,
       report: ({ lower, upper }) => job.narrow(this.#ends(lower, upper)),
     };
     const solve = (): Finding | undefined => this.prepare(limit)(job.weights, budget, context);

@@ -36,7 +36,7 @@ const GLANCE = 3e5;
 const MS_BETWEEN_REPORTS = 100;
 
 /** Ends compiling or a solve at once: the time is up and the task has an answer, or the caller has aborted. */
-export class Interrupted extends InputError {
+class Interrupted extends InputError {
   constructor() {
     super("stopped before there was any answer");
   }

@@ -19,7 +19,7 @@ export function findModes(
   starts: readonly Start[],
   all: Budget,
   random: () => number,
-  affordable: number = SAMPLING.alwaysAffordable,
+  affordable: number,
 ): Mode[] {
   const { model } = scoring;
   const room = all.left;

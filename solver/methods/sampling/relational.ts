@@ -31,8 +31,10 @@ export const onRelations: Route<Population> = {
   gives: ["logZ", "marginals"],
   isAnytime: true,
   price: ({ model }) => SAMPLING.leastSweeps * sweepCost(model, evenStart(0)),
-  prepare: (population, settings) => (weights, budget) =>
-    sample(population, weights, budget, settings),
+  prepare:
+    (population, settings) =>
+    (weights, budget, { otherwise = 0 }) =>
+      sample(population, weights, budget, settings, Math.max(SAMPLING.alwaysAffordable, otherwise)),
 };
 
 function sample(
@@ -40,6 +42,7 @@ function sample(
   weights: readonly number[],
   budget: Budget,
   { seed, maxIterations = Infinity, ignoresLogZ }: Settings,
+  affordable: number,
 ): Finding {
   const [model, random] = [population.model, seededRandom(seed)];
   const scoring = new Scoring(model, weights);
@@ -49,6 +52,7 @@ function sample(
     startsOf(model, population.orbits(), weights, budget.share(SAMPLING.starts)),
     budget,
     random,
+    affordable,
   );
   const isEnough = (error: number, logZ: number): boolean =>
     ignoresLogZ === true ||
