@@ -35,7 +35,7 @@ export function learningMethodsIn(methods: MethodTable): MethodName[] {
 /**
  * Fits exactly if that is affordable, or else by sampling, or else by each affordable bound. Every bound on log Z gives a
  * lower bound on the same objective, so the highest is the tightest. Failing those, it tries what is dear: sampling with
- * many weights, bounds on a large network, and at last whatever covers the model.
+ * many weights, bounds on a large network, and at last dearer draws or a dear exact sum. What would take hours is refused.
  */
 export function bestFit(task: LearningTask, { onStep }: PlanOptions): Fit {
   const [exact, sampling, bounds] = (["exact", "estimate", "upper"] as const).map((kind) =>
@@ -91,8 +91,8 @@ export function bestFit(task: LearningTask, { onStep }: PlanOptions): Fit {
   }
   best ??=
     firstFit(samplers(LIMITS.covariedWeights)) ??
-    firstFit(bounds()) ??
-    firstFit(samplers(LIMITS.covariedWeights, Infinity)) ??
+    firstFit(bounds().filter(({ grounds, price }) => !grounds || price <= USUAL_STEPS.any)) ??
+    firstFit(samplers(LIMITS.covariedWeights, SAMPLING.lastResort * room)) ??
     firstFit(exact().filter(({ price }) => price <= LIMITS.exactSteps));
 
   for (const offer of [...exact(), ...sampling(), ...bounds()].filter((own) => !tried.has(own))) {

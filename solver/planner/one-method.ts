@@ -92,9 +92,8 @@ function prepareWay(question: Question, method: MethodName, way: Way): Infer {
     };
   }
 
-  // Selecting lifts or grounds the model, which is a part of preparing.
-  const { selected } = select(question, method, way);
   if (way.whole) {
+    const { selected } = select(question, method, way);
     const solves = selected.map(({ trial, limit }) => trial.prepare(limit));
     return (weights, budget) => {
       const fresh = select({ ...question, weights, budget }, method, way);
@@ -105,6 +104,8 @@ function prepareWay(question: Question, method: MethodName, way: Way): Infer {
     };
   }
 
+  // This lifts or grounds the model, and refuses what is not covered. Its prices may be rough, so it gets no steps.
+  select({ ...question, settings: { ...settings, limit: 0 } }, method, way);
   // Bounds run beside an estimate, so that the certified interval can stand in for an error that is unknown.
   const bounds =
     kind === "estimate"

@@ -7,7 +7,7 @@ import { lookUp } from "../support/collections.js";
 import { UnsupportedError } from "../support/errors.js";
 import { LIMITS } from "../support/limits.js";
 import { range, sum } from "../support/numeric.js";
-import { USUAL_STEPS } from "../support/thresholds.js";
+import { SCHEDULE } from "../support/thresholds.js";
 import { exactPlan } from "./exact.js";
 import { byName } from "./goals.js";
 import type { Goal, PieceJob, Plan } from "./job.js";
@@ -81,11 +81,15 @@ export function* waysOf(
     hasWhole = true;
     yield { whole, isFallback: false, plan };
   }
-  const isBounded =
-    entries.some(({ route }) => route.isAnytime && route.on.grounds) &&
-    model.groundings() < Infinity;
-  if (!hasWhole || isBounded) yield { isFallback: false, plan };
-  else yield { isFallback: true, plan: { ...plan, mostCompiling: USUAL_STEPS.any } };
+  const takesAnyNetwork = entries.some(({ route }) => route.isAnytime && route.on.grounds);
+  if (!hasWhole || (takesAnyNetwork && model.groundings() < Infinity))
+    return yield { isFallback: false, plan };
+  // The routes that are left take only small networks, so a large one is not made just to be refused.
+  const priced = entries.filter(({ route }) => route.price !== undefined);
+  yield {
+    isFallback: true,
+    plan: { named: method, entries: priced, mostCompiling: SCHEDULE.instant },
+  };
 }
 
 /** The result of the first way that has one. A way passes by refusing, or by returning undefined. */

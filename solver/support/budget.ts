@@ -22,8 +22,8 @@ export interface RunOptions {
   readonly steps?: number;
   readonly onProgress?: (progress: Progress) => void;
   /**
-   * Once `aborted` is true, the search ends as if its time were up. If it has no answer half a second later, the
-   * call is refused. It is read while the solver runs.
+   * Once `aborted` is true, the search ends as if its time were up. A lifting, a grounding or a count that the first answer
+   * needs gets about half a second more, and then the call throws. It is read while the solver runs.
    */
   readonly signal?: { readonly aborted: boolean };
 }
@@ -35,7 +35,7 @@ const [PRIOR_STEPS, FASTEST] = [3e8, 1.5];
 const GLANCE = 3e5;
 const MS_BETWEEN_REPORTS = 100;
 
-/** Ends compiling or a solve at once: the time is up and the task has an answer, or the caller has aborted. */
+/** Ends a lifting, a grounding or a count at once: the time is up and the task has an answer, or the caller has aborted. */
 class Interrupted extends InputError {
   constructor() {
     super("stopped before there was any answer");
@@ -76,23 +76,18 @@ class Meter {
     if ((this.spent += steps) < this.#nextGlance) return;
     this.#nextGlance = this.spent + GLANCE;
     this.read();
-    this.#checkAbort();
     if (this.#progress.stage) this.report({ steps: this.spent }, steps > SCHEDULE.instant);
   }
 
   poll(steps: number): boolean {
     if ((this.#unseen += steps) < GLANCE) return false;
     this.#unseen = 0;
-    const isOver = this.read() >= this.deadline || this.options.signal?.aborted;
-    if (isOver && this.hasAnswer()) throw new Interrupted();
-    this.#checkAbort();
-    return true;
-  }
-
-  #checkAbort(): void {
-    if (!this.options.signal?.aborted) return;
+    const isAborted = this.options.signal?.aborted === true;
+    if ((this.read() >= this.deadline || isAborted) && this.hasAnswer()) throw new Interrupted();
+    if (!isAborted) return true;
     this.#abortedAt ??= performance.now();
     if (performance.now() - this.#abortedAt > SCHEDULE.graceMs) throw new Interrupted();
+    return true;
   }
 
   get stepsPerMs(): number {

@@ -216,6 +216,8 @@ export const SAMPLING = {
   /** Learning samples by default for up to `mostWeights` weights, if the budget pays for `leastDraws` draws. */
   mostWeights: 60,
   leastDraws: 400,
+  /** Where no other method covers the data, a draw may cost this many times as much. */
+  lastResort: 10,
   /** The largest share of the work on marginals that goes into burning in. */
   burnIn: 0.25,
 } as const;

@@ -18,6 +18,7 @@ export class Messages {
   /** Beside `scopes`: where the message to that variable begins, and how many such a ground variable gets. */
   readonly #start: Int32Array;
   readonly #degree: Float64Array;
+  readonly #valueStart: Int32Array;
   readonly #messages: Float64Array;
   /** For the factor at hand, side by side as its messages: what its variables tell it, and its new messages. */
   readonly #cavities: Float64Array;
@@ -44,6 +45,7 @@ export class Messages {
     }
     this.#messages = new Float64Array(this.#start[scopes.length]);
     [this.#cavities, this.#fresh, this.#totals] = [0, 0, 0].map(() => new Float64Array(longest));
+    this.#valueStart = valueStarts(sizes);
     this.fields = new Float64Array(valueCount(sizes));
   }
 
@@ -51,7 +53,7 @@ export class Messages {
   round(damping: number): boolean | undefined {
     const { structure, twins } = this.graph;
     const { scopeStart, scopes, sizes } = structure;
-    const first = valueStarts(sizes);
+    const first = this.#valueStart;
     const [start, messages, fresh, { fields }] = [this.#start, this.#messages, this.#fresh, this];
     let converged = true;
     for (let f = 0; f < factorCount(structure); f++) {
@@ -93,7 +95,7 @@ export class Messages {
   }
 
   marginals(): Float64Array {
-    const first = valueStarts(this.graph.structure.sizes);
+    const first = this.#valueStart;
     const marginals = this.fields.map(Math.exp);
     for (let v = 0; v + 1 < first.length; v++) {
       let total = 0;
@@ -107,7 +109,7 @@ export class Messages {
   betheLogZ(): number {
     const { structure, variableCopies, factorCopies } = this.graph;
     const { sizes, scopeStart, scopes } = structure;
-    const [first, marginals] = [valueStarts(sizes), this.marginals()];
+    const [first, marginals] = [this.#valueStart, this.marginals()];
     const entropies = new Float64Array(sizes.length);
     let logZ = 0;
     for (let v = 0; v < sizes.length; v++) {
@@ -140,7 +142,7 @@ export class Messages {
 
   #sumFields(): boolean {
     const { scopes, sizes } = this.graph.structure;
-    const first = valueStarts(sizes);
+    const first = this.#valueStart;
     const fields = this.fields.fill(0);
     for (let k = 0; k < scopes.length; k++) {
       for (let i = this.#start[k], at = first[scopes[k]]; i < this.#start[k + 1]; i++) {
@@ -156,8 +158,8 @@ export class Messages {
   /** For each variable and value: ln Σ over the factor's other variables of exp(score + their cavities). */
   #compute(f: number): void {
     const { structure } = this.graph;
-    const { sizes, scopeStart, scopes } = structure;
-    const first = valueStarts(sizes);
+    const { scopeStart, scopes } = structure;
+    const first = this.#valueStart;
     const base = this.#start[scopeStart[f]];
     for (let k = scopeStart[f]; k < scopeStart[f + 1]; k++) {
       for (let i = this.#start[k], at = first[scopes[k]]; i < this.#start[k + 1]; i++, at++) {
