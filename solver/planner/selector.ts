@@ -82,8 +82,10 @@ export function* waysOf(
     yield { whole, isFallback: false, plan };
   }
   const takesAnyNetwork = entries.some(({ route }) => route.isAnytime && route.on.grounds);
-  if (!hasWhole || (takesAnyNetwork && model.groundings() < Infinity))
-    return yield { isFallback: false, plan };
+  if (!hasWhole || (takesAnyNetwork && model.groundings() < Infinity)) {
+    yield { isFallback: false, plan };
+    return;
+  }
   // The routes that are left take only small networks, so a large one is not made just to be refused.
   const priced = entries.filter(({ route }) => route.price !== undefined);
   yield {
