@@ -17,9 +17,9 @@ const LARGE_FILE = 100_000;
 
 const words = process.argv.slice(2);
 if (!isSolving(words)) await import("./all-commands.js");
-else if (isLongFromTheStart(words))
-  {(await import("./supervisor.js")).supervise(SOLVING_BUNDLE, words);}
-else await import(SOLVING_BUNDLE.href);
+else if (isLongFromTheStart(words)) {
+  (await import("./supervisor.js")).supervise(SOLVING_BUNDLE, words);
+} else await import(SOLVING_BUNDLE.href);
 
 function isSolving(words: readonly string[]): boolean {
   return SOLVING_COMMANDS.includes(words[0]) && !words.some((word) => /^(-h|--help)$/.test(word));

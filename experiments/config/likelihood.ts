@@ -1,4 +1,14 @@
-import { type DomainOption, fitInClosedForm, InputError, type Model, type ModelOptions, parameterNames, parseData, type Statistics, summarize } from "../../solver/index.js";
+import {
+  type DomainOption,
+  fitInClosedForm,
+  InputError,
+  type Model,
+  type ModelOptions,
+  parameterNames,
+  parseData,
+  type Statistics,
+  summarize,
+} from "../../solver/index.js";
 import { beside } from "../files/files.js";
 import type { ModelEntry } from "./schema.js";
 

@@ -52,9 +52,9 @@ async function attempt(run, { truth }, label) {
   try {
     return await run();
   } catch (error) {
-    if (error instanceof UnsatisfiableError)
-      {assert.is(truth.logZ, -Infinity, `${label}: ${error.message}`);}
-    else if (!(error instanceof UnsupportedError)) throw new Error(label, { cause: error });
+    if (error instanceof UnsatisfiableError) {
+      assert.is(truth.logZ, -Infinity, `${label}: ${error.message}`);
+    } else if (!(error instanceof UnsupportedError)) throw new Error(label, { cause: error });
     return undefined;
   }
 }
@@ -215,8 +215,9 @@ test("a method covers by name whatever the planner uses it on, at any size", asy
     const options = { evidence: own.model.evidence, domain: { a: size }, steps: STEPS };
     const steps = [];
     const onStep = (step) => step.logZ === undefined || steps.push(step);
-    for (const task of [query, bounds])
-      {await attempt(() => task(model, { ...options, onStep }, APPROXIMATE), own, own.feature);}
+    for (const task of [query, bounds]) {
+      await attempt(() => task(model, { ...options, onStep }, APPROXIMATE), own, own.feature);
+    }
     // A method that was used on some pieces only need not cover the others.
     const pieces = new Set(steps.map(({ number }) => number));
     const isOn = (method, piece) =>
