@@ -13,17 +13,21 @@ export function checkModes(
   sources: readonly Drawable[],
   point: Float64Array,
   all: Budget,
-): { logLikelihood: number; runsTo?: Runaway } {
-  let logLikelihood = 0;
+): { logLikelihood: number; error: number; runsTo?: Runaway } {
+  let [logLikelihood, error] = [0, 0];
   let runsTo: Runaway | undefined;
   for (const [s, { sample, map, simulatorAt }] of sources.entries()) {
     const { worlds, counts } = sample;
     const modes = simulatorAt(point).modes(
       all.share(1 / (sources.length - s)).safeFor(Infinity),
-      NATS,
+      NATS / worlds.length,
     );
     const logZ = modes.length > 0 ? logSumExp(modes.map((mode) => mode.logZ)) : NaN;
     logLikelihood += dot(map.weightsAt(point), counts) - worlds.length * logZ;
+    error = Math.hypot(
+      error,
+      ...modes.map((mode) => worlds.length * Math.exp(mode.logZ - logZ) * mode.error),
+    );
 
     const data = parameterCounts(map, counts, point.length);
     for (const mode of modes.filter((own) => own.logZ - logZ > Math.log(FAR.mass))) {
@@ -34,7 +38,7 @@ export function checkModes(
       );
     }
   }
-  return { logLikelihood, runsTo };
+  return { logLikelihood, error, runsTo };
 }
 
 /** A count in some worlds of the model, beside that in the data. */

@@ -28,6 +28,8 @@ const LONGEST_MOVE = 2;
 /** The prior's standard deviation for the start, which must be finite. */
 const START_PRIOR = 5;
 
+/** An error of the log-likelihood is worth a warning past so many nats, and this share of it. */
+const ROUGH = { nats: 0.3, share: 0.01 };
 const MAY_MISS_WORLDS =
   "hard formulas may keep the chains from some worlds, and then these weights are off and their likelihood is too high; check them by --method exact on a small domain";
 
@@ -127,7 +129,7 @@ export function fitBySampling(
     here.length <= Math.max(3 * here.noise, NOISE.enough) &&
     here.noise <= NOISE.most * Math.sqrt(names.length);
   const point = converged ? here.point.map((weight, i) => weight + here.step[i]) : here.point;
-  const { logLikelihood, runsTo } = checkModes(sources, point, all);
+  const { logLikelihood, error, runsTo } = checkModes(sources, point, all);
   const far = converged ? runsTo : (escape ?? runsTo);
   const degeneracy = far && degeneracyWarning(names, far);
   const { least, most, frozen } = here.moments;
@@ -139,6 +141,15 @@ export function fitBySampling(
     ...(still
       ? [
           `no chain has changed the count of ${still}: hard formulas fix it, or keep the chains from moving, so these weights may be far off; try --method exact or a bound`,
+        ]
+      : []),
+  ];
+  const isRough = error > Math.max(ROUGH.nats, ROUGH.share * Math.abs(logLikelihood));
+  const cautions = [
+    ...(sources.some(({ simulatorAt }) => simulatorAt(point).mayFreeze) ? [MAY_MISS_WORLDS] : []),
+    ...(isRough
+      ? [
+          `the log-likelihood has a standard error of about ${Number(error.toPrecision(1))}; try more --time`,
         ]
       : []),
   ];
@@ -158,10 +169,7 @@ export function fitBySampling(
               .filter(isAtEdge)
               .map((i) => names[i])
           : [],
-      warnings:
-        warnings.length === 0 && sources.some(({ simulatorAt }) => simulatorAt(point).mayFreeze)
-          ? [MAY_MISS_WORLDS]
-          : warnings,
+      warnings: warnings.length > 0 ? warnings : cautions,
       errors: warnings.length > 0 ? undefined : here.information.standardErrors,
     }),
   };

@@ -73,7 +73,7 @@ export interface Simulator {
   modes(
     budget: Budget,
     nats: number,
-  ): { readonly logZ: number; readonly counts: ArrayLike<number> }[];
+  ): { readonly logZ: number; readonly error: number; readonly counts: ArrayLike<number> }[];
 }
 
 export interface Variant {

@@ -49,6 +49,7 @@ export const simulation: Simulation<Population> = {
         if (found.length > 1 && modes.length === 1) weighModes(modes, budget, isEnough);
         return modes.map(({ weight, pilot }) => ({
           logZ: weight.logZ,
+          error: weight.error,
           counts: pilot.state.counts().counts,
         }));
       },
