@@ -57,7 +57,7 @@ test("the README's commands run, and print what it shows", () => {
   succeeds("infer learned.mln", cwd);
 });
 
-test("the tutorial's commands run, print what it shows, and write what it names", () => {
+slowTest("the tutorial's commands run, print what it shows, and write what it names", () => {
   const page = "docs/tutorial.md";
   const names = ["club.mln", "swept.mln", "club.db", "new.db", "peers.json"];
   const texts = ["mln", "db", "json"].flatMap((language) => blocks(page, language));
@@ -131,7 +131,7 @@ test("the code, model and config examples run", async () => {
   assert.ok(rows.length > 0 && rows.every((row) => row.status === "ok" && row["Cancer(x)"] > 0));
 });
 
-test("the examples of a peer and of a sweep over time run", () => {
+slowTest("the examples of a peer and of a sweep over time run", () => {
   // The package is not installed here.
   const cwd = folder({
     "peer.json": blocks("docs/peers.md", "json")[0],
@@ -176,7 +176,7 @@ test("the Python example runs", () => {
   assert.match(run.stdout, /^-1 -1\.524351\d* 0\.\d+\n0 .*\n1 .*\n$/);
 });
 
-test("every config in the manual of experiments runs, and draws what it asks for", () => {
+slowTest("every config in the manual of experiments runs, and draws what it asks for", () => {
   const [, ...configs] = blocks("docs/experiments.md", "json");
   const cwd = folder({
     "uai/a.uai": "MARKOV 1 2 1 1 0 2 1 3",

@@ -106,7 +106,7 @@ slowTest("long work shows its interval, and Ctrl-C prints the best answer so far
   assert.ok(lower < upper && upper < 1.1 * lower, stdout);
 });
 
-test("the network methods run in configs, on UAI files too", () => {
+slowTest("the network methods run in configs, on UAI files too", () => {
   const methods = ["exact", "wmb", "mean-field", "sampling", "lbp"];
   const cwd = folder({
     "n.uai": BAYES,
@@ -151,7 +151,7 @@ test("--out writes the competition's result files", () => {
   rejects("query complete-graph --param W=1 --out q.MAR", cwd, /variables of a UAI model/);
 });
 
-test("the bundle of the solving commands answers, and refuses flags, as the modules do", () => {
+slowTest("the bundle of the solving commands answers, and refuses flags, as the modules do", () => {
   const modules = join(dirname(CLI), "all-commands.js");
   for (const words of [
     "query friends-smokers --param W=1 --json",

@@ -107,7 +107,7 @@ test("random evidence is seeded, has distinct atoms, and grows by extension", as
   await refuses(() => draw({ predicate: "Hue", facts: 1 }), /would break the ! of Hue/);
 });
 
-test("a config sweeps the amount of evidence, under renaming and under colours", async () => {
+slowTest("a config sweeps the amount of evidence, under renaming and under colours", async () => {
   const models = [
     { file: "m.mln", randomEvidence: { predicate: "Knows", facts: [0, 7], seed: 3 } },
   ];

@@ -2,6 +2,7 @@
 import { test } from "uvu";
 import * as assert from "uvu/assert";
 import { close, folder, readCsv, rejects, succeeds } from "../support/helpers.js";
+import { slowTest } from "../support/thorough.js";
 
 const COIN = "t = 1\nHeads(t)\nW Heads(x)";
 const UAI = "MARKOV 1 2 1 1 0 2 1 3";
@@ -71,7 +72,7 @@ test("rows that only a misnamed column tells apart are refused with its name", (
   rejects("run c.json", cwd, /known.csv:3: .*nothing matches the column weight/);
 });
 
-test("compare --check says when it has compared nothing, and still passes", () => {
+slowTest("compare --check says when it has compared nothing, and still passes", () => {
   const cwd = folder({
     "m.mln": COIN,
     "c.json": { models: ["m.mln"], params: { W: 0 }, methods: ["exact"] },

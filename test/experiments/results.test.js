@@ -75,7 +75,7 @@ slowTest("a run keeps the rows of another sweep, and rebuilds a page that exists
   assert.is(readFile(cwd, "results/index.html"), "my own page");
 });
 
-test("repeated cells are named", () => {
+slowTest("repeated cells are named", () => {
   const cwd = finished();
   writeFileSync(join(cwd, "results/e.csv"), readFile(cwd, "results/e.csv").repeat(2));
   assert.match(

@@ -220,7 +220,7 @@ test("one reading lists every method at its x, those that coincide too", () => {
   ]);
 });
 
-test("panels that cannot be drawn are refused before the first cell", () => {
+slowTest("panels that cannot be drawn are refused before the first cell", () => {
   for (const [figure, message] of [
     [{ x: "W", y: "log_z", panels: "colour" }, /figures\[0\]: unknown column colour/],
     [{ x: "W", panels: [{ y: "log_z" }, { y: "domain", color: "ms" }] }, /all heat maps/],

@@ -10,7 +10,7 @@ import { BUILT_IN } from "../../dist/solver/methods/table.js";
 import { newtonSettings } from "../../dist/solver/tasks/options.js";
 import { atMost, close, folder, refuses, rejects, succeeds } from "../support/helpers.js";
 import { randomModel, seeded, worldScores } from "../support/random-models.js";
-import { portion } from "../support/thorough.js";
+import { portion, slowTest } from "../support/thorough.js";
 
 const logSumExp = (scores) => {
   const top = scores.reduce((a, b) => Math.max(a, b));
@@ -118,7 +118,7 @@ test("mini-buckets and the pair bound give a lower bound with its gradient, wher
   }
 });
 
-test("weights are recovered from worlds that are sampled from them", async () => {
+slowTest("weights are recovered from worlds that are sampled from them", async () => {
   const atoms = ["P(A)", "P(B)", "P(C)", "Q(A)", "Q(B)", "Q(C)"];
   const [P, Q] = [
     ["atom", "P", ["x"]],

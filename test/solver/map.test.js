@@ -108,7 +108,7 @@ test("what is too wide to solve is not called optimal", async () => {
   assert.ok(!optimal && upper > score && upper < 1.2 * score, `${score} ${upper}`);
 });
 
-test("a search that finds no world says whether there is none", async () => {
+slowTest("a search that finds no world says whether there is none", async () => {
   const pigeons = (count) =>
     parseModel(`p = ${count}\nh = ${count - 1}\nIn(p, h!)\nx != y => !(In(x, h) ^ In(y, h)).`);
   await refuses(() => mostProbable(pigeons(4)), /unsatisfiable/);

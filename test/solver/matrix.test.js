@@ -17,7 +17,7 @@ import { withRoutes } from "../support/engines.js";
 import { FEATURES, modelWith } from "../support/features.js";
 import { atMost, close } from "../support/helpers.js";
 import { bruteForce, worldScores } from "../support/random-models.js";
-import { portion, some } from "../support/thorough.js";
+import { portion, slowTest, some } from "../support/thorough.js";
 
 const STEPS = 2e7;
 
@@ -157,33 +157,36 @@ function dataOf({ model, scores }) {
   return { texts, likelihoodAt };
 }
 
-test("each learner's likelihood is the true one at its weights, or below it, or is refused", async () => {
-  const learners = [
-    ...ROUTES.filter(({ route }) => route.gives.includes("gradient")),
-    ...["sampling", "pseudo", undefined].map((method) => ({ method, name: method ?? "default" })),
-  ];
-  const cases = CASES.filter(({ model }) => !model.evidence);
-  const cells = some(cases.flatMap((own) => learners.map((learner) => [own, learner])));
-  let answered = 0;
-  for (const [own, { method, name, table }] of cells) {
-    const label = `${own.feature} by ${name}`;
-    const { texts, likelihoodAt } = dataOf(own);
-    const options = { method, refit: true, prior: 1, steps: 5 * STEPS };
-    const found = await attempt(
-      () => learn(parseModel(own.model.text), texts, options, table),
-      own,
-      label,
-    );
-    if (!found) continue;
-    answered++;
-    const truth = likelihoodAt(found.model);
-    if (found.method === "exact") close(found.logLikelihood, truth, 1e-8, label);
-    else if (found.method === "pseudo") atMost(found.logLikelihood, 0, label);
-    else if (found.method !== "sampling") atMost(found.logLikelihood, truth, label, 1e-11);
-    else if (found.converged && !found.warnings) close(found.logLikelihood, truth, 1, label);
-  }
-  assert.ok(answered > 0.6 * cells.length, `${answered} of ${cells.length} answered`);
-});
+slowTest(
+  "each learner's likelihood is the true one at its weights, or below it, or is refused",
+  async () => {
+    const learners = [
+      ...ROUTES.filter(({ route }) => route.gives.includes("gradient")),
+      ...["sampling", "pseudo", undefined].map((method) => ({ method, name: method ?? "default" })),
+    ];
+    const cases = CASES.filter(({ model }) => !model.evidence);
+    const cells = some(cases.flatMap((own) => learners.map((learner) => [own, learner])));
+    let answered = 0;
+    for (const [own, { method, name, table }] of cells) {
+      const label = `${own.feature} by ${name}`;
+      const { texts, likelihoodAt } = dataOf(own);
+      const options = { method, refit: true, prior: 1, steps: 5 * STEPS };
+      const found = await attempt(
+        () => learn(parseModel(own.model.text), texts, options, table),
+        own,
+        label,
+      );
+      if (!found) continue;
+      answered++;
+      const truth = likelihoodAt(found.model);
+      if (found.method === "exact") close(found.logLikelihood, truth, 1e-8, label);
+      else if (found.method === "pseudo") atMost(found.logLikelihood, 0, label);
+      else if (found.method !== "sampling") atMost(found.logLikelihood, truth, label, 1e-11);
+      else if (found.converged && !found.warnings) close(found.logLikelihood, truth, 1, label);
+    }
+    assert.ok(answered > 0.6 * cells.length, `${answered} of ${cells.length} answered`);
+  },
+);
 
 const APPROXIMATE = withRoutes((_, method) => method !== "exact");
 

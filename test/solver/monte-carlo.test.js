@@ -4,6 +4,7 @@ import { test } from "uvu";
 import * as assert from "uvu/assert";
 import { close } from "../support/helpers.js";
 import { seeded } from "../support/random-models.js";
+import { slowTest } from "../support/thorough.js";
 
 const GRAPH = "E(p, p)\n!E(x, x).\nE(x, y) => E(y, x).";
 const TRIANGLES = parseModel(`${GRAPH}\nEdge/2 E(x, y)\nTriangle/6 E(x, y) ^ E(y, z) ^ E(x, z)`);
@@ -49,7 +50,7 @@ test("sampling finds the exact weights and errors", async () => {
   agree(await by("sampling"), await by("exact"));
 });
 
-test("so it does with a query, several worlds and a `!`", async () => {
+slowTest("so it does with a query, several worlds and a `!`", async () => {
   const model = parseModel(
     "c = {A, B, C}\nKind(p, c!)\nLinks(p, p)\nKind(x, A)\nLinks(x, y) ^ Kind(x, k) ^ Kind(y, k)",
   );

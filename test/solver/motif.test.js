@@ -10,7 +10,7 @@ import {
 import { atMost, close, refuses, solve } from "../support/helpers.js";
 import { checkMotifBound } from "../support/motif-check.js";
 import { bundled, THREE_VARIABLES } from "../support/reference.js";
-import { portion } from "../support/thorough.js";
+import { portion, slowTest } from "../support/thorough.js";
 
 const GRAPH = "E(p, p)\n!E(x, x).\nE(x, y) => E(y, x).";
 const TRANSITIVE = "L(p, p)\nL(x, y) ^ L(y, z) => L(x, z).";
@@ -58,20 +58,23 @@ test("it stays above the counts of triangle-free graphs, partial orders and tran
   }
 });
 
-test("on the paper's three-variable models it lies between the truth and the reference", async () => {
-  for (const { model, domain, params, logZ, error, upper } of THREE_VARIABLES.filter(
-    ({ params: { W = 0 } }) => W === 0,
-  )) {
-    const found = await infer(bundled(model), {
-      method: "motif",
-      domain,
-      params,
-      size: model === "ppi" ? 5 : 4,
-    });
-    atMost(logZ - error, found.logZ, JSON.stringify(params));
-    atMost(found.logZ, upper, JSON.stringify(params));
-  }
-});
+slowTest(
+  "on the paper's three-variable models it lies between the truth and the reference",
+  async () => {
+    for (const { model, domain, params, logZ, error, upper } of THREE_VARIABLES.filter(
+      ({ params: { W = 0 } }) => W === 0,
+    )) {
+      const found = await infer(bundled(model), {
+        method: "motif",
+        domain,
+        params,
+        size: model === "ppi" ? 5 : 4,
+      });
+      atMost(logZ - error, found.logZ, JSON.stringify(params));
+      atMost(found.logZ, upper, JSON.stringify(params));
+    }
+  },
+);
 
 test("tiny masses and a million individuals do not break it", async () => {
   for (const [domain, Edge] of [

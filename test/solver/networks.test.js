@@ -114,23 +114,32 @@ test("sampled marginals lie within four reported errors", async () => {
   assert.ok(all > 200 && within >= 0.95 * all, `${within} of ${all}`);
 });
 
-test("mini-buckets tighten with passes on a frustrated grid, and every method nears the truth", async () => {
-  const model = parseUai(grid(9, 9, 1, 1.5).text);
-  const run = (method, maxIterations) => infer(model, { method, maxIterations });
-  const exact = await run("exact");
-  const [first, later, lower] = [await run("wmb", 1), await run("wmb", 6), await run("mean-field")];
-  assert.ok(first.logZ > later.logZ + 0.5 && later.logZ >= exact.logZ && exact.logZ >= lower.logZ);
-  close(later.logZ, exact.logZ, 1.5);
-  close(lower.logZ, exact.logZ, 1.5);
-  const sampled = await run("sampling", 150);
-  close(sampled.logZ, exact.logZ, 4 * sampled.logZError + 1e-6);
-  for (const [key, p] of Object.entries(exact.marginals)) {
-    close(sampled.marginals[key], p, 0.06, key);
-  }
-  for (const method of ["trw-l", "ltrw-ce", "pair"]) {
-    atMost(exact.logZ, (await run(method)).logZ, method);
-  }
-});
+slowTest(
+  "mini-buckets tighten with passes on a frustrated grid, and every method nears the truth",
+  async () => {
+    const model = parseUai(grid(9, 9, 1, 1.5).text);
+    const run = (method, maxIterations) => infer(model, { method, maxIterations });
+    const exact = await run("exact");
+    const [first, later, lower] = [
+      await run("wmb", 1),
+      await run("wmb", 6),
+      await run("mean-field"),
+    ];
+    assert.ok(
+      first.logZ > later.logZ + 0.5 && later.logZ >= exact.logZ && exact.logZ >= lower.logZ,
+    );
+    close(later.logZ, exact.logZ, 1.5);
+    close(lower.logZ, exact.logZ, 1.5);
+    const sampled = await run("sampling", 150);
+    close(sampled.logZ, exact.logZ, 4 * sampled.logZError + 1e-6);
+    for (const [key, p] of Object.entries(exact.marginals)) {
+      close(sampled.marginals[key], p, 0.06, key);
+    }
+    for (const method of ["trw-l", "ltrw-ce", "pair"]) {
+      atMost(exact.logZ, (await run(method)).logZ, method);
+    }
+  },
+);
 
 test("belief propagation is exact on a tree with many values, and on one long clause", async () => {
   for (const text of [

@@ -58,17 +58,20 @@ test("with next to no budget the answer is a finished one, and is marked as unch
   assert.match(doubtsOf(answer)[0], /no other method could check/);
 });
 
-test("orbits that can be counted stay exact beside others of their predicate that cannot", async () => {
-  const text = (size) =>
-    `p = 2000 {A}; c = ${size}; S(p); F(c, c); 0.002 x != A ^ y != A ^ (S(x) <=> S(y)); 0.01 S(x); 1 S(A) ^ F(a, b) ^ F(b, d) ^ !F(a, d)`;
-  const small = await query(modelOf(text(3)));
-  assert.equal(small.methods, ["exact"]);
-  const { lower, upper } = await bounds(modelOf(text(3)));
-  assert.is(lower, upper);
-  const large = await query(modelOf(text(500)));
-  assert.equal([large.errors["S(x)"], large.errors["F(x,y)"]], [0, null]);
-  for (const { marginals } of [small, large]) close(marginals["S(x)"], 0.999664, 1e-6);
-});
+slowTest(
+  "orbits that can be counted stay exact beside others of their predicate that cannot",
+  async () => {
+    const text = (size) =>
+      `p = 2000 {A}; c = ${size}; S(p); F(c, c); 0.002 x != A ^ y != A ^ (S(x) <=> S(y)); 0.01 S(x); 1 S(A) ^ F(a, b) ^ F(b, d) ^ !F(a, d)`;
+    const small = await query(modelOf(text(3)));
+    assert.equal(small.methods, ["exact"]);
+    const { lower, upper } = await bounds(modelOf(text(3)));
+    assert.is(lower, upper);
+    const large = await query(modelOf(text(500)));
+    assert.equal([large.errors["S(x)"], large.errors["F(x,y)"]], [0, null]);
+    for (const { marginals } of [small, large]) close(marginals["S(x)"], 0.999664, 1e-6);
+  },
+);
 
 test("a relaxation's optimum does not stand in for the one mode that has the mass", async () => {
   const answer = await query(

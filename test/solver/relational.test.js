@@ -143,7 +143,7 @@ test("a queried formula is observed, and evidence pins both directions of an edg
   );
 });
 
-test("mean field reaches the reference lower bounds, and finds a bipartition", async () => {
+slowTest("mean field reaches the reference lower bounds, and finds a bipartition", async () => {
   for (const { model, domain, params, lower, logZ, error } of THREE_VARIABLES) {
     const found = await infer(bundled(model), { method: "mean-field", domain, params });
     atMost(lower, found.logZ, JSON.stringify(params));
