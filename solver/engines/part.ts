@@ -28,7 +28,6 @@ export interface Parts {
  * the engines make of it. Each such view is computed on first use, and none depends on the weights.
  */
 export class Part {
-  readonly copies = 1;
   readonly #views = new Map<(part: Part) => unknown, unknown>();
 
   /**

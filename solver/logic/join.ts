@@ -12,6 +12,13 @@ import type { Theory } from "./theory/theory.js";
 /** The value of a variable that has none yet. */
 export const UNSET = -1;
 
+/** For each slot of a feature: the member that its constant names, or UNSET for a variable. */
+export function constantsOf({ domains }: Theory, { slots }: Feature): number[] {
+  return slots.map(({ role, type, name }) =>
+    role === "constant" ? lookUp(numbering(domains[type]).numbers, name) : UNSET,
+  );
+}
+
 /**
  * How one variable gets its values. A member is *special* if it is in a fact about one of the variable's
  * closed-world atoms, or equal to a term that the variable is compared with. The others, the ordinary ones,
@@ -49,9 +56,7 @@ export class Join {
   ) {
     const { slots, root } = feature;
     this.facts = theory.observations.facts();
-    this.values = slots.map(({ role, type, name }) =>
-      role === "constant" ? lookUp(numbering(theory.domains[type]).numbers, name) : UNSET,
-    );
+    this.values = constantsOf(theory, feature);
     const bound = new Set(range(slots.length).filter((slot) => slots[slot].role === "constant"));
     for (;;) {
       const open = range(slots.length).filter(

@@ -134,13 +134,6 @@ function connect(decisive: boolean, soFar: Residual, part: Residual): Residual {
   return whole;
 }
 
-/** The members of a feature's constants. Its variables get 0. */
-export function constantsOf({ domains }: Theory, { slots }: Feature): number[] {
-  return slots.map(({ role, type, name }) =>
-    role === "constant" ? (numbering(domains[type]).numbers.get(name) ?? 0) : 0,
-  );
-}
-
 /** The plain interpretation: `values` has a member for each slot, and a quantifier visits every member. */
 export function overMembers(
   { domains }: Theory,

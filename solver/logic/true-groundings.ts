@@ -3,9 +3,9 @@ import { counted, UnsupportedError } from "../support/errors.js";
 import { LIMITS } from "../support/limits.js";
 import { exactProduct, range } from "../support/numeric.js";
 import { type Facts, TRUE } from "./facts.js";
-import { UNSET } from "./join.js";
+import { constantsOf, UNSET } from "./join.js";
 import { isQuantified, type Leaf, leafNodes } from "./resolve.js";
-import { constantsOf, simplify } from "./simplify.js";
+import { simplify } from "./simplify.js";
 import type { Feature } from "./theory/features.js";
 import type { Theory } from "./theory/theory.js";
 import { AtomNumbers, polynomialOf } from "./truth-table.js";
@@ -67,7 +67,7 @@ function countConjunction(
 
   const values = slots.map(() => UNSET);
   for (const [slot, member] of constantsOf(world, feature).entries()) {
-    if (slots[slot].role !== "constant") continue;
+    if (member === UNSET) continue;
     if (![UNSET, member].includes(values[same.find(slot)])) return 0n;
     values[same.find(slot)] = member;
   }

@@ -1,4 +1,5 @@
-import { constantsOf, overMembers, simplify } from "../../logic/simplify.js";
+import { constantsOf } from "../../logic/join.js";
+import { overMembers, simplify } from "../../logic/simplify.js";
 import { addTo } from "./places.js";
 import type { State } from "./state.js";
 

@@ -1,5 +1,6 @@
+import { constantsOf } from "../../logic/join.js";
 import { leafNodes } from "../../logic/resolve.js";
-import { constantsOf, overMembers, simplify } from "../../logic/simplify.js";
+import { overMembers, simplify } from "../../logic/simplify.js";
 import { atomKey, blockOf } from "../../logic/symmetry/atoms.js";
 import { walkPatterns } from "../../logic/symmetry/patterns.js";
 import type { Feature } from "../../logic/theory/features.js";

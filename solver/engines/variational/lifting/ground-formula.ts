@@ -1,7 +1,7 @@
 import { TRUE, UNKNOWN } from "../../../logic/facts.js";
-import { Join, type JoinStep, UNSET } from "../../../logic/join.js";
+import { constantsOf, Join, type JoinStep, UNSET } from "../../../logic/join.js";
 import type { AtomNode, Leaf } from "../../../logic/resolve.js";
-import { type Case, constantsOf, signed, simplify, truthOf } from "../../../logic/simplify.js";
+import { type Case, signed, simplify, truthOf } from "../../../logic/simplify.js";
 import {
   type Atom,
   atomKey,

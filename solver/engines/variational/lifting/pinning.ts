@@ -1,4 +1,4 @@
-import { constantsOf } from "../../../logic/simplify.js";
+import { constantsOf } from "../../../logic/join.js";
 import { type Atom, atomKey, atomOrbit, blockOf } from "../../../logic/symmetry/atoms.js";
 import type { BlockTheory } from "../../../logic/symmetry/blocks.js";
 import { getOrCreate } from "../../../support/collections.js";
