@@ -119,8 +119,11 @@ export default defineConfig(
   layer("experiments", [above("cli"), solverInternals]),
   layer("explorer", [above("cli", "experiments"), solverInternals, system]),
   layer("report", [
-    above("cli", "experiments", "explorer", "solver"),
-    ["^lifted-trw", "The report never calls the solver."],
+    above("cli", "experiments", "explorer"),
+    [
+      "^lifted-trw|(^|/)solver/(?!formats/csv-dialect[.]js$)",
+      "The report never calls the solver, and shares only its CSV dialects.",
+    ],
   ]),
   layer("cli", [solverInternals]),
 );

@@ -1,6 +1,13 @@
 // Reads CSV files as spreadsheets, R and pandas save them.
 import { CsvError, type Info } from "csv-parse";
 import { parse } from "csv-parse/sync";
+import {
+  dialect,
+  EMPTY_CELL,
+  likeliestDelimiters,
+  LINES_SAMPLED,
+  splitRecord,
+} from "../solver/formats/csv-dialect.js";
 import { type DecimalMark, decimalMarkOf, readNumber } from "./numbers.js";
 import type { ResultRow } from "./results.js";
 
@@ -30,12 +37,8 @@ export interface Parsed {
   readonly info: Info;
 }
 
-const DELIMITERS = [",", ";", "\t", "|", " "];
 /** Titles and the like may stand above the header. */
 const LINES_SEARCHED = 20;
-const LINES_SAMPLED = 200;
-/** How R, pandas and spreadsheets write an empty cell. */
-const NOTHING = /^(|NA|NaN|#?N\/A|null|None)$/i;
 
 /** All rows of a small file. `header` says in words what its header needs. */
 export function readSheet(
@@ -64,35 +67,23 @@ export function layoutOf(
   { isHeader, known }: Pick<Form, "isHeader" | "known">,
 ): SheetLayout | undefined {
   const lines = start.split(/\r\n|\n|\r/);
-  for (const [i, line] of lines.slice(0, LINES_SEARCHED).entries()) {
-    for (const delimiter of DELIMITERS) {
-      const header = namesOf(cellsOf(line, delimiter), known);
-      if (!isHeader(header)) continue;
-      const sample = lines.slice(i + 1, -1).slice(0, LINES_SAMPLED);
-      const mark = decimalMarkOf(sample.flatMap((row) => cellsOf(row, delimiter)));
-      return { delimiter, line: i + 1, header, mark };
-    }
-  }
-  return undefined;
+  const top = lines.slice(0, LINES_SEARCHED);
+  const namesIn = (line: string, delimiter: string): string[] =>
+    namesOf(cellsOf(line, delimiter), known);
+  const [delimiter] = likeliestDelimiters(top, (line, own) => isHeader(namesIn(line, own)));
+  const i = top.findIndex((line) => isHeader(namesIn(line, delimiter)));
+  if (i < 0) return undefined;
+  const sample = lines.slice(i + 1, -1).slice(0, LINES_SAMPLED);
+  const mark = decimalMarkOf(sample.flatMap((row) => cellsOf(row, delimiter)));
+  return { delimiter, line: i + 1, header: namesIn(top[i], delimiter), mark };
 }
 
 export function parserOptions({ delimiter, line }: SheetLayout): object {
   return { ...dialect(delimiter), from_line: line, info: true };
 }
 
-function dialect(delimiter: string): object {
-  return {
-    delimiter,
-    record_delimiter: ["\r\n", "\n", "\r"],
-    relax_column_count: true,
-    relax_quotes: true,
-    ltrim: delimiter.trim() !== "",
-  };
-}
-
 function cellsOf(line: string, delimiter: string): string[] {
-  const records: string[][] = parse(line, { ...dialect(delimiter), skip_records_with_error: true });
-  return records[0]?.map(plainText) ?? [];
+  return splitRecord(line, delimiter)?.map(plainText) ?? [];
 }
 
 /** A known column may have any letter case, and spaces or nothing for its `_`, unless a parameter is spelt like it. */
@@ -139,7 +130,7 @@ export function rowReader(
     }
     const read = (column: string, cell = ""): string => {
       if (column === "model" || column === "name") return cell;
-      if (NOTHING.test(cell)) return "";
+      if (EMPTY_CELL.test(cell)) return "";
       if (isText(column)) return cell;
       const value = readNumber(cell, mark);
       if (!Number.isNaN(value)) return String(value);

@@ -1,12 +1,10 @@
-import { CsvError, parse } from "csv-parse/browser/esm/sync";
 import { InputError, type Position, type Source } from "../../support/errors.js";
+import { likeliestDelimiters, LINES_SAMPLED, splitRecord } from "../csv-dialect.js";
 
 export interface Line {
   readonly cells: readonly string[];
   readonly at: Position;
 }
-
-const DELIMITERS = ["\t", ";", ",", "|"];
 
 /** The cells of each line of a table, whatever separates them. Lines from `#` or `%` are comments. */
 export function readTable(source: Source): Line[] {
@@ -14,7 +12,7 @@ export function readTable(source: Source): Line[] {
     ([line]) => !/^\s*([#%]|\/\/)|^[\s,;|"]*$/.test(line),
   );
   const delimiter = findDelimiter(
-    lines.slice(0, 200).map(([line]) => line.replace(/"[^"]*"/g, "q")),
+    lines.slice(0, LINES_SAMPLED).map(([line]) => line.replace(/"[^"]*"/g, "q")),
     source.file,
   );
   const table: Line[] = [];
@@ -22,8 +20,8 @@ export function readTable(source: Source): Line[] {
     const at = { source, offset: lines[i].index };
     const cellsOf = (text: string): string[] | undefined =>
       delimiter === " " || (delimiter === "\t" && !text.includes("\t"))
-        ? split(text.trim().replace(/[^\S\n]+/g, " "), " ")
-        : split(text, delimiter);
+        ? splitRecord(text.trim().replace(/[^\S\n]+/g, " "), " ")
+        : splitRecord(text, delimiter);
     let [text] = lines[i];
     let cells = cellsOf(text);
     // A quoted cell may hold line breaks.
@@ -45,31 +43,13 @@ export function readTable(source: Source): Line[] {
   }));
 }
 
-/** Undefined while a quoted cell is open. */
-function split(text: string, delimiter: string): string[] | undefined {
-  if (!text.includes('"')) return text.split(delimiter);
-  try {
-    const records: string[][] = parse(text, {
-      delimiter,
-      relax_quotes: true,
-      relax_column_count: true,
-      ltrim: delimiter.trim() !== "",
-    });
-    return records.length === 1 ? records[0] : undefined;
-  } catch (error) {
-    if (error instanceof CsvError) return undefined;
-    throw error;
-  }
-}
-
-/** The character that most lines have, or else a space. */
+/** The delimiter that most lines have. A comma between digits may be a decimal mark instead. */
 function findDelimiter(sample: readonly string[], file: string): string {
-  const counts = DELIMITERS.map(
-    (delimiter) => sample.filter((line) => line.trim().includes(delimiter)).length,
+  const [first, second] = likeliestDelimiters(
+    sample,
+    (line, delimiter) => line.trim().includes(delimiter),
+    sample.length / 2,
   );
-  const most = Math.max(...counts);
-  if (2 * most < sample.length || most === 0) return " ";
-  const [first, second] = DELIMITERS.filter((_, i) => counts[i] === most);
   const decimalCommas = sample.every((line) => !/(^|\D),|,(\D|$)/.test(line));
   if (
     first === "," &&

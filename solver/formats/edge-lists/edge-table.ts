@@ -1,4 +1,5 @@
 import { cite, InputError, type Source } from "../../support/errors.js";
+import { EMPTY_CELL } from "../csv-dialect.js";
 import type { Fact } from "../syntax.js";
 import { type Line, readTable } from "./delimited.js";
 
@@ -21,7 +22,8 @@ const LINK_WORD = /^(is[\s_.-]?)?(link|edge|tie|present|connected|exists?)(ed)?$
 const PRESENCE: readonly (readonly [Fact["value"], RegExp])[] = [
   ["true", /^(\+?1([.,]0*)?(e[-+]?0+)?|true|yes)$/i],
   ["false", /^([-+]?0([.,]0*)?(e[-+]?0+)?|false|no)$/i],
-  ["unknown", /^(|\?|NA|NaN|#?N\/A|null|None)$/i],
+  ["unknown", /^\?$/],
+  ["unknown", EMPTY_CELL],
 ];
 
 export interface EdgeTable {
