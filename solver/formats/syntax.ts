@@ -131,14 +131,14 @@ export interface Evidence {
   readonly warnings?: readonly string[];
 }
 
+/** A variable without a `+`, or a constant. */
+export function plainTerm(kind: "variable" | "constant", name: string, at: Position): Term {
+  return { kind, name, perConstant: false, at };
+}
+
 /** `P(x1, x2)`, which stands for every atom of its predicate. */
 export function generalAtom({ name, types, at }: Predicate): AtomExpression {
-  const args = types.map((_, i): Term => ({
-    kind: "variable",
-    name: `x${i + 1}`,
-    perConstant: false,
-    at,
-  }));
+  const args = types.map((_, i) => plainTerm("variable", `x${i + 1}`, at));
   return { kind: "atom", predicate: name, args, bothSigns: false };
 }
 

@@ -36,16 +36,16 @@ export function parseCardinality(tokens: Tokens, predicates: Predicates): Expres
   const parts: AtomExpression[] = [];
   const coefficients: number[] = [];
   let bound = 0;
-  const continues = (symbol: string): boolean => !tokens.peek().startsLine && tokens.accept(symbol);
 
   /** Moves the counts to the left, and the numbers to the right. */
   function summand(sign: number): void {
     const hasNumber = !tokens.is("|");
     const number = hasNumber ? sign * parseWholeNumber(tokens) : sign;
-    if (hasNumber && continues("*")) tokens.expect("|");
-    else if (hasNumber ? !continues("|") : !tokens.accept("|")) return void (bound -= number);
-    if (tokens.peek().kind !== "name") throw tokens.expected("a predicate");
-    const name = tokens.next();
+    if (hasNumber && tokens.acceptOnLine("*")) tokens.expect("|");
+    else if (hasNumber ? !tokens.acceptOnLine("|") : !tokens.accept("|")) {
+      return void (bound -= number);
+    }
+    const name = tokens.expectName("a predicate");
     parts.push(generalAtom({ ...findPredicate(predicates, name.text, undefined, name), at: name }));
     coefficients.push(number);
     tokens.expect("|");
@@ -54,8 +54,8 @@ export function parseCardinality(tokens: Tokens, predicates: Predicates): Expres
   function side(sign: number): void {
     summand(tokens.accept("-") ? -sign : sign);
     for (;;) {
-      if (continues("+")) summand(sign);
-      else if (continues("-")) summand(-sign);
+      if (tokens.acceptOnLine("+")) summand(sign);
+      else if (tokens.acceptOnLine("-")) summand(-sign);
       else return;
     }
   }

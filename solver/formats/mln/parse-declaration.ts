@@ -35,9 +35,7 @@ export function parseType(tokens: Tokens, room: number): TypeDeclaration {
     const at = tokens.peek();
     size = checkDomainSize(name.text, parseConstant(tokens), at);
   }
-  const slack = (["?", "+"] as const).find(
-    (mark) => size && !tokens.peek().startsLine && tokens.accept(mark),
-  );
+  const slack = (["?", "+"] as const).find((mark) => size && tokens.acceptOnLine(mark));
   const members = new Set<string>();
   if (tokens.accept("{")) {
     let previous = "";
@@ -122,8 +120,7 @@ function namesArgument(tokens: Tokens, type: number): boolean {
 export function parsePredicate(tokens: Tokens): Predicate {
   const closed = tokens.accept("*");
   const at = tokens.next();
-  const opens = !tokens.peek().startsLine && tokens.accept("(");
-  const args = opens
+  const args = tokens.acceptOnLine("(")
     ? tokens.list(")", () => {
         const isNamed = namesArgument(tokens, 0);
         const type = tokens.next().text;

@@ -126,10 +126,9 @@ export function joinEvidence(parts: readonly Evidence[]): Evidence {
 
 /** In a query, an argument may also be pracmln's `?x`. */
 export function parseGroundAtom(tokens: Tokens, isQuery = false): GroundAtom {
-  if (tokens.peek().kind !== "name") throw tokens.expected("a predicate");
-  const { text: predicate, source, offset } = tokens.next();
+  const { text: predicate, source, offset } = tokens.expectName("a predicate");
   const at = { source, offset };
-  if (tokens.peek().startsLine || !tokens.accept("(")) return { predicate, args: [], at };
+  if (!tokens.acceptOnLine("(")) return { predicate, args: [], at };
   const args = tokens.list(")", () => {
     tokens.widenToArgument();
     const token = tokens.peek();

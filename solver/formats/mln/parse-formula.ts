@@ -1,5 +1,4 @@
-import { InputError, type Position, UnsupportedError } from "../../support/errors.js";
-import { LIMITS } from "../../support/limits.js";
+import { InputError, type Position } from "../../support/errors.js";
 import type { Comparison, Connective, Expression, Quantifier, Term } from "../syntax.js";
 import type { Ambiguity } from "./ambiguities.js";
 import {
@@ -69,23 +68,12 @@ export function parseFormula(tokens: Tokens, vocabulary: Vocabulary, commas = fa
   const bare = new Set<Expression>();
   /** A bracket that has been read, and turns out to be the first operand of what follows. */
   let readAhead: Expression | undefined;
-  let depth = 0;
   /** Within so many square brackets, Tuffy's conditions have connectives of their own. */
   let conditions = 0;
 
-  function nested(parse: () => Expression): Expression {
-    if (++depth > LIMITS.nesting) {
-      const message = `this formula is nested deeper than the limit of ${LIMITS.nesting} levels`;
-      throw new UnsupportedError(`${message}; split it into several`, tokens.peek());
-    }
-    const expression = parse();
-    depth--;
-    return expression;
-  }
-
   function equivalence(): Expression {
     const left = implication();
-    return tokens.accept("<=>") ? { kind: "iff", parts: [left, nested(equivalence)] } : left;
+    return tokens.accept("<=>") ? { kind: "iff", parts: [left, tokens.nested(equivalence)] } : left;
   }
 
   function implication(): Expression {
@@ -100,7 +88,7 @@ export function parseFormula(tokens: Tokens, vocabulary: Vocabulary, commas = fa
       }
       return body[0];
     }
-    const right = nested(implication);
+    const right = tokens.nested(implication);
     const parts = [body.length > 1 ? ({ kind: "and", parts: body } as const) : body[0], right];
     const implies: Expression = {
       kind: "implies",
@@ -160,7 +148,7 @@ export function parseFormula(tokens: Tokens, vocabulary: Vocabulary, commas = fa
     readAhead = undefined;
     if (known) return known;
     if (tokens.accept("!") || (conditions > 0 && acceptTuffys("NOT"))) {
-      return { kind: "not", body: nested(unary) };
+      return { kind: "not", body: tokens.nested(unary) };
     }
     if (tokens.accept("*")) return atom(true);
     const first = tokens.peek();
@@ -171,7 +159,7 @@ export function parseFormula(tokens: Tokens, vocabulary: Vocabulary, commas = fa
     if (tokens.accept("(")) {
       const isSquare = Number(tokens.source.text[first.offset] === "[");
       conditions += isSquare;
-      const inner = nested(equivalence);
+      const inner = tokens.nested(equivalence);
       conditions -= isSquare;
       bare.delete(inner);
       tokens.expect(")");
@@ -191,7 +179,7 @@ export function parseFormula(tokens: Tokens, vocabulary: Vocabulary, commas = fa
       if (!variable) throw tokens.expected("a variable");
       variables.push(variable);
     } while (tokens.accept(","));
-    const body = nested(() => scopeOf(variables));
+    const body = tokens.nested(() => scopeOf(variables));
     return threshold
       ? { kind: "counting", ...threshold, variables, body }
       : { kind, variables, body };
@@ -227,9 +215,8 @@ export function parseFormula(tokens: Tokens, vocabulary: Vocabulary, commas = fa
   }
 
   function atom(bothSigns: boolean): Expression {
-    if (tokens.peek().kind !== "name") throw tokens.expected("an atom");
-    const name = tokens.next();
-    const args = !tokens.peek().startsLine && tokens.accept("(") ? tokens.list(")", term) : [];
+    const name = tokens.expectName("an atom");
+    const args = tokens.acceptOnLine("(") ? tokens.list(")", term) : [];
     const operator =
       predicates.has(name.text) || args.length !== 2 ? undefined : NAMED.get(name.text);
     if (operator) return { kind: "compare", operator, args };

@@ -6,7 +6,7 @@ import {
   UnsupportedError,
 } from "../../support/errors.js";
 import { LIMITS } from "../../support/limits.js";
-import type { Predicate, Term } from "../syntax.js";
+import { plainTerm, type Predicate, type Term } from "../syntax.js";
 import type { Ambiguity } from "./ambiguities.js";
 import { parseConstant, type Tokens } from "./tokens.js";
 
@@ -47,12 +47,7 @@ export function acceptVariable(tokens: Tokens, { marksVariables }: Vocabulary): 
   }
   if (isMarked) tokens.next();
   tokens.splitAtHyphen();
-  return {
-    kind: "variable",
-    name: (isMarked ? "?" : "") + tokens.next().text,
-    perConstant: false,
-    at,
-  };
+  return plainTerm("variable", (isMarked ? "?" : "") + tokens.next().text, at);
 }
 
 /** The `++` of `t++`, or `--`. In `t--1` the second sign is the number's. */
@@ -100,14 +95,7 @@ export function parseTerm(tokens: Tokens, vocabulary: Vocabulary): Term {
     (next.text === ")" || next.text === ",") &&
     !first.text.includes("-")
   ) {
-    return (
-      acceptVariable(tokens, vocabulary) ?? {
-        kind: "constant",
-        name: tokens.next().text,
-        perConstant: false,
-        at: first,
-      }
-    );
+    return acceptVariable(tokens, vocabulary) ?? plainTerm("constant", tokens.next().text, first);
   }
   let size = 0;
   const continues = (symbol: string, distance = 0): boolean =>
@@ -119,7 +107,7 @@ export function parseTerm(tokens: Tokens, vocabulary: Vocabulary): Term {
     perConstant: false,
     at: args[0].at,
   });
-  const one = ({ at }: Term): Term => ({ kind: "constant", name: "1", perConstant: false, at });
+  const one = ({ at }: Term): Term => plainTerm("constant", "1", at);
 
   function grow(): void {
     if (++size <= LIMITS.nesting) return;
@@ -173,7 +161,7 @@ export function parseTerm(tokens: Tokens, vocabulary: Vocabulary): Term {
       throw tokens.expected(perConstant ? "a variable" : "a variable or a constant");
     }
     if (vocabulary.marksVariables && at.kind === "name") tokens.widenToArgument();
-    return { kind: "constant", name: parseConstant(tokens), perConstant, at };
+    return plainTerm("constant", parseConstant(tokens), at);
   }
 
   function call(): Term {

@@ -1,4 +1,5 @@
-import { InputError, type Position, type Source } from "../../support/errors.js";
+import { InputError, type Position, type Source, UnsupportedError } from "../../support/errors.js";
+import { LIMITS } from "../../support/limits.js";
 
 export interface Token extends Position {
   readonly kind: "name" | "number" | "string" | "symbol" | "end";
@@ -48,6 +49,7 @@ export class Tokens {
   /** Where the last token taken ends. */
   taken = 0;
   #statement = 0;
+  #depth = 0;
 
   constructor(readonly source: Source) {}
 
@@ -102,8 +104,30 @@ export class Tokens {
     return true;
   }
 
+  /** Accepts a symbol unless it starts a new line. */
+  acceptOnLine(symbol: string): boolean {
+    return !this.peek().startsLine && this.accept(symbol);
+  }
+
   expect(symbol: string): void {
     if (!this.accept(symbol)) throw this.expected(`"${symbol}"`);
+  }
+
+  /** Takes a name. `what` says in the error what it should have named. */
+  expectName(what: string): Token {
+    if (this.peek().kind !== "name") throw this.expected(what);
+    return this.next();
+  }
+
+  /** Reads a part of a formula that lies one level deeper. */
+  nested<T>(parse: () => T): T {
+    if (++this.#depth > LIMITS.nesting) {
+      const message = `this formula is nested deeper than the limit of ${LIMITS.nesting} levels`;
+      throw new UnsupportedError(`${message}; split it into several`, this.peek());
+    }
+    const part = parse();
+    this.#depth--;
+    return part;
   }
 
   /** Items between commas, up to and including the closing symbol. */

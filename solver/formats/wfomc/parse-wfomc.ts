@@ -16,6 +16,7 @@ import {
   type Fact,
   type Formula,
   type Model,
+  plainTerm,
   type Predicate,
   type Term,
   termsOf,
@@ -93,8 +94,7 @@ function parseWeighting(
   weighted: Set<string>,
 ): Formula[] {
   const factors = [0, 1].map(() => ({ at: tokens.peek(), value: Number(parseConstant(tokens)) }));
-  if (tokens.peek().kind !== "name") throw tokens.expected("a predicate, as in 2.7 1 aux");
-  const name = tokens.next();
+  const name = tokens.expectName("a predicate, as in 2.7 1 aux");
   if (weighted.has(name.text)) throw new InputError(`${name.text} already has weights`, name);
   weighted.add(name.text);
   const predicate = findPredicate(predicates, name.text, undefined, name);
@@ -134,8 +134,6 @@ function conjuncts(node: Expression): Expression[] {
 
 /** From tight to loose: `~`, `&`, `|`, `->`, `<->`. A quantifier takes the brackets or the atom after its colon. */
 class SentenceReader {
-  #depth = 0;
-
   constructor(
     private readonly tokens: Tokens,
     private readonly predicates: Map<string, Predicate>,
@@ -158,20 +156,10 @@ class SentenceReader {
     return conjuncts(body).map((part) => formulaOf("hard", part, termsOf(part).at(0)?.at ?? at));
   }
 
-  #nested(parse: () => Expression): Expression {
-    if (++this.#depth > LIMITS.nesting) {
-      const message = `this formula is nested deeper than the limit of ${LIMITS.nesting} levels`;
-      throw new UnsupportedError(message, this.tokens.peek());
-    }
-    const expression = parse();
-    this.#depth--;
-    return expression;
-  }
-
   #equivalence(): Expression {
     const left = this.#implication();
     if (!this.tokens.accept("<->")) return left;
-    return { kind: "iff", parts: [left, this.#nested(() => this.#equivalence())] };
+    return { kind: "iff", parts: [left, this.tokens.nested(() => this.#equivalence())] };
   }
 
   #implication(): Expression {
@@ -197,18 +185,16 @@ class SentenceReader {
 
   #unary(): Expression {
     const { tokens } = this;
-    if (tokens.accept("~")) return { kind: "not", body: this.#nested(() => this.#unary()) };
-    if (tokens.accept("\\")) return this.#nested(() => this.#quantified());
+    if (tokens.accept("~")) return { kind: "not", body: tokens.nested(() => this.#unary()) };
+    if (tokens.accept("\\")) return tokens.nested(() => this.#quantified());
     if (tokens.accept("(")) {
-      const inner = this.#nested(() => this.#equivalence());
+      const inner = tokens.nested(() => this.#equivalence());
       tokens.expect(")");
       return inner;
     }
-    if (tokens.peek().kind !== "name") throw tokens.expected("an atom");
-    const name = tokens.next();
+    const name = tokens.expectName("an atom");
     if (name.text === "ExactlyOne") return this.#exactlyOne(name);
-    const opens = !tokens.peek().startsLine && tokens.accept("(");
-    return this.#atom(name, opens ? tokens.list(")", () => this.#term()) : []);
+    return this.#atom(name, tokens.acceptOnLine("(") ? tokens.list(")", () => this.#term()) : []);
   }
 
   #quantified(): Expression {
@@ -237,10 +223,7 @@ class SentenceReader {
     const { tokens } = this;
     const x = this.#variable("X", at);
     tokens.expect("(");
-    const atoms = tokens.list(")", () => {
-      if (tokens.peek().kind !== "name") throw tokens.expected("a predicate");
-      return this.#atom(tokens.next(), [x]);
-    });
+    const atoms = tokens.list(")", () => this.#atom(tokens.expectName("a predicate"), [x]));
     if (atoms.length === 0) throw new InputError("ExactlyOne needs a predicate", at);
     const exclusions = atoms.flatMap((a, i) =>
       atoms
@@ -276,11 +259,9 @@ class SentenceReader {
   }
 
   #term(): Term {
-    const { tokens } = this;
-    if (tokens.peek().kind !== "name") throw tokens.expected("a variable or a constant");
-    const at = tokens.next();
+    const at = this.tokens.expectName("a variable or a constant");
     if (/^[A-Z]$/.test(at.text)) return this.#variable(at.text, at);
-    if (/^[a-z]/.test(at.text)) return { kind: "constant", name: at.text, perConstant: false, at };
+    if (/^[a-z]/.test(at.text)) return plainTerm("constant", at.text, at);
     throw new InputError(
       "in WFOMC's files a variable is one capital letter, and a constant starts in lower case",
       at,
@@ -291,6 +272,6 @@ class SentenceReader {
   #variable(letter: string, at: Token): Term {
     const name = letter.toLowerCase();
     const isTaken = new RegExp(`[{,]\\s*${name}\\s*[,}]`).test(this.tokens.source.text);
-    return { kind: "variable", name: isTaken ? `${name}_` : name, perConstant: false, at };
+    return plainTerm("variable", isTaken ? `${name}_` : name, at);
   }
 }
