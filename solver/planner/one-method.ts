@@ -47,22 +47,20 @@ export function prepareMethod(
   const { model, methods, settings } = question;
   const { kind } = lookUp(methods, method);
   const ways = (): Iterable<Way> => waysOf(question, method, entries);
-  const prepared = new Map<Entry | undefined, Infer>();
-  const inferBy = (way: Way): Infer =>
-    getOrCreate(prepared, way.whole, () => prepareWay(question, method, way));
-  // A way stays in this set only if preparing it throws.
-  const refused = new Set<Entry | undefined>();
+  const prepared = new Map<Entry | undefined, Infer | "refused">();
   firstOf(ways(), (way) => {
-    refused.add(way.whole);
-    inferBy(way);
-    return refused.delete(way.whole);
+    // A way keeps this mark only if preparing it throws.
+    prepared.set(way.whole, "refused");
+    return prepared.set(way.whole, prepareWay(question, method, way));
   });
 
   return (weights, budget) => {
     let unfinished: Inference | undefined;
     const attempt = (way: Way): Inference | undefined => {
-      if (refused.has(way.whole) || (unfinished && !way.whole)) return undefined;
-      const found = inferBy(way)(weights, budget);
+      if (unfinished && !way.whole) return undefined;
+      const infer = getOrCreate(prepared, way.whole, () => prepareWay(question, method, way));
+      if (infer === "refused") return undefined;
+      const found = infer(weights, budget);
       if (unfinished) return found.converged || found.logZ < unfinished.logZ ? found : unfinished;
       // If an upper bound has not converged on a small model, the next way's optimiser gets a try.
       const isStuck = kind === "upper" && !found.converged && settings.maxIterations === undefined;
