@@ -78,7 +78,8 @@ function forSparsity(equations: readonly LinearForm[]): Pivoting {
 /**
  * The entries of a large table have binomial coefficients, and dividing by those would soon leave no digit. But each
  * entry has its first variable with the coefficient 1, and all its others belong to larger sets. Solving for that one,
- * from the largest sets down, keeps every number whole.
+ * from the largest sets down, keeps every number whole. On small tables this order can nearly double the terms of the
+ * other rows, so it is used only where it is needed.
  */
 function forExactness(equations: readonly LinearForm[]): Pivoting {
   const first = ({ indices, constant }: LinearForm): number =>

@@ -137,4 +137,9 @@ test("an unsatisfiable model is refused, also where only the cuts show it", asyn
   close((await solve(oddCycle, { domain: 2 })).logZ, Math.LN2, 1e-9);
 });
 
+test("a hard count over a large table gives the same bound as its mirror image", async () => {
+  const boundWith = async (count) => (await solve(`t = 2\ns = 6\nP(t, s)\n|P| ${count}.`)).logZ;
+  close(await boundWith(">= 6"), await boundWith("<= 6"), 1e-7);
+});
+
 test.run();
