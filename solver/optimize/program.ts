@@ -76,6 +76,11 @@ export function evaluate({ indices, values, constant }: LinearForm, at: ArrayLik
   return total;
 }
 
+/** The terms of a multiple of a form, as `collect` takes them. */
+export function termsOf({ indices, values }: LinearForm, factor = 1): [number, number][] {
+  return indices.map((index, i) => [index, factor * values[i]]);
+}
+
 /** Collects terms into a form, and drops those that cancel. */
 export function collect(terms: Iterable<readonly [number, number]>, constant = 0): LinearForm {
   const indices: number[] = [];

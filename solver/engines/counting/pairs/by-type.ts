@@ -1,9 +1,10 @@
-import { logFactorial, logSumExp, range, softmax } from "../../../support/numeric.js";
+import { logSumExp, range, softmax } from "../../../support/numeric.js";
 import {
   alike,
   type CountSpace,
   compositions,
   type Interaction,
+  logCompositions,
   type TypedBlocks,
 } from "./count-space.js";
 
@@ -58,7 +59,7 @@ export function countsByType(
   const k = Math.max(1, classes.length);
   return {
     basis: classes.map(({ types }) => types[0]),
-    tallies: Math.exp(logFactorial(size + k - 1) - logFactorial(size) - logFactorial(k - 1)),
+    tallies: Math.exp(logCompositions(size, k)),
     setUpCost: 0,
     momentCost: 2 * k * k,
     classOf,

@@ -41,6 +41,11 @@ export interface CountVectors {
   moments(tally: Float64Array, first: Float64Array, second: Float64Array): void;
 }
 
+/** The log of the number of ways to share a size among some classes. */
+export function logCompositions(size: number, classes: number): number {
+  return logFactorial(size + classes - 1) - logFactorial(size) - logFactorial(classes - 1);
+}
+
 /** Counts how many individuals fall in each class: every composition of the size. */
 export function compositions(size: number, logWeights: readonly number[]): CountVectors {
   const classes = logWeights.length;

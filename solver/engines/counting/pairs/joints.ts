@@ -53,12 +53,7 @@ export class Joint {
 
   /** `side` has the variable at each end. */
   bitOf(atom: LiftedAtom, side: readonly number[]): number {
-    return this.keys.indexOf(
-      keyOf(
-        atom.relation,
-        atom.args.map((variable) => side.indexOf(variable)),
-      ),
-    );
+    return this.keys.indexOf(keyAt(atom, side));
   }
 
   include(table: FactorTable): void {
@@ -97,6 +92,11 @@ export class Joint {
 }
 
 const keyOf = (relation: string, ends: readonly number[]): string => `${relation} ${ends.join()}`;
+
+function keyAt({ relation, args }: LiftedAtom, side: readonly number[]): string {
+  const ends = args.map((variable) => side.indexOf(variable));
+  return keyOf(relation, ends);
+}
 
 /** A problem about pairs: a joint (unit) for each subdomain, and one (link) for each two that a table joins. */
 export interface Joints {
@@ -151,14 +151,7 @@ export function jointsOf({ tables }: Problem): Joints {
     const keys = own.flatMap(({ atoms, variables }) =>
       atoms
         .filter(({ args }) => args.length === 2)
-        .flatMap(({ relation, args }) =>
-          bare.sides(args, variables).map((side) =>
-            keyOf(
-              relation,
-              args.map((variable) => side.indexOf(variable)),
-            ),
-          ),
-        ),
+        .flatMap((atom) => bare.sides(atom.args, variables).map((side) => keyAt(atom, side))),
     );
     const inner = [...new Set(keys)];
     const typed = ends.flatMap((block, end) =>

@@ -1,5 +1,6 @@
 import { getOrCreate, groupBy } from "../../../support/collections.js";
-import { logFactorial, logSumExp, maximum, range, sum } from "../../../support/numeric.js";
+import { logSumExp, maximum, range, sum } from "../../../support/numeric.js";
+import { logCompositions } from "../pairs/count-space.js";
 import type { Joint, Joints } from "../pairs/joints.js";
 import { copiesOf, type Counter, type Sizes } from "../problem.js";
 import { DEAD, States } from "../series.js";
@@ -211,10 +212,8 @@ function liveStates(roles: readonly OneType[], role: number): number[] {
  */
 function inOrder(bins: readonly Bin[], roles: readonly OneType[], units: readonly Joint[]): Bin[] {
   const domainOf = ({ role }: Bin): { size: number } => units[roles[role].unit].ends[0].domain;
-  const logFillings = (own: readonly Bin[]): number => {
-    const [size, more] = [domainOf(own[0]).size, own.length - 1];
-    return logFactorial(size + more) - logFactorial(size) - logFactorial(more);
-  };
+  const logFillings = (own: readonly Bin[]): number =>
+    logCompositions(domainOf(own[0]).size, own.length);
   return [...groupBy(bins, domainOf).values()]
     .sort((a, b) => logFillings(b) - logFillings(a))
     .flatMap((own) => own.sort((a, b) => b.state - a.state));

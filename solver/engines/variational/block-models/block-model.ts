@@ -17,6 +17,13 @@ export function better(a: Value, b: Value): boolean {
   return a.score > b.score + 1e-13 * Math.max(1, Math.abs(b.score));
 }
 
+/** Of two that only rounding tells apart, the earlier stays ahead. */
+export function bestFirst<T extends { readonly value: Value }>(found: readonly T[]): T[] {
+  return found.toSorted(
+    (a, b) => Number(better(b.value, a.value)) - Number(better(a.value, b.value)),
+  );
+}
+
 /** Ordered choices of distinct individuals with these types. */
 export function tuples(types: readonly number[], counts: ArrayLike<number>): number {
   let ways = 1;

@@ -8,7 +8,7 @@ const BACKTRACKS = 14;
  * The mean-field update of one table: its best response to all the others. A table that no cell has
  * yet answers as if there were one, so that the counts can later move towards it.
  */
-export function improveTable(model: BlockModel, index: number, random: () => number): void {
+function improveTable(model: BlockModel, index: number, random: () => number): void {
   const table = model.family.tables[index];
   const needed = (type: number): number => table.types.filter((other) => other === type).length;
   const counts =

@@ -2,8 +2,9 @@ import type { Budget } from "../../../support/budget.js";
 import { memoize } from "../../../support/collections.js";
 import type { LiftedModel } from "../lifting/lift.js";
 import { scoreTable } from "../polytope/regions.js";
+import { bestFirst } from "./block-model.js";
 import { blockModels } from "./family.js";
-import { bestFirst, type Found, localOptima } from "./search.js";
+import { type Found, localOptima } from "./search.js";
 import { schemesOf } from "./typing.js";
 
 export const familiesOf = memoize((lifted: LiftedModel) =>

@@ -1,7 +1,7 @@
 import type { Budget } from "../../../support/budget.js";
 import { range } from "../../../support/numeric.js";
 import { seededRandom, shuffled } from "../../../support/random.js";
-import { better, BlockModel, type Value } from "./block-model.js";
+import { bestFirst, better, BlockModel, type Value } from "./block-model.js";
 import type { Family } from "./family.js";
 import { improveCounts } from "./improve-counts.js";
 import { sweep } from "./improve-table.js";
@@ -72,13 +72,6 @@ export function localOptima(
     }
   }
   return bestFirst(found);
-}
-
-/** Of two that only rounding tells apart, the earlier stays ahead. */
-export function bestFirst(found: readonly Found[]): Found[] {
-  return found.toSorted(
-    (a, b) => Number(better(b.value, a.value)) - Number(better(a.value, b.value)),
-  );
 }
 
 /** Improves tables and counts in turn. */

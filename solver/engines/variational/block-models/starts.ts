@@ -1,5 +1,5 @@
 import { range, sum } from "../../../support/numeric.js";
-import { better, type BlockModel, type Value } from "./block-model.js";
+import { bestFirst, type BlockModel, type Value } from "./block-model.js";
 import { pointMass, sweep } from "./improve-table.js";
 import { labelOf } from "./typing.js";
 
@@ -91,9 +91,7 @@ export function* startingPoints(
   if (labels.some((label) => label > 0)) yield* STRUCTURES.map(structured);
   else yield start(even);
   if (blocks.every(({ labels }) => labels === 1) && blocks.some(({ types }) => types.length > 1)) {
-    const splits = range(SPLITS_TRIED)
-      .map(split)
-      .sort((a, b) => Number(better(b.value, a.value)) - Number(better(a.value, b.value)));
+    const splits = bestFirst(range(SPLITS_TRIED).map(split));
     const distinct = new Map(splits.map(({ model }) => [model.counts.join(), model]));
     yield* [...distinct.values()].slice(0, SPLITS_KEPT);
   }

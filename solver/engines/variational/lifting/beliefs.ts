@@ -6,7 +6,7 @@ import type { LiftedGraph } from "./graph.js";
 export type Beliefs = ReadonlyMap<Factor, ArrayLike<number>>;
 
 /** The node orbit of each atom of a factor. */
-export function nodesOf({ nodeOf }: LiftedGraph, { atoms }: Factor): number[] {
+function nodesOf({ nodeOf }: LiftedGraph, { atoms }: Factor): number[] {
   return atoms.map((atom) => nodeOf(atom) ?? -1);
 }
 

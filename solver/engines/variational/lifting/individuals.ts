@@ -6,7 +6,7 @@ import {
   individualsOf,
   rename,
 } from "../../../logic/symmetry/atoms.js";
-import { getOrCreate } from "../../../support/collections.js";
+import { groupBy } from "../../../support/collections.js";
 import type { SetOrbit } from "./canonical.js";
 import type { LiftedGraph } from "./graph.js";
 
@@ -32,11 +32,10 @@ export function splitByIndividuals(
   const tying = nodesIn(scopes.filter(({ atoms }) => isSocial(atoms)));
   const blocksOf = (individuals: readonly Individual[]): string =>
     individuals.map((x) => blockOf(blocks, x)).join();
-  const byBlocks = new Map<string, Atom[]>();
-  for (const node of [...nodesIn(scopes)].sort((a, b) => a - b)) {
-    const { atoms } = nodes[node];
-    getOrCreate(byBlocks, blocksOf(individualsOf(atoms)), () => []).push(atoms[0]);
-  }
+  const byBlocks = groupBy(
+    [...nodesIn(scopes)].sort((a, b) => a - b).map((node) => nodes[node].atoms[0]),
+    (atom) => blocksOf(individualsOf([atom])),
+  );
   const inOrder = (individuals: readonly Individual[]): Atom[] =>
     (byBlocks.get(blocksOf(individuals)) ?? []).map((atom) => {
       const own = individualsOf([atom]);

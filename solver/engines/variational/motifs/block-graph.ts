@@ -6,7 +6,7 @@ import {
   rename,
 } from "../../../logic/symmetry/atoms.js";
 import { getOrCreate, memoize, permutations } from "../../../support/collections.js";
-import { range } from "../../../support/numeric.js";
+import { project, range } from "../../../support/numeric.js";
 import { representatives, splitByIndividuals } from "../lifting/individuals.js";
 import type { Orbits } from "../lifting/lift.js";
 import {
@@ -54,20 +54,13 @@ export class BlockGraph implements Alphabet {
         y,
       ),
     );
-    const mirrorOf = (config: number): number =>
-      turned.reduce((image, bit, i) => image | (((config >> bit) & 1) << i), 0);
+    const mirrorOf = (config: number): number => project(config, turned);
     const isAllowed = (config: number): boolean =>
       this.#rules.every(({ atoms: own, allowed }) => {
-        const ends = individualsOf(own);
-        return (
-          ends.length > 2 ||
-          allowed[
-            own.reduce(
-              (all, atom, i) => all | (((config >> this.#bitOf(atom, ends[0], ends[1])) & 1) << i),
-              0,
-            )
-          ]
-        );
+        const [from, to, third] = individualsOf(own);
+        if (third !== undefined) return true;
+        const bits = own.map((atom) => this.#bitOf(atom, from, to));
+        return allowed[project(config, bits)];
       });
     this.#configs = range(2 ** atoms.length).filter(
       (config) => isAllowed(config) && isAllowed(mirrorOf(config)),

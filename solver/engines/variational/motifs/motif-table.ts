@@ -1,5 +1,5 @@
 import { type Atom, individualsOf } from "../../../logic/symmetry/atoms.js";
-import { collect, type LinearForm } from "../../../optimize/program.js";
+import { collect, type LinearForm, termsOf } from "../../../optimize/program.js";
 import { getOrCreate, permutations } from "../../../support/collections.js";
 import { range, sum } from "../../../support/numeric.js";
 import type { BlockGraph } from "./block-graph.js";
@@ -120,14 +120,6 @@ export class MotifTable {
   /** Returns the place of the sum. */
   #add(terms: readonly LinearForm[]): number {
     this.entropy.push(0);
-    return (
-      this.forms.push(
-        collect(
-          terms.flatMap(({ indices, values }) =>
-            indices.map((index, i): [number, number] => [index, values[i]]),
-          ),
-        ),
-      ) - 1
-    );
+    return this.forms.push(collect(terms.flatMap((form) => termsOf(form)))) - 1;
   }
 }

@@ -1,6 +1,6 @@
 // A matrix of second moments is positive semidefinite, so each eigenvector of a negative eigenvalue gives a violated cut.
 import { EigenvalueDecomposition, Matrix } from "ml-matrix";
-import { collect, type Cut, type LinearForm, named } from "../../../optimize/program.js";
+import { collect, type Cut, type LinearForm, named, termsOf } from "../../../optimize/program.js";
 
 export type MomentMatrix = readonly (readonly LinearForm[])[];
 
@@ -16,10 +16,6 @@ export function eigenvectorsBelow(matrix: number[][], limit: number): number[][]
 
 /** The cut aᵀ M a ≥ 0, which holds for any a. */
 export function momentCut(name: string, moments: MomentMatrix, a: readonly number[]): Cut {
-  const terms = moments.flatMap((row, i) =>
-    row.flatMap(({ indices, values }, j) =>
-      indices.map((entry, k): [number, number] => [entry, a[i] * a[j] * values[k]]),
-    ),
-  );
+  const terms = moments.flatMap((row, i) => row.flatMap((form, j) => termsOf(form, a[i] * a[j])));
   return named(`${name} ${a.join()}`, collect(terms));
 }
