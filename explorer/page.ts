@@ -1,4 +1,4 @@
-import { type Html, jsonMarkup, markup } from "../report/html.js";
+import { type Html, htmlPage, jsonMarkup, markup } from "../report/html.js";
 import type { Preset } from "./state.js";
 
 const STYLE: Html = {
@@ -54,18 +54,7 @@ export interface PageParts {
 export function explorerPage({ presets, worker, baseStyle, scripts }: PageParts): string {
   const sources = scripts.map(({ hash }) => `'${hash}'`).join(" ");
   const policy = `default-src 'none'; script-src ${sources} 'unsafe-eval'; worker-src blob:; style-src 'unsafe-inline'; img-src data: blob:; base-uri 'none'`;
-  return markup`<!doctype html>
-<html lang="en">
-<head>
-<meta charset="utf-8">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Policy" content="${policy}">
-<link rel="icon" href="data:,">
-<title>Lifted TRW: explorer</title>
-<style>${baseStyle}${STYLE}</style>
-</head>
-<body>
-<header><h1>Lifted TRW: explorer</h1>
+  const body = markup`<header><h1>Lifted TRW: explorer</h1>
 <p>Certified bounds on log Z, solved in this page as you move a slider. Its address holds all that you set.</p></header>
 <main>
 <section aria-label="Settings">
@@ -108,10 +97,8 @@ ${editor("evidence", "Evidence", "4", "Smokes(Anna)")}
 </main>
 <noscript>This page needs JavaScript.</noscript>
 <script type="application/json" id="bundle">${jsonMarkup({ presets, worker })}</script>
-${scripts.map(({ code }) => markup`<script>${code}</script>\n`)}
-</body>
-</html>
-`.markup;
+${scripts.map(({ code }) => markup`<script>${code}</script>\n`)}`;
+  return htmlPage("Lifted TRW: explorer", [baseStyle, STYLE], body, policy);
 }
 
 function chart(id: string, subject: string): Html {

@@ -19,6 +19,7 @@ import {
   rowReader,
   UnreadableResults,
 } from "./sheet.js";
+import { plural } from "./words.js";
 
 /** A file of results, as written by a run or saved again by a spreadsheet. */
 export interface Csv {
@@ -67,7 +68,7 @@ export async function readResults(
   );
   if (!layout || missing.length > 0) {
     const has = layout ? `its columns are ${header.join(", ")}` : "it has no such header line";
-    const noun = missing.length === 1 ? "column" : "columns";
+    const noun = plural(missing.length, "column");
     throw new UnreadableResults(`${file} lacks the ${noun} ${missing.join(", ")}; ${has}`);
   }
 

@@ -18,6 +18,24 @@ function toMarkup(content: Content): string {
   return "markup" in content ? content.markup : content.map(toMarkup).join("");
 }
 
+/** A whole page, under a Content Security Policy if it is given one. */
+export function htmlPage(title: string, style: Content, body: Html, policy?: string): string {
+  return markup`<!doctype html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+${policy && markup`<meta http-equiv="Content-Security-Policy" content="${policy}">\n`}<link rel="icon" href="data:,">
+<title>${title}</title>
+<style>${style}</style>
+</head>
+<body>
+${body}
+</body>
+</html>
+`.markup;
+}
+
 /** Data for a script element, which no text in it can close. */
 export function jsonMarkup(value: unknown): Html {
   return { markup: JSON.stringify(value).replaceAll("<", "\\u003c") };

@@ -4,7 +4,7 @@ import { judgeClaims, type Judgement, tallyOf } from "./claims.js";
 import { type RunComparison, comparisonTables, summaryOf } from "./comparison.js";
 import { type Csv, holdsResults, readResults } from "./csv.js";
 import { exhibitsOf } from "./exhibits.js";
-import { type Html, jsonMarkup, markup } from "./html.js";
+import { type Html, htmlPage, jsonMarkup, markup } from "./html.js";
 import { PAPER_EXPERIMENTS } from "./paper.js";
 import { namedColumns, type Presentation, presentationSchema } from "./presentation.js";
 import { isContradicted, type Results, varying } from "./results.js";
@@ -102,21 +102,7 @@ ${comparisonTables(comparison, MOST_DIFFERENCES).map(tableMarkup)}`;
 }
 
 function pageOf(title: string, body: Html): string {
-  return markup`<!doctype html>
-<html lang="en">
-<head>
-<meta charset="utf-8">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<link rel="icon" href="data:,">
-<title>${title}</title>
-<style>${STYLE}</style>
-</head>
-<body>
-<h1>${title}</h1>${body}
-<script>${STACK}</script>
-</body>
-</html>
-`.markup;
+  return htmlPage(title, STYLE, markup`<h1>${title}</h1>${body}\n<script>${STACK}</script>`);
 }
 
 /** For a CSV file without a config: its main result along the last column that varies. */

@@ -4,6 +4,7 @@ import type { Figure } from "./presentation.js";
 import type { Results, ResultRow } from "./results.js";
 import { type Standings, contestOf, type RankedMethod, isTie } from "./standings.js";
 import { curveLabel } from "./styles.js";
+import { counted } from "./words.js";
 
 /** Each method's values on the instances that it solved, in order, against their number. */
 export function cactusOf(figure: Figure, rows: readonly ResultRow[], results: Results): Plot {
@@ -59,7 +60,7 @@ function notesOn({ entrants, instances }: Standings, more: string): string[] {
     .filter(({ values }) => values.size === 0)
     .map(({ method, setting }) => curveLabel(method, setting));
   return [
-    `${instances} ${instances === 1 ? "instance" : "instances"}`,
+    counted(instances, "instance"),
     failed.length > 0 ? `None solved by ${failed.join("; ")}` : "",
     more,
   ].filter(Boolean);

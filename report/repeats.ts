@@ -1,4 +1,5 @@
 import { groupRows, identityOf, type Results } from "./results.js";
+import { firstFew } from "./words.js";
 
 const MOST_NAMED = 5;
 
@@ -7,10 +8,9 @@ export function repeatsNote(results: Results): string | undefined {
   const columns = identityOf(results);
   const repeated = [...groupRows(results.rows, columns).values()].filter((rows) => rows.length > 1);
   if (repeated.length === 0) return undefined;
-  const named = repeated.slice(0, MOST_NAMED).map(([row]) => nameCell(row, columns));
-  const more = repeated.length > named.length ? [`and ${repeated.length - named.length} more`] : [];
+  const names = repeated.map(([row]) => nameCell(row, columns));
   const cells = repeated.length === 1 ? "1 cell is" : `${repeated.length} cells are`;
-  return `${cells} repeated, with more than one row: ${[...named, ...more].join("; ")}`;
+  return `${cells} repeated, with more than one row: ${firstFew(names, MOST_NAMED).join("; ")}`;
 }
 
 /** A cell in the words of its file, by which it can be found there. */

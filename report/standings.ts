@@ -13,6 +13,7 @@ import {
 import { mean, withoutSeed } from "./seeds.js";
 import { curveLabel, describe, inSentence } from "./styles.js";
 import type { TextTable } from "./tables.js";
+import { counted } from "./words.js";
 
 /** A method with one value of each option, and its values on the instances that it solved. */
 export interface RankedMethod {
@@ -85,9 +86,7 @@ export function winsTable(
   ]);
   const quantity = inSentence(quantityLabel(rules, results));
   return {
-    title:
-      rules.title ??
-      `Solved and won, of ${instances} ${instances === 1 ? "instance" : "instances"}`,
+    title: rules.title ?? `Solved and won, of ${counted(instances, "instance")}`,
     cells: [["Method", "Solved", "Won"], ...lines],
     note: `An instance is won by the ${sign > 0 ? "least" : "greatest"} ${quantity}, and a tie counts for each.`,
   };

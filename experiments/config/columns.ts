@@ -6,7 +6,7 @@ import {
   TIMING_COLUMNS,
 } from "../../report/columns.js";
 import { domainSizes } from "../../solver/index.js";
-import type { Cell, ExperimentPlan } from "./cells.js";
+import { type Cell, cellAt, cellCount, type ExperimentPlan } from "./cells.js";
 import { knows } from "./expected.js";
 
 export type Status = (typeof STATUSES)[number];
@@ -95,6 +95,13 @@ export function identify(
     facts,
     ...params,
   };
+}
+
+/** The same for each cell of a plan, in order. */
+export function* identitiesOf(plan: ExperimentPlan): Generator<Record<string, OutcomeValue>> {
+  for (let index = 0, count = cellCount(plan); index < count; index++) {
+    yield identify(plan, cellAt(plan, index));
+  }
 }
 
 const declaredDomains = new WeakMap<object, OutcomeValue>();

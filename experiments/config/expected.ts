@@ -1,5 +1,6 @@
-import { groupBy } from "../../report/results.js";
+import { cellKey, groupBy } from "../../report/results.js";
 import { readSheet, UnreadableResults } from "../../report/sheet.js";
+import { firstFew, plural } from "../../report/words.js";
 import { InputError, type Model } from "../../solver/index.js";
 
 /** What is known of a cell's true answer. */
@@ -21,12 +22,9 @@ const MOST_NAMED = 10;
 
 type CellColumns = Readonly<Record<string, string | number | undefined>>;
 
-const keyOf = (cell: CellColumns, columns: readonly string[]): string =>
-  JSON.stringify(columns.map((column) => String(cell[column] ?? "")));
-
 export function expectedAt(expectations: KnownAnswers, cell: CellColumns): Expected {
   const found = expectations.flatMap(
-    ({ columns, byValues }) => byValues.get(keyOf(cell, columns)) ?? [],
+    ({ columns, byValues }) => byValues.get(cellKey(cell, columns)) ?? [],
   );
   return {
     logZ: found.find(({ logZ }) => logZ !== undefined)?.logZ,
@@ -106,7 +104,7 @@ export function readExpected(
       columns,
       byValues: new Map<string, Expected>(),
     };
-    const earlier = table.byValues.get(keyOf(cell, columns));
+    const earlier = table.byValues.get(cellKey(cell, columns));
     if (earlier) {
       const advice =
         unread.length > 0 ? unmatched : `tell them apart by one of ${identity.join(", ")}`;
@@ -114,7 +112,7 @@ export function readExpected(
         `${file}:${line}: line ${earlier.line} is about the same cells; ${advice}`,
       );
     }
-    table.byValues.set(keyOf(cell, columns), {
+    table.byValues.set(cellKey(cell, columns), {
       logZ: number("log_z"),
       score: number("score") ?? number("best_score"),
       marginals,
@@ -145,7 +143,7 @@ export function unusedRows(
   for (const cell of cells) {
     if (unused.size === 0) break;
     for (const { columns, byValues } of expectations) {
-      unused.delete(byValues.get(keyOf(cell, columns))?.line ?? 0);
+      unused.delete(byValues.get(cellKey(cell, columns))?.line ?? 0);
     }
   }
   const lines = [...unused].sort((a, b) => a - b).map(String);
@@ -155,8 +153,7 @@ export function unusedRows(
 }
 
 function listed(noun: string, items: readonly string[]): string {
-  const more = items.length > MOST_NAMED ? `, and ${items.length - MOST_NAMED} more` : "";
-  return `the ${noun}${items.length === 1 ? "" : "s"} ${items.slice(0, MOST_NAMED).join(", ")}${more}`;
+  return `the ${plural(items.length, noun)} ${firstFew(items, MOST_NAMED).join(", ")}`;
 }
 
 /** Finds a name among the known ones: as it is, or else the only one that differs from it in letter case. */

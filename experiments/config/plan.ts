@@ -20,14 +20,13 @@ import {
 import { locatePeer } from "../peers/sources.js";
 import {
   type Axis,
-  cellAt,
   cellCount,
   MAX_CELLS,
   type ExperimentPlan,
   type Subject,
   valueAt,
 } from "./cells.js";
-import { answerColumns, identify, identityColumnsOf, sweptColumns } from "./columns.js";
+import { answerColumns, identitiesOf, identityColumnsOf, sweptColumns } from "./columns.js";
 import { type KnownAnswers, type Expected, readExpected, unusedRows } from "./expected.js";
 import { fitted, observedIn } from "./likelihood.js";
 import { checkMarginals } from "./marginals.js";
@@ -169,12 +168,6 @@ export function makePlan(
   checkMarginals(file, plan);
   if (path) notes.push(...unusedRows(path, expected, identitiesOf(plan)));
   return plan;
-}
-
-function* identitiesOf(plan: ExperimentPlan): Generator<ReturnType<typeof identify>> {
-  for (let index = 0, count = cellCount(plan); index < count; index++) {
-    yield identify(plan, cellAt(plan, index));
-  }
 }
 
 /**

@@ -6,6 +6,7 @@ import { PAPER_EXPERIMENTS } from "../../report/paper.js";
 import { type Format, FORMATS, type Presentation } from "../../report/presentation.js";
 import type { TextTable } from "../../report/tables.js";
 import { figureToLatex, type Latex, toLatex, toMarkdown } from "../../report/typeset.js";
+import { counted } from "../../report/words.js";
 import { checkNotInput } from "../files/files.js";
 import type { Staging } from "../files/staging.js";
 
@@ -85,15 +86,13 @@ export async function stageDrawings(
     if (formats.includes("tex")) writeLatex(table.name, toLatex(table, bare));
   }
 
-  const count = (items: readonly unknown[], noun: string): string =>
-    `${items.length} ${noun}${items.length === 1 ? "" : "s"}`;
-  const typeset = formats.length > pictures.length ? ` and ${count(tables, "table")}` : "";
+  const typeset = formats.length > pictures.length ? ` and ${counted(tables.length, "table")}` : "";
   return {
     files,
     names: [...charts, ...tables].map((exhibit) => exhibit.name),
     tables,
     notes,
-    summary: `${count(pictures.length > 0 ? charts : [], "figure")}${typeset}`,
+    summary: `${counted(pictures.length > 0 ? charts.length : 0, "figure")}${typeset}`,
   };
 }
 

@@ -1,18 +1,13 @@
 import { spawnSync } from "node:child_process";
 import { dirname, relative, resolve, sep } from "node:path";
-
-export interface Revision {
-  readonly commit: string;
-  /** Whether the tree had no changed or untracked file, results aside. */
-  readonly clean: boolean;
-}
+import type { RunRecord } from "./record.js";
 
 /** The names of the files that runs write. */
 const GENERATED =
   /(^|[\\/])(previous[\\/]|\.[^\\/]*\.cells[\\/])|\.(csv|meta\.json|vl\.json|jsonl|svg|png|pdf|tex|md|html)$/;
 
 /** The state of the repository that holds the config, or else the user's folder. Undefined without one, or without git. */
-export function revisionOf(inputs: readonly string[], out: string): Revision | undefined {
+export function revisionOf(inputs: readonly string[], out: string): RunRecord["git"] {
   for (const folder of [dirname(inputs[0]), "."]) {
     const [root, commit] = git(folder, "rev-parse", "--show-toplevel", "HEAD")?.split("\n") ?? [];
     const status =

@@ -3,17 +3,10 @@ import { createRequire } from "node:module";
 import { arch, availableParallelism, cpus, totalmem, type } from "node:os";
 import { join } from "node:path";
 import { packageVersion } from "../files/files.js";
-
-export interface Machine {
-  readonly cpu: string;
-  readonly cores: number;
-  readonly memoryGiB: number;
-  readonly system: string;
-  readonly versions: Readonly<Record<string, string>>;
-}
+import type { RunRecord } from "./record.js";
 
 /** What a reader needs to judge a timing. */
-export function describeMachine(version = packageVersion()): Machine {
+export function describeMachine(version = packageVersion()): RunRecord["machine"] {
   return {
     cpu: cpus()[0]?.model.trim() ?? "unknown",
     cores: availableParallelism(),

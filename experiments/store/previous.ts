@@ -3,9 +3,10 @@ import { join } from "node:path";
 import { readResults } from "../../report/csv.js";
 import { cellKey, identityOf } from "../../report/results.js";
 import { UnreadableResults } from "../../report/sheet.js";
+import { counted } from "../../report/words.js";
 import { InputError } from "../../solver/index.js";
-import { cellAt, cellCount, MAX_CELLS, type ExperimentPlan } from "../config/cells.js";
-import { identify, identityColumnsOf } from "../config/columns.js";
+import { MAX_CELLS, type ExperimentPlan } from "../config/cells.js";
+import { identitiesOf, identityColumnsOf } from "../config/columns.js";
 import { writing } from "../files/staging.js";
 import { drawnFiles, recordName } from "./record.js";
 import { openStored, type Stored } from "./stored.js";
@@ -42,10 +43,9 @@ async function lossOf({ csv }: Stored, plan: ExperimentPlan): Promise<string | u
   if (typeof results === "string") return "cannot be read as results";
   const columns = [...new Set([...identityOf(results), ...identityColumnsOf(plan)])];
   const lost = new Set(results.rows.map((row) => cellKey(row, columns)));
-  for (let index = 0, count = cellCount(plan); index < count && lost.size > 0; index++) {
-    lost.delete(cellKey(identify(plan, cellAt(plan, index)), columns));
+  for (const cell of identitiesOf(plan)) {
+    if (lost.size === 0) break;
+    lost.delete(cellKey(cell, columns));
   }
-  return lost.size > 0
-    ? `has ${lost.size} ${lost.size === 1 ? "row" : "rows"} that this sweep lacks`
-    : undefined;
+  return lost.size > 0 ? `has ${counted(lost.size, "row")} that this sweep lacks` : undefined;
 }

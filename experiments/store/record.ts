@@ -14,7 +14,7 @@ const recordSchema = z.object({
     system: z.string(),
     versions: z.record(z.string(), z.string()),
   }),
-  /** Of the repository that the config is in. */
+  /** Of the repository that the config is in. It is clean if it had no changed or untracked file, results aside. */
   git: z.object({ commit: z.string(), clean: z.boolean() }).optional(),
   /** The hash of the sweep and its files. */
   inputs: z.string().optional(),

@@ -1,5 +1,7 @@
 import { existsSync, readdirSync, statSync } from "node:fs";
 import { join } from "node:path";
+import { groupBy } from "../../report/results.js";
+import { firstFew } from "../../report/words.js";
 import { InputError } from "../../solver/index.js";
 import { cellCount, type ExperimentPlan } from "../config/cells.js";
 import { Journal, readHeader } from "./journal.js";
@@ -30,10 +32,7 @@ export function findShares(out: string, experiment: string): Share[] {
 
 /** The value that most items have. Among equals, the first. */
 export function commonest<T>(items: readonly T[], keyOf: (item: T) => string): T | undefined {
-  const votes = new Map<string, number>();
-  for (const key of items.map(keyOf)) votes.set(key, (votes.get(key) ?? 0) + 1);
-  const most = [...votes.values()].reduce((a, b) => Math.max(a, b), 0);
-  return items.find((item) => votes.get(keyOf(item)) === most);
+  return [...groupBy(items, keyOf).values()].sort((a, b) => b.length - a.length).at(0)?.[0];
 }
 
 /**
@@ -50,9 +49,8 @@ export function leadingHeader(
     ...headers.filter((header) => header.format !== 1 && header.inputs === inputs),
     ...headers.filter((header) => header.format === 1),
   ];
-  const sizes = new Map<string, number>();
-  for (const set of fitting.map(setOf)) sizes.set(set, (sizes.get(set) ?? 0) + 1);
-  const whole = fitting.find((header) => sizes.get(setOf(header)) === header.shard.count);
+  const sets = groupBy(fitting, setOf);
+  const whole = fitting.find((header) => sets.get(setOf(header))?.length === header.shard.count);
   return whole ?? commonest(fitting, setOf);
 }
 
@@ -100,11 +98,7 @@ export function openShares(shares: readonly Share[], plan: ExperimentPlan): Jour
   }
   if (problems.length === 0) return journals;
   for (const journal of journals) journal.close();
-  const more =
-    problems.length > NAMED_AT_MOST ? [`and ${problems.length - NAMED_AT_MOST} more`] : [];
   throw new InputError(
-    ["cannot merge; run these shares again:", ...problems.slice(0, NAMED_AT_MOST), ...more].join(
-      "\n  ",
-    ),
+    ["cannot merge; run these shares again:", ...firstFew(problems, NAMED_AT_MOST)].join("\n  "),
   );
 }
