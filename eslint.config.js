@@ -34,6 +34,7 @@ const outsideSolver = [above("cli", "experiments", "explorer", "report"), system
 const SOLVER_LAYERS = [
   "support",
   "optimize",
+  "mcmc",
   "formats",
   "logic",
   "engines",

@@ -9,7 +9,7 @@ import {
 } from "../solver/index.js";
 import { type Flags, number, optimizerOptions, text } from "./arguments.js";
 import { formatOf, marginalsFile, partitionFile } from "./competition.js";
-import { marginalTable, USUAL_ROWS } from "./marginals.js";
+import { marginalTable, mixingFacts, USUAL_ROWS } from "./marginals.js";
 import { align, print, printJson, tell } from "./output.js";
 import { questionOf } from "./question.js";
 
@@ -76,6 +76,7 @@ function summary(
     errors,
     logZError,
     classes,
+    ...mixing
   }: Result,
   most: number,
 ): string {
@@ -89,6 +90,7 @@ function summary(
     ...(kind === "exact"
       ? []
       : [["iterations", `${iterations} (${converged ? "converged" : "not converged"})`]]),
+    ...mixingFacts(mixing),
     ...(classes === undefined ? [] : [["classes", String(classes)]]),
     ["time", `${ms.toFixed(1)} ms`],
   ];

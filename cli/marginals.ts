@@ -1,5 +1,7 @@
 import { align } from "./output.js";
 
+import type { Mixing } from "../solver/index.js";
+
 /** Rows shown where the user has not chosen the atoms. */
 export const USUAL_ROWS = 60;
 
@@ -22,4 +24,12 @@ export function marginalTable(
 
 function formatError(error: number | null): string {
   return error === null ? "unknown" : error === 0 ? "exact" : `± ${Number(error.toPrecision(2))}`;
+}
+
+/** The lines on how well chains have mixed, if there were any. */
+export function mixingFacts({ rHat, ess }: Partial<Mixing>): string[][] {
+  if (rHat === undefined || ess === undefined) return [];
+  return [
+    ["chains", `R-hat at most ${rHat.toFixed(3)}, effective size at least ${Math.floor(ess)}`],
+  ];
 }

@@ -3,7 +3,7 @@ import { query } from "../solver/index.js";
 import { type Flags, number } from "./arguments.js";
 import { formatOf, marginalsFile } from "./competition.js";
 import { explained } from "./explain.js";
-import { marginalTable, USUAL_ROWS } from "./marginals.js";
+import { marginalTable, mixingFacts, USUAL_ROWS } from "./marginals.js";
 import { align, print, printJson, warn } from "./output.js";
 import { questionOf } from "./question.js";
 
@@ -22,7 +22,7 @@ export async function queryCommand(flags: Flags): Promise<void> {
       errors,
       flags.query === undefined || save ? USUAL_ROWS : Infinity,
     );
-    print(`${align([["method", methods.join(", ")]])}\n\n${table}`);
+    print(`${align([["method", methods.join(", ")], ...mixingFacts(answer)])}\n\n${table}`);
   }
   const rows = (): (string | number | null)[][] =>
     Object.entries(marginals).map(([key, p]) => [key, p, errors[key]]);

@@ -15,6 +15,7 @@ import { inferCommand } from "./infer.js";
 import { learnCommand } from "./learn.js";
 import { mapCommand } from "./map.js";
 import { queryCommand } from "./query.js";
+import { sampleCommand } from "./sample.js";
 
 /** The commands that answer one question about one model. */
 export function declareSolvingCommands(program: Argv): Argv {
@@ -73,6 +74,20 @@ export function declareSolvingCommands(program: Argv): Argv {
           out: valued("Write the world to this .db file; for a UAI model, a .MAP or .MPE file"),
         }),
       mapCommand,
+    )
+    .command(
+      "sample <model>",
+      "Draw whole worlds, given the evidence",
+      (command) =>
+        declareModelFlags(command).options({
+          ...EVIDENCE_FLAGS,
+          count: valued("The number of worlds [1]"),
+          ...TIME_FLAG,
+          ...SEED_FLAG,
+          ...EXPLAIN_FLAG,
+          out: valued("Write the worlds to this .db file, with --- between them"),
+        }),
+      sampleCommand,
     )
     .command(
       "export <model>",

@@ -55,4 +55,6 @@ export {
 } from "./tasks/options.js";
 export { type OrbitGraph, orbitGraph } from "./tasks/orbit-graph.js";
 export { type Answer, isExactInstant, query, type QueryOptions } from "./tasks/query.js";
+export { sample, type SampleOptions, type Samples } from "./tasks/sample.js";
+export type { Mixing } from "./mcmc/diagnostics.js";
 export { checkModel } from "./tasks/question.js";

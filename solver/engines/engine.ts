@@ -48,8 +48,8 @@ export interface Piece<Form = unknown> {
   readonly size: number;
   /** How many variables one copy has. */
   readonly atoms: number;
-  /** The places that are true in a world that a finding gives as the values of its variables. */
-  readonly truePlaces?: (values: ArrayLike<number>) => Set<number>;
+  /** Whether a place is true in a world that a finding gives as the values of its variables. */
+  readonly holds?: (values: ArrayLike<number>, place: number) => boolean;
 }
 
 /** A part as a single piece. `locate` gives an atom's probability, or else its place. */
@@ -71,4 +71,19 @@ export function asOnePiece<Form>(
 /** The form of a part under an engine that does not ground. Throws an UnsupportedError past a limit. */
 export function formOf<Form>(part: Part, engine: Engine<Form>): Form {
   return part.view(engine.compile).pieces[0].form;
+}
+
+/**
+ * Whether each atom holds, given the values of the variables of its piece. `idle` decides the atoms that are in no factor.
+ * A caller that asks about an atom in many worlds may pass its place, so that it is looked up once.
+ */
+export function worldOn(
+  { pieces, locate }: Compiled,
+  valuesAt: (place: Place) => ArrayLike<number>,
+  idle: (atom: MemberAtom) => boolean,
+): (atom: MemberAtom, at?: number | Place) => boolean {
+  return (atom, at = locate(atom)) =>
+    typeof at === "number"
+      ? at === 1 || (at > 0 && idle(atom))
+      : pieces[at.component].holds?.(valuesAt(at), at.place) === true;
 }

@@ -1,6 +1,7 @@
 import { printAtom, printConstant } from "../formats/mln/print.js";
 import type { Model } from "../formats/syntax.js";
 import { FALSE, TRUE, UNKNOWN } from "../logic/facts.js";
+import { atomsOf } from "../logic/theory/atoms.js";
 import { argumentTypes, atomCount, type MemberAtom, numbering } from "../logic/theory/domains.js";
 import { label } from "../logic/theory/keys.js";
 import { observationsOf } from "../logic/theory/observations.js";
@@ -8,43 +9,36 @@ import type { Theory } from "../logic/theory/theory.js";
 import { counted, InputError, UnsupportedError } from "../support/errors.js";
 import { LIMITS } from "../support/limits.js";
 import { dot, range, sum } from "../support/numeric.js";
-import { advance } from "./network/graph/network.js";
 import { countTrueGroundings } from "./true-groundings.js";
 
 /** False atoms of closed predicates are written out up to this number. Past it, they are left to the closed world. */
 const MOST_WRITTEN = 200_000;
+/** A world takes at least the memory of so many atoms. */
+const LEAST_WORLD = 200;
 
-export function checkListable(theory: Theory): void {
+/** Throws unless so many worlds can be listed atom by atom. */
+export function checkListable(theory: Theory, worlds = 1): void {
   const count = sum(
     theory.observations.defaults.map((value, p) => (value === UNKNOWN ? atomCount(theory, p) : 0)),
   );
-  if (count <= LIMITS.listedAtoms) return;
-  throw new UnsupportedError(
-    `a world has ${counted(count, "unobserved atom")}, past the limit of ${counted(LIMITS.listedAtoms, "atom")} to list; use a smaller domain, or --query to close the evidence predicates`,
-  );
-}
-
-function* atomsOf(theory: Theory, predicate: number): Generator<MemberAtom> {
-  const { sizes, positions } = theory.observations.facts()[predicate];
-  const args = new Int32Array(sizes.length);
-  do yield { predicate, args: [...args] };
-  while (advance(args, positions, sizes));
-}
-
-/** The atoms that the evidence does not list, or lists as unknown, but for those of closed predicates. */
-export function* unobservedAtoms(theory: Theory): Generator<MemberAtom> {
-  for (const [predicate, { usual, exceptions, keyOf, positions }] of theory.observations
-    .facts()
-    .entries()) {
-    const listed = new Set(
-      exceptions.flatMap(({ args, value }) => (value === UNKNOWN ? [] : keyOf(args, positions))),
+  if (count > LIMITS.listedAtoms) {
+    throw new UnsupportedError(
+      `a world has ${counted(count, "unobserved atom")}, past the limit of ${counted(LIMITS.listedAtoms, "atom")} to list; use a smaller domain, or --query to close the evidence predicates`,
     );
-    const atoms =
-      usual === UNKNOWN
-        ? atomsOf(theory, predicate)
-        : exceptions.map(({ args }) => ({ predicate, args }));
-    for (const atom of atoms) if (!listed.has(keyOf(atom.args, positions))) yield atom;
   }
+  if (worlds * (LEAST_WORLD + count) > LIMITS.drawnAtoms) {
+    const most = Math.floor(LIMITS.drawnAtoms / (LEAST_WORLD + count));
+    throw new UnsupportedError(
+      `at most ${counted(most, "world")} of ${counted(count, "unobserved atom")} can be drawn at once; use a smaller --count, and another --seed for more`,
+    );
+  }
+}
+
+/** One file with `---` between the worlds; for a UAI model, a line of values for each. Only a few worlds list their false atoms. */
+export function textOfWorlds(theory: Theory, worlds: readonly NamedWorld[]): string {
+  if (theory.model.tables) return worlds.map((world) => `${world.values().join(" ")}\n`).join("");
+  const atoms = sum(theory.model.predicates.map((_, p) => atomCount(theory, p)));
+  return worlds.map((world) => world.text(worlds.length * atoms <= MOST_WRITTEN)).join("---\n");
 }
 
 /** A theory with a name for every member. Those that had none are called after their type, as in Person7. */
@@ -168,16 +162,24 @@ export class NamedWorld {
     );
   }
 
+  /** For a UAI model: the value of each variable. */
+  values(): number[] {
+    return this.#allTrue()
+      .sort((a, b) => a.predicate - b.predicate)
+      .map(({ args }) => args[0]);
+  }
+
   /** A `.db` file of the whole world, evidence included; for a UAI model, the competition's result file. */
-  text(): string {
+  text(listsFalse = true): string {
     const { theory } = this;
     const { model, domains, observations } = theory;
     const trues = this.#allTrue().sort((a, b) => a.predicate - b.predicate);
-    if (model.tables) return `MPE\n${trues.length} ${trues.map(({ args }) => args[0]).join(" ")}\n`;
+    if (model.tables) return `MPE\n${trues.length} ${this.values().join(" ")}\n`;
     const print = (atom: MemberAtom): string => this.#print(atom);
     const lines = new Set(trues.map(print));
     const falses = model.predicates.flatMap(({ exactlyOne }, p) => {
       const isImplied =
+        !listsFalse ||
         exactlyOne.length > 0 ||
         (observations.defaults[p] === FALSE && atomCount(theory, p) > MOST_WRITTEN);
       return isImplied

@@ -2,7 +2,7 @@ import { once } from "../support/collections.js";
 import { GROUNDING } from "../support/thresholds.js";
 import type { Compiled, Engine, Piece } from "./engine.js";
 import type { Component } from "./network/component.js";
-import { valueStarts } from "./network/graph/network.js";
+import { valueCount, valueStarts } from "./network/graph/network.js";
 import { type Grounded, groundedOf } from "./network/grounded.js";
 import { ground } from "./network/grounding/ground.js";
 import { byComponents } from "./network/split.js";
@@ -30,11 +30,15 @@ export const NETWORK: Engine<Component> = {
 function compiledOf({ components, locate, atomsOf }: Grounded): Compiled<Component> {
   const pieces = components.map((form): Piece<Component> => {
     const { name, copies, size, network } = form;
-    const truePlaces = (values: ArrayLike<number>): Set<number> => {
-      const start = valueStarts(network.sizes);
-      return new Set(network.sizes.map((_, v) => start[v] + values[v]));
-    };
-    return { form, name, copies, size, atoms: network.sizes.length, truePlaces };
+    const start = once(() => valueStarts(network.sizes));
+    const variables = once(() => {
+      const byPlace = new Int32Array(valueCount(network.sizes));
+      network.sizes.forEach((_, v) => byPlace.fill(v, start()[v], start()[v + 1]));
+      return byPlace;
+    });
+    const holds = (values: ArrayLike<number>, place: number): boolean =>
+      start()[variables()[place]] + values[variables()[place]] === place;
+    return { form, name, copies, size, atoms: network.sizes.length, holds };
   });
   return { pieces, locate, atomsOf };
 }

@@ -1,3 +1,6 @@
+import { type Mixing, worstOf } from "../mcmc/diagnostics.js";
+import { burnIn, type MarkovChain, runChains } from "../mcmc/driver.js";
+import type { Estimates } from "../mcmc/estimates.js";
 import type { Simulator } from "../methods/method.js";
 import type { Budget } from "../support/budget.js";
 import { range, sum } from "../support/numeric.js";
@@ -5,8 +8,8 @@ import type { Sample } from "./likelihood.js";
 import type { FeatureMap } from "./parameters.js";
 
 const CHAINS = 4;
-/** Each chain first runs this share of its rounds unseen, and at least so many. */
-const BURN_IN = { share: 0.2, rounds: 5 };
+/** Chains burn in for at most this share of their rounds, or for so many if that is more. */
+const BURN_IN = { share: 0.2, rounds: 6 };
 /** A chain is ended once a count is this many times the data's, with so much to spare. */
 const ESCAPED = { times: 20, spare: 2000 };
 
@@ -21,6 +24,8 @@ export interface Moments {
   readonly byChain: readonly Float64Array[];
   /** The coordinates whose counts no chain of some sample has changed, where hard formulas may be the cause. */
   readonly frozen: ReadonlySet<number>;
+  /** The worst among the counts of all samples. */
+  readonly mixing: () => Mixing;
 }
 
 /** One sample, with its features' coordinates and the means to draw worlds of it. */
@@ -48,6 +53,7 @@ export function momentsAt(
   budget: Budget,
 ): Moments {
   const vector = (): Float64Array => new Float64Array(point.length);
+  const runs: Estimates[] = [];
   const moments = {
     mean: vector(),
     covariance: [...point].map(vector),
@@ -55,19 +61,19 @@ export function momentsAt(
     most: vector(),
     byChain: range(CHAINS).map(vector),
     frozen: new Set<number>(),
+    mixing: () => worstOf(runs.map((run) => run.overall())),
   };
   for (const source of sources) {
     const { worlds } = source.sample;
     const simulator = source.simulatorAt(point);
-    const chains = range(CHAINS).map((c) =>
-      drawsOf(
-        simulator.chainFrom(worlds[c % worlds.length]),
-        source.map,
-        point.length,
-        draws / CHAINS,
-        budget,
-      ),
+    const rounds = Math.ceil(draws / CHAINS);
+    const started = range(CHAINS).map((c) =>
+      byParameter(simulator.chainFrom(worlds[c % worlds.length]), source.map, point.length),
     );
+    burnIn(started, budget, { mostRounds: Math.max(BURN_IN.rounds, BURN_IN.share * rounds) });
+    const run = runChains(started, budget, { mostRounds: rounds, keepsAll: true });
+    const chains = run.statistics.batches;
+    runs.push(run);
     const all = chains.flat();
     const meanOf = (own: readonly Float64Array[]): Float64Array =>
       vector().map((_, i) => sum(own.map((counts) => counts[i])) / own.length);
@@ -94,26 +100,16 @@ export function momentsAt(
   return moments;
 }
 
-function drawsOf(
-  chain: ReturnType<Simulator["chainFrom"]>,
-  map: FeatureMap,
-  size: number,
-  rounds: number,
-  budget: Budget,
-): Float64Array[] {
-  const countsNow = (): Float64Array => parameterCounts(map, chain.counts(), size);
-  const observed = countsNow();
-  const burnIn = Math.ceil(Math.max(BURN_IN.rounds, BURN_IN.share * rounds));
-  const draws: Float64Array[] = [];
-  for (let i = 0; i < burnIn + rounds; i++) {
-    chain.advance(budget, i < burnIn);
-    const counts = countsNow();
-    // Worlds that have filled up are dear to sweep, and have nothing more to tell.
-    const hasEscaped = counts.some(
-      (count, j) => Math.abs(count) > ESCAPED.times * Math.abs(observed[j]) + ESCAPED.spare,
-    );
-    if (i >= burnIn || hasEscaped) draws.push(counts);
-    if (hasEscaped) break;
-  }
-  return draws;
+/** The chain with the counts of the parameters as its statistics. It stands still once those have run far from the data. */
+function byParameter(chain: MarkovChain, map: FeatureMap, size: number): MarkovChain {
+  const statistics = (): Float64Array => parameterCounts(map, chain.statistics(), size);
+  const observed = statistics();
+  // Worlds that have filled up are dear to sweep, and have nothing more to tell.
+  const hasEscaped = (count: number, j: number): boolean =>
+    Math.abs(count) > ESCAPED.times * Math.abs(observed[j]) + ESCAPED.spare;
+  return {
+    statistics,
+    tune: () => chain.tune(),
+    advance: (budget) => statistics().some(hasEscaped) || chain.advance(budget),
+  };
 }

@@ -1,6 +1,7 @@
 import type { Predicate } from "../formats/syntax.js";
 import type { Feature } from "../logic/theory/features.js";
 import type { Params } from "../logic/weights.js";
+import type { Mixing } from "../mcmc/diagnostics.js";
 import type { Settings } from "../methods/method.js";
 import { pseudoLikelihood } from "../methods/pseudo/pseudo.js";
 import type { MethodName, MethodTable } from "../methods/table.js";
@@ -40,6 +41,8 @@ export interface Fit {
   readonly objective: number;
   readonly converged: boolean;
   readonly iterations: number;
+  /** Of the chains, in a fit by sampling. */
+  readonly mixing?: Mixing;
   /** A warning, if worlds like the data are not where the fitted model's mass is. */
   readonly degeneracy?: string;
   /** `errors` are the standard errors of the weights, if the method has them. */

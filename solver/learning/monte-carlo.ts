@@ -2,7 +2,7 @@ import { formOf } from "../engines/engine.js";
 import { predicatesOf } from "../logic/theory/subtheories.js";
 import type { Simulation } from "../methods/method.js";
 import { dot, range, sum } from "../support/numeric.js";
-import { seededRandom } from "../support/random.js";
+import { branchOf, seededRandom } from "../support/random.js";
 import { SAMPLING } from "../support/thresholds.js";
 import { checkModes, degeneracyWarning, type Runaway, runawayIn } from "./degeneracy.js";
 import { type Drawable, type Moments, momentsAt, parameterCounts } from "./draws.js";
@@ -61,11 +61,8 @@ export function fitBySampling(
       mapOf(task, sample.model.theory.features),
       formOf(sample.model, simulation.on),
     ];
-    return {
-      sample,
-      map,
-      simulatorAt: (point) => simulation.at(form, map.weightsAt(point), random),
-    };
+    const simulatorAt = simulation.prepare(form, branchOf(random));
+    return { sample, map, simulatorAt: (point) => simulatorAt(map.weightsAt(point)) };
   });
   const observed = new Float64Array(names.length);
   for (const { sample, map } of sources) {
@@ -82,7 +79,12 @@ export function fitBySampling(
   ];
   function visit(point: Float64Array): Visit {
     const first = budget.spent;
-    const moments = momentsAt(sources, point, draws, budget.safeFor(Infinity));
+    const moments = momentsAt(
+      sources,
+      point,
+      draws,
+      budget.allow(Number.MAX_VALUE).safeFor(Infinity),
+    );
     cost = (budget.spent - first) / draws;
     budget.report({
       stage: "learning by sampling",
@@ -162,6 +164,7 @@ export function fitBySampling(
     converged: converged && warnings.length === 0,
     degeneracy,
     iterations: steps,
+    mixing: here.moments.mixing(),
     diagnose: () => ({
       runaway:
         precision === 0 && !degeneracy

@@ -55,3 +55,9 @@ export function rising<Term extends { readonly amount: number }>(
   });
   return downwards.cap < upwards.cap ? downwards : upwards;
 }
+
+/** By how much a count must change to enter the window or, if it is within it, to leave it. */
+export function stepsAcross(count: number, { least, most }: Window): number {
+  if (count < least || count > most) return Math.max(least - count, count - most);
+  return 1 + Math.min(count - least, most - count);
+}

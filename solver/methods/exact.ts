@@ -4,13 +4,16 @@ import { NETWORK } from "../engines/network.js";
 import { BestWorld } from "../engines/network/best-world.js";
 import type { Component } from "../engines/network/component.js";
 import { eliminate, eliminationPrice } from "../engines/network/elimination/eliminate.js";
-import { type Depth, exactMaximum } from "../engines/network/elimination/exact-sum.js";
-import { FINISHED, type Method, type Route, type Want } from "./method.js";
+import { type Depth, exactDraws, exactMaximum } from "../engines/network/elimination/exact-sum.js";
+import { withChains } from "../engines/network/graph/chains.js";
+import { scoresOf } from "../engines/network/graph/scores.js";
+import { FINISHED, type Method, randomFor, type Route, type Want } from "./method.js";
 
 const DEPTHS: Record<Want, Depth> = {
   logZ: "logZ",
   marginals: "marginals",
   gradient: "entries",
+  draws: "marginals",
   world: "marginals",
 };
 
@@ -66,5 +69,29 @@ const maximizing: Route<Component> = {
     },
 };
 
+const drawing: Route<Component> = {
+  ...summing,
+  gives: ["draws"],
+  prepare: (component, settings) => (weights, budget) => {
+    const { limit, draws = 0 } = settings;
+    const { tables, constant } = scoresOf(withChains(component.network).network, weights);
+    const [plan, count] = [component.ordered(limit).exact(), draws * component.copies];
+    budget.report({ stage: "eliminating" });
+    const found = exactDraws(plan, tables, count, budget, randomFor(settings));
+    if (found?.logZ === -Infinity) throw component.conflict();
+    return (
+      found && {
+        ...FINISHED,
+        logZ: constant + found.logZ,
+        drawn: { values: found.worlds, worth: 1 },
+      }
+    );
+  },
+};
+
 /** Lifted counting, and variable elimination. */
-export const exact: Method = { kind: "exact", takes: [], routes: [counting, summing, maximizing] };
+export const exact: Method = {
+  kind: "exact",
+  takes: [],
+  routes: [counting, summing, maximizing, drawing],
+};

@@ -3,8 +3,12 @@ import type { World } from "../engines/network/graph/network.js";
 import type { Part } from "../engines/part.js";
 import type { MemberAtom } from "../logic/theory/domains.js";
 import type { Theory } from "../logic/theory/theory.js";
+import type { Mixing } from "../mcmc/diagnostics.js";
+import type { MarkovChain } from "../mcmc/driver.js";
+import type { Spread } from "../mcmc/estimates.js";
 import type { Optimizer } from "../optimize/program.js";
 import type { Budget } from "../support/budget.js";
+import { type Random, seededRandom } from "../support/random.js";
 
 /** How a method's log Z relates to the true one. */
 export type Kind = "upper" | "lower" | "exact" | "estimate";
@@ -22,10 +26,10 @@ export interface Method {
 }
 
 /**
- * What a task wants: log Z alone, or with the marginals, or with its gradient. With a most probable world,
- * the best score takes the place of log Z.
+ * What a task wants: log Z alone, or with the marginals, or with its gradient, or with drawn worlds. With a most
+ * probable world, the best score takes the place of log Z.
  */
-export type Want = "logZ" | "marginals" | "gradient" | "world";
+export type Want = "logZ" | "marginals" | "gradient" | "draws" | "world";
 
 /** One way in which a method answers a piece, in the form that one engine gives it. */
 export interface Route<Form = unknown> {
@@ -57,18 +61,16 @@ export interface Simulation<Form = unknown> {
   readonly on: Engine<Form>;
   /** The steps of one draw, where the worlds look like this observed one. */
   price(form: Form, world: Theory): number;
-  at(form: Form, weights: readonly number[], random: () => number): Simulator;
+  /** Its simulators share what their chains have learnt about which moves work. */
+  prepare(form: Form, random: Random): (weights: readonly number[]) => Simulator;
 }
 
 /** A model at one setting of its weights. Counts are the true groundings of each feature. */
 export interface Simulator {
   /** Whether hard formulas may keep a chain from moving. */
   readonly mayFreeze: boolean;
-  /** A Markov chain that starts at an observed world. */
-  chainFrom(world: Theory): {
-    counts(): ArrayLike<number>;
-    advance(budget: Budget, isBurningIn: boolean): void;
-  };
+  /** A Markov chain that starts at an observed world. Its statistics are the counts. */
+  chainFrom(world: Theory): MarkovChain;
   /** The modes that chains can find, each with its log Z to about so many nats, and the counts of one of its worlds. */
   modes(
     budget: Budget,
@@ -90,7 +92,11 @@ export interface Settings {
   /** The individuals of a motif. Without it, as many as the budget allows. */
   readonly size?: number;
   readonly seed: number;
+  /** Each piece draws from a stream of its own, so that the errors of different pieces are independent. */
+  readonly stream?: number;
   readonly wants: Want;
+  /** The number of worlds, where draws are wanted. */
+  readonly draws?: number;
   /** Its log Z only serves as a check, so a rough one will do. */
   readonly ignoresLogZ?: boolean;
   /** The most steps that a solve could get. A price above it need not be accurate. */
@@ -128,6 +134,8 @@ export interface Outcome {
   readonly iterations: number;
   /** The standard error of a sampled `logZ`; Infinity if the draws cannot tell it. */
   readonly logZError?: number;
+  /** For chains: the largest R̂ and the least effective sample size. */
+  readonly mixing?: Mixing;
 }
 
 /** A method's answer for one piece. Beside its outcome, it has what was wanted. */
@@ -144,16 +152,19 @@ export interface Finding extends Outcome {
     readonly values?: World;
     readonly holds?: (atom: MemberAtom) => boolean;
   };
+  /** On a network the `values` of worlds, as many for each copy as were wanted; on relations their true unobserved `atoms`. */
+  readonly drawn?: {
+    readonly values?: readonly World[];
+    readonly atoms?: readonly (readonly MemberAtom[])[];
+    /** The share of them that they are worth as independent draws. */
+    readonly worth: number;
+  };
   /** On colours: how many the variables have. */
   readonly classes?: number;
 }
 
-export interface Spread {
-  readonly error: number;
-  /** The least and the greatest of the chains' own means, or of the modes'. */
-  readonly range: readonly [number, number];
-  /** Why the error may be too small: the chains are further apart than chance explains, or have had too few rounds; or modes are too close in weight. */
-  readonly doubt?: "disputed" | "short" | "contested";
+export function randomFor({ seed, stream }: Settings): Random {
+  return seededRandom(seed, stream);
 }
 
 /** The rest of the outcome of work that has no iterations to count. */

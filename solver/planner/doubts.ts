@@ -32,8 +32,8 @@ export const JUDGE: Reader<Judged> = {
     const { chosen, rivals, isTrusted, isFinished, isWide } = verdict;
     const meanBy = ({ finding, isExact }: Witness): ReturnType<typeof meanOf> =>
       meanOf(finding, isExact, places);
-    const { probability, error, range, doubt } = meanBy(chosen);
-    const marginal = { probability, error, method: chosen.method };
+    const { range, doubt, ...own } = meanBy(chosen);
+    const marginal = { ...own, method: chosen.method };
     const doubting = (cause: Doubt["cause"], others: Doubt["others"]): Judged => ({
       ...marginal,
       doubt: { cause, job, others },
@@ -99,6 +99,8 @@ const WARNINGS = {
     `the model is near a transition, where its modes are too close in weight to tell, so ${atoms} may be anywhere between theirs: ${example}`,
   short: ({ atoms, example }: WarningParts) =>
     `the chains are too short to tell whether they have mixed, so ${atoms} may be further off than their errors say: ${example}`,
+  frozen: ({ atoms, example }: WarningParts) =>
+    `hard formulas have held every chain at one world, which may not be the only one, so ${atoms} may be off by any amount: ${example}`,
   refuted: ({ atoms, interval, example }: WarningParts) =>
     `log Z lies ${interval}, which the chains do not account for, so they may have missed a mode, and ${atoms} may be far off: ${example}`,
   unchecked: ({ atoms, method, example }: WarningParts) =>

@@ -1,3 +1,4 @@
+import { worstOf } from "../mcmc/diagnostics.js";
 import type { Kind, Outcome } from "../methods/method.js";
 import type { MethodName } from "../methods/table.js";
 import { maximum, roundingAllowance, sum, Total } from "../support/numeric.js";
@@ -68,6 +69,7 @@ export function sumOfOutcomes(kind: Kind, terms: Terms<Outcome>): Outcome {
   const variances = terms.flatMap(([{ logZError }, copies]) =>
     logZError === undefined ? [] : (copies * logZError) ** 2,
   );
+  const mixings = terms.flatMap(([{ mixing }]) => mixing ?? []);
   return {
     logZ: total(
       kind,
@@ -77,6 +79,7 @@ export function sumOfOutcomes(kind: Kind, terms: Terms<Outcome>): Outcome {
     converged: terms.every(([{ converged }]) => converged),
     iterations: maximum(terms.map(([{ iterations }]) => iterations)),
     ...(variances.length > 0 ? { logZError: Math.sqrt(sum(variances)) } : {}),
+    ...(mixings.length > 0 ? { mixing: worstOf(mixings) } : {}),
   };
 }
 

@@ -68,9 +68,26 @@ export const MARGINALS: Goal = {
         : Infinity;
     return (trial.lastPrice ?? 0) <= worth ? SHARES.evidence : 0;
   },
-  needs: (trial, job) => (trial.isAnytime ? trial.isSampler && !isTrusted(job) : !job.hasAnswer),
+  needs(trial, job) {
+    if (!trial.isAnytime) return !job.hasAnswer;
+    // An estimate and a lower bound share their blind spots, so chains that need no network check them even if they agree.
+    const isUnchecked = job.verdict?.isLocal === true && !trial.route.on.grounds && !trial.hasRun;
+    return trial.isSampler && (!isTrusted(job) || isUnchecked);
+  },
   stepsPerGrounding: (job) =>
     job.verdict && !isTrusted(job) ? GROUNDING.stepsToSample : GROUNDING.stepsToTighten,
+};
+
+/** `sample`: whole worlds, drawn exactly where that is affordable. */
+export const DRAWS: Goal = {
+  wants: "draws",
+  ignoresLogZ: true,
+  isCertified: false,
+  hasAnswer: (job) => isAnswered(job, job.held.length > 0),
+  isTight: () => false,
+  interest: () => 1,
+  needs: (_, job) => !job.hasAnswer,
+  stepsPerGrounding: () => 0,
 };
 
 /** `infer`: whatever one method gives. Any other trials are bounds, for an estimate that cannot tell its error. */

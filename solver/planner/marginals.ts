@@ -2,13 +2,16 @@ import type { Compiled } from "../engines/engine.js";
 import { atomKey, atomOrbit } from "../logic/symmetry/atoms.js";
 import { blockAtom, type BlockTheory } from "../logic/symmetry/blocks.js";
 import type { MemberAtom } from "../logic/theory/domains.js";
-import type { Finding, Spread } from "../methods/method.js";
+import type { Mixing } from "../mcmc/diagnostics.js";
+import type { Spread } from "../mcmc/estimates.js";
+import type { Finding } from "../methods/method.js";
 import { getOrCreate } from "../support/collections.js";
-import { sum } from "../support/numeric.js";
+import { dot, sum } from "../support/numeric.js";
 import type { PieceJob } from "./job.js";
 import { PartJob } from "./part-job.js";
 
-export interface Marginal {
+/** A sampled one has its R̂ and its effective sample size. */
+export interface Marginal extends Partial<Mixing> {
   readonly probability: number;
   /** 0 if it is exact, a standard error if it is sampled, and otherwise null. */
   readonly error: number | null;
@@ -126,7 +129,8 @@ function weightedMean<M extends Marginal>(terms: readonly { marginal: M; atoms: 
     sum(terms.map(({ marginal, atoms }) => (value(marginal) * atoms) / all));
   const unsure = ({ marginal }: (typeof terms)[number]): number => marginal.error ?? Infinity;
   const { marginal } = terms.reduce((a, b) => (unsure(b) > unsure(a) ? b : a));
-  // Components with one seed make the same errors, so these do not average out.
-  const error = marginal.error === null ? null : mean(({ error }) => error ?? 0);
+  // Different components have streams of their own, but the copies of one share its errors.
+  const shares = terms.map(({ marginal, atoms }) => ((marginal.error ?? 0) * atoms) / all);
+  const error = marginal.error === null ? null : Math.sqrt(dot(shares, shares));
   return { ...marginal, probability: mean(({ probability }) => probability), error };
 }

@@ -131,7 +131,7 @@ function inferenceOf(root: PartJob, method: MethodName, kind: Kind): Inference {
       job.pieces.map((piece) => [outcomeOf(piece), piece.copies]),
     );
   }
-  const { logZ, gap, converged, iterations, logZError } = outcomeOf(root);
+  const { logZ, gap, converged, iterations, logZError, mixing } = outcomeOf(root);
   const classes = [...chosen.values()].flatMap((finding) => finding.classes ?? []);
   const reader: Reader<Marginal> = {
     certain: (probability) => ({ probability, error: 0 }),
@@ -148,6 +148,7 @@ function inferenceOf(root: PartJob, method: MethodName, kind: Kind): Inference {
     converged,
     iterations,
     logZError,
+    mixing,
     classes: classes.length > 0 ? sum(classes) : undefined,
     marginal: (atom) => marginalOf(atom) ?? { probability: NaN, error: null },
   };

@@ -68,7 +68,7 @@ export class PartJob extends PieceJob {
 
   /**
    * The routes that get the part whole: those whose engines suit it. The engines are asked again as a last resort if
-   * that leaves only a network which cannot be made, or only the network to a method that is asked for by name.
+   * that leaves only a network which cannot be made, or only the network to a method that is asked for by name, or to draws.
    */
   #routes(): Entry[] {
     const { part, plan } = this;
@@ -80,7 +80,7 @@ export class PartJob extends PieceJob {
     const isLastResort =
       !isCovered &&
       suited.length < entries.length &&
-      (plan.named !== undefined || part.groundings() === Infinity);
+      (plan.named !== undefined || plan.goal.wants === "draws" || part.groundings() === Infinity);
     const chosen = isLastResort
       ? entries.filter(({ route }) => route.on.suits(part, true))
       : suited;

@@ -197,7 +197,7 @@ export class Trial implements Candidate, Entry {
   }
 
   #settings(limit: number): Settings {
-    return { ...this.job.plan.settings, limit };
+    return { ...this.job.plan.settings, limit, stream: this.job.number };
   }
 
   #step(found: Finding | undefined): Step {

@@ -17,6 +17,8 @@ export interface Verdict {
   readonly isFinished: boolean;
   /** Whether no warning is needed. If a sample is not trusted, its spread tells which atoms get a warning. */
   readonly isTrusted: boolean;
+  /** True if only an estimate and a lower bound agree. Both look at one mode, so that counts as one witness. */
+  readonly isLocal?: boolean;
   /** True if methods agree, but near the lower end of a wide interval, so that all of them may have missed a mode. */
   readonly isWide?: boolean;
 }
@@ -56,18 +58,20 @@ export function judge(job: JobFindings): Verdict | undefined {
 
   // Take the best-ranked witness that agrees with the sample or, if there is no sample, with any other witness.
   const confirmed = witnesses.find((one) => {
-    if (sample) return one !== sample && agree(one, sample);
+    if (sample) return one !== sample && bearsOut(sample, one);
     return witnesses.some((other) => other !== one && agree(one, other));
   });
   const chosen = confirmed ?? sample ?? witnesses[0];
   const others = witnesses.filter((one) => one !== chosen);
-  const isWide = !sample && width > EVIDENCE.wide && !(upper && agree(chosen, upper));
+  const isLocal = !sample && !(upper && agree(chosen, upper));
+  const isWide = isLocal && width > EVIDENCE.wide;
   // A loose upper bound is dropped as a rival if there are others, unless a wide interval suggests a missed mode.
   const isLoose = !isNarrow && !isWide && others.length > 1;
   return {
     chosen,
     rivals: others.filter((one) => !(isLoose && one === upper)),
     isFinished: true,
+    isLocal,
     isTrusted: confirmed !== undefined && !isWide,
     isWide: confirmed !== undefined && isWide,
   };
@@ -114,10 +118,26 @@ function isRefuted(job: JobFindings, { finding: { logZ, logZError = 0 } }: Witne
 }
 
 function agree({ finding: a }: Witness, { finding: b }: Witness): boolean {
-  const errorAt = (place: number): number => (a.spread ?? b.spread)?.([place]).error ?? 0;
-  return range(a.marginals?.length ?? 0).every((place) => {
-    const excess =
-      Math.abs((a.marginals?.[place] ?? NaN) - (b.marginals?.[place] ?? NaN)) - EVIDENCE.agreement;
-    return excess <= 0 || excess <= Math.min(EVIDENCE.agreement, EVIDENCE.errors * errorAt(place));
+  return range(a.marginals?.length ?? 0).every(
+    (place) => Math.abs(marginalOf(a, place) - marginalOf(b, place)) <= EVIDENCE.agreement,
+  );
+}
+
+/**
+ * Whether chains that have not converged still bear another method out. Chains that disagree have seen other worlds, so
+ * there each of them must. Without a network the places are orbits, whose small probabilities must agree in proportion too.
+ */
+function bearsOut(sample: Witness, { finding: other }: Witness): boolean {
+  const { agreement, smallShare, errors } = EVIDENCE;
+  return range(other.marginals?.length ?? 0).every((place) => {
+    const [p, own] = [marginalOf(other, place), marginalOf(sample.finding, place)];
+    const { error = 0, range: ends = [own], doubt } = sample.finding.spread?.([place]) ?? {};
+    const allowed = sample.route.on.grounds ? agreement : Math.min(agreement, smallShare * p);
+    const seen = doubt === "short" || !doubt ? [own] : ends;
+    return seen.every((q) => Math.abs(q - p) <= allowed + Math.min(agreement, errors * error));
   });
+}
+
+function marginalOf({ marginals }: Finding, place: number): number {
+  return marginals?.[place] ?? NaN;
 }

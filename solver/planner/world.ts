@@ -1,3 +1,4 @@
+import { worldOn } from "../engines/engine.js";
 import type { MemberAtom } from "../logic/theory/domains.js";
 import { sum } from "../support/numeric.js";
 import { PartJob } from "./part-job.js";
@@ -29,17 +30,15 @@ function ofParts(
 
 function ofComponents({ part: { theory }, pieces, network }: PartJob): FoundWorld | undefined {
   if (!network || !pieces.every(({ bestWorld }) => bestWorld)) return undefined;
-  const chosen = network.pieces.map(({ truePlaces }, i) =>
-    truePlaces?.(pieces[i].bestWorld?.values ?? []),
-  );
+  const best = pieces.map(({ bestWorld }) => bestWorld?.values ?? []);
+  // An atom in no factor is false, and such a group takes its first value.
+  const idle = ({ predicate, args }: MemberAtom): boolean => {
+    const { isGrouped, valueOf, positions } = theory.observations.facts()[predicate];
+    return isGrouped && valueOf(args, positions) === 0;
+  };
+  const holds = worldOn(network, ({ component }) => best[component], idle);
   return {
     score: sum(pieces.map(({ bestWorld, copies }) => copies * (bestWorld?.score ?? NaN))),
-    holds(atom) {
-      const at = network.locate(atom);
-      if (typeof at !== "number") return chosen[at.component]?.has(at.place) === true;
-      // An atom in no factor is false, and such a group takes its first value.
-      const { isGrouped, valueOf, positions } = theory.observations.facts()[atom.predicate];
-      return at === 1 || (at > 0 && isGrouped && valueOf(atom.args, positions) === 0);
-    },
+    holds: (atom) => holds(atom),
   };
 }

@@ -60,6 +60,8 @@ export const LIMITS = {
   sampledOrbits: 2e6,
   /** Atoms that `query` or `map` lists by name. */
   listedAtoms: 2e6,
+  /** Unobserved atoms in all the worlds that `sample` draws. */
+  drawnAtoms: 2e8,
   /** Elementary steps spent on counting a formula's true groundings in data. */
   countingSteps: 2e7,
   /** The factor on the limits of grounding for the pseudo-likelihood, whose groundings take time and no memory. */

@@ -175,6 +175,8 @@ export const LARGE_GRAPH = 1000;
 export const EVIDENCE = {
   /** Two methods agree if no probability differs by more. */
   agreement: 0.02,
+  /** A small probability on orbits may differ from a sampled one by this share of itself. */
+  smallShare: 0.1,
   /** A sampled value may also differ by so many standard errors. */
   errors: 4,
   /** An estimate of log Z is refuted if it lies outside the interval by so many nats for each atom. */
@@ -195,20 +197,27 @@ export const EVIDENCE = {
 export const SAMPLING = {
   /** A part is sampled on bits if it has more ground formulas than a network's chains can take in the usual work, */
   leastGroundings: 20_000,
+  /** or, if a formula ties all its pairs to each other, this many for each of its atoms, */
+  groundingsPerAtom: 4,
   /** and counting on bits saves all but this share of them. */
   restShare: 0.25,
   /** Where orbits cannot tell whether elimination is feasible, this share of the budget may go into grounding to see. */
   groundingForExact: 0.3,
   /** With fewer sweeps there is no answer worth having: this pays for burning in, a few chains and a rough log Z. */
   leastSweeps: 60,
+  /** Where hard formulas join dyads, a fair answer takes many rounds, each with the work of a dozen sweeps in its moves. */
+  sweepsUnderHard: 20_000,
   /** The sampler accepts a part up to this price even if less budget is left. */
   alwaysAffordable: 2e8,
   /** Shares of what is left at each stage. The last stage is log Z. */
   starts: 0.3,
   findingModes: 0.25,
+  settling: 0.25,
   weighingModes: 0.4,
   marginals: 0.6,
   marginalsAlone: 0.9,
+  /** Where worlds are wanted: the share for finding out how far apart they must be. */
+  beforeDraws: 0.4,
   /** Learning's share for fitting the weights. The rest goes to the fitted model's modes and log Z. */
   fitting: 0.75,
   /** The Newton steps that fitting takes whatever they cost. */

@@ -10,6 +10,7 @@ import {
 } from "../logic/theory/theory.js";
 import { findWarnings, warningsIfAny } from "../logic/theory/warnings.js";
 import { checkParams, parameterNames, type Params, requireWeights } from "../logic/weights.js";
+import type { Mixing } from "../mcmc/diagnostics.js";
 import type { Kind } from "../methods/method.js";
 import { BUILT_IN, type MethodName, type MethodTable } from "../methods/table.js";
 import { MARGINALS } from "../planner/goals.js";
@@ -65,7 +66,8 @@ const INFER_OPTIONS = [
 /** With more atoms than this, `byName` lists orbits. */
 const MOST_BY_NAME = 100_000;
 
-export interface Result {
+/** `rHat` and `ess` are for `sampling`: the largest R̂ and the least effective sample size. */
+export interface Result extends Partial<Mixing> {
   readonly method: MethodName;
   readonly kind: Kind;
   /** For an upper bound: objective + gap, which is at least the true log Z even if not converged. */
@@ -160,6 +162,7 @@ async function prepareUnder(
         : {
             errors: Object.fromEntries(read.map(([key, { error }]) => [key, error ?? 0])),
             logZError,
+            ...found.mixing,
           };
     return {
       method,

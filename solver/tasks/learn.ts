@@ -11,6 +11,7 @@ import { askedSizes } from "../logic/theory/domains.js";
 import { type QueryOption, readQuery } from "../logic/theory/query.js";
 import { findWarnings, warningsIfAny } from "../logic/theory/warnings.js";
 import { checkParams, parameterNames, type Params } from "../logic/weights.js";
+import type { Mixing } from "../mcmc/diagnostics.js";
 import { BUILT_IN, type MethodTable } from "../methods/table.js";
 import type { PlanOptions } from "../planner/steps.js";
 import type { RunOptions } from "../support/budget.js";
@@ -47,7 +48,8 @@ export interface LearnOptions
   readonly unitClauses?: boolean;
 }
 
-export interface Learned {
+/** A fit by sampling also has the R̂ and the effective sample size of its last chains. */
+export interface Learned extends Partial<Mixing> {
   readonly method: LearningMethod;
   /** By parameter name, else by formula text. Pinned parameters are included. */
   readonly weights: Params;
@@ -148,6 +150,7 @@ export async function learn(
     logLikelihood,
     converged: converged && runaway.length === 0,
     iterations,
+    ...best.mixing,
     runaway,
     ...warningsIfAny([
       ...findWarnings(written, { ...options, evidence: joinEvidence(files) }),

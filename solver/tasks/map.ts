@@ -1,6 +1,7 @@
-import { checkListable, NamedWorld, unobservedAtoms } from "../engines/named-world.js";
+import { checkListable, NamedWorld } from "../engines/named-world.js";
 import { noWorldFound } from "../engines/network/worlds.js";
 import type { Model } from "../formats/syntax.js";
+import { unobservedAtoms } from "../logic/theory/atoms.js";
 import { findWarnings, warningsIfAny } from "../logic/theory/warnings.js";
 import type { MethodTable } from "../methods/table.js";
 import { BEST_WORLD } from "../planner/goals.js";

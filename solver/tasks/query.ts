@@ -3,6 +3,7 @@ import { atomOfKey, listByName } from "../logic/theory/keys.js";
 import type { ModelOptions } from "../logic/theory/theory.js";
 import { findWarnings } from "../logic/theory/warnings.js";
 import type { Params } from "../logic/weights.js";
+import { type Mixing, worstOf } from "../mcmc/diagnostics.js";
 import type { MethodName, MethodTable } from "../methods/table.js";
 import { fallbacksIn, JUDGE, warningsAbout } from "../planner/doubts.js";
 import { MARGINALS } from "../planner/goals.js";
@@ -17,7 +18,8 @@ export interface QueryOptions extends QuestionOptions {
   readonly marginals?: readonly string[];
 }
 
-export interface Answer {
+/** If some marginals are sampled, it has the largest R̂ and the least effective sample size among them. */
+export interface Answer extends Partial<Mixing> {
   readonly marginals: Readonly<Record<string, number>>;
   /** Under the same keys: 0 if exact, a standard error if sampled, and otherwise null. */
   readonly errors: Readonly<Record<string, number | null>>;
@@ -52,10 +54,12 @@ export async function query(
   });
   const used = new Set(found.map(([, { method }]) => method));
   const methods = [...question.methods.keys()].filter((method) => used.has(method));
+  const sampled = found.flatMap(([, { rHat, ess }]) => (rHat && ess ? { rHat, ess } : []));
   return Promise.resolve({
     marginals: Object.fromEntries(found.map(([key, { probability }]) => [key, probability])),
     errors: Object.fromEntries(found.map(([key, { error }]) => [key, error])),
     methods: methods.length > 0 ? methods : ["exact"],
+    ...(sampled.length > 0 && worstOf(sampled)),
     warnings: [...findWarnings(model, options), ...fallbacksIn(job), ...warningsAbout(found)],
   });
 }

@@ -7,12 +7,14 @@ import {
   mostProbable,
   parseModel,
   query,
+  sample,
   UnsatisfiableError,
   UnsupportedError,
 } from "lifted-trw";
 import { test } from "uvu";
 import * as assert from "uvu/assert";
 import { BUILT_IN } from "../../dist/solver/methods/table.js";
+import { distributionOf, fitsDistribution, numberOf } from "../support/chi-squared.js";
 import { withRoutes } from "../support/engines.js";
 import { FEATURES, modelWith } from "../support/features.js";
 import { atMost, close } from "../support/helpers.js";
@@ -99,6 +101,19 @@ const TASKS = {
     check({ lower, upper }, { truth }, _, label) {
       atMost(lower, truth.logZ, label, 1e-11);
       atMost(truth.logZ, upper, label, 1e-11);
+    },
+  },
+  sample: {
+    takes: ({ route }) => route.gives.includes("draws"),
+    ask: (model, options, { table }) =>
+      sample(model, { ...options, steps: 5 * STEPS, count: 400 }, table),
+    check({ worlds, warnings }, { model }, _, label) {
+      if (warnings.some((warning) => /; try /.test(warning))) return;
+      fitsDistribution(
+        worlds.map((world) => numberOf(model, world)),
+        distributionOf(model),
+        label,
+      );
     },
   },
   map: {
@@ -191,7 +206,7 @@ slowTest(
 const APPROXIMATE = withRoutes((_, method) => method !== "exact");
 
 test("no budget turns an answer into a refusal", async () => {
-  const tasks = [query, bounds, mostProbable];
+  const tasks = [query, bounds, mostProbable, sample];
   const cells = CASES.flatMap((own) =>
     tasks.flatMap((task) => [BUILT_IN, APPROXIMATE].map((table) => [own, task, table])),
   );

@@ -1,86 +1,14 @@
 // Sampling on relations of bits, and the hidden labels of mean field.
-import { infer, parseModel, query } from "lifted-trw";
+import { infer, query } from "lifted-trw";
 import { test } from "uvu";
 import * as assert from "uvu/assert";
-import { atomOfKey } from "../../dist/solver/logic/theory/keys.js";
-import { chainFrom, round } from "../../dist/solver/engines/bitset/mode.js";
-import { Scoring } from "../../dist/solver/engines/bitset/scoring.js";
-import { evenStart } from "../../dist/solver/engines/bitset/starts.js";
-import { Budget } from "../../dist/solver/support/budget.js";
-import { BITSET } from "../../dist/solver/engines/bitset.js";
-import { formOf } from "../../dist/solver/engines/engine.js";
-import { questionOf } from "../../dist/solver/tasks/question.js";
 import { atMost, close, solve } from "../support/helpers.js";
-import { bruteForce, randomModel, scoreOf, seeded } from "../support/random-models.js";
 import { bundled, THREE_VARIABLES } from "../support/reference.js";
 import { sampleRelations } from "../support/relational.js";
-import { portion, slowTest } from "../support/thorough.js";
+import { slowTest } from "../support/thorough.js";
 
 const GRAPH = "E(p, p)\n!E(x, x).\nE(x, y) => E(y, x).";
 const TRIANGLE_FREE = `${GRAPH}\n!(E(x, y) ^ E(y, z) ^ E(x, z)).`;
-const MIXED = {
-  atoms: 13,
-  exactlyOne: 0.15,
-  closed: 0.1,
-  constants: 0.08,
-  quantifiers: 0.1,
-  twoTypes: 0.4,
-  leaves: 4,
-  spread: 1,
-};
-
-test("counting on bits gives a world's score, and a chain keeps track of it", () => {
-  for (let seed = 0; seed < portion(200); seed++) {
-    const model = randomModel(seed, {
-      atoms: 24,
-      hard: 0,
-      evidence: 0,
-      constants: 0.08,
-      variables: 4,
-      leaves: 4,
-      quantifiers: 0,
-    });
-    const { model: part, weights } = questionOf(parseModel(model.text), {});
-    const scoring = new Scoring(formOf(part, BITSET).model, weights);
-    const chain = chainFrom(scoring, evenStart(0.5), Budget.of(), seeded(seed));
-    const { slices } = scoring.model.plan;
-    const before = scoring.scoreOf(chain.state);
-    for (let i = 0; i < 10; i++) round(chain, Budget.of());
-    close(before + chain.score, scoring.scoreOf(chain.state), 1e-9, `seed ${seed}`);
-    if (scoring.model.ground.own.length > 0) continue;
-    const world = model.atoms.reduce((bits, key, i) => {
-      const atom = atomOfKey(part.theory, key);
-      if (!slices.has(atom.predicate)) return bits;
-      const {
-        slice,
-        args: [x = 0, y = 0],
-      } = slices.locate(atom);
-      return bits | (chain.state.bits.get(scoring.model.relations[slice.index], x, y) << i);
-    }, 0);
-    close(scoring.scoreOf(chain.state), scoreOf(model, world), 1e-9, `seed ${seed}`);
-  }
-});
-
-slowTest("on small models, 19 values in 20 lie within four errors of brute force", () => {
-  const misses = { marginals: [], logZ: [] };
-  for (let seed = 0; seed < 50; seed++) {
-    const model = randomModel(seed, { ...MIXED, variables: 3 + (seed % 2) });
-    const truth = bruteForce(model);
-    if (truth.logZ === -Infinity) continue;
-    const found = sampleRelations(model.text, { evidence: model.evidence, steps: 6e6 });
-    misses.logZ.push(Math.abs(found.logZ - truth.logZ) > 4 * found.logZError + 1e-9);
-    for (const [key, p] of Object.entries(truth.marginals)) {
-      misses.marginals.push(Math.abs(found.at(key).p - p) > 4 * found.at(key).error + 1e-9);
-      atMost(found.at(key).error, 0.3, `${key} at seed ${seed}`);
-    }
-  }
-  for (const [what, all] of Object.entries(misses)) {
-    assert.ok(
-      all.length > 40 && all.filter(Boolean).length <= all.length / 20,
-      `${all.filter(Boolean).length} of ${all.length} ${what}`,
-    );
-  }
-});
 
 slowTest(
   "sparse sweeps, frozen types, classes and formulas beside the bits agree with exact counts",

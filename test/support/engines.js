@@ -20,3 +20,16 @@ export function withRoutes(isKept) {
     ]),
   );
 }
+
+/** For each engine that has chains, a table in which they take every part. */
+export const SAMPLERS = Object.fromEntries(
+  BUILT_IN.get("sampling")
+    .routes.filter(({ gives }) => gives.includes("marginals"))
+    .map((route) => {
+      const forced = { ...route, on: { ...route.on, suits: () => true } };
+      return [
+        route.name,
+        new Map([["sampling", { ...BUILT_IN.get("sampling"), routes: [forced] }]]),
+      ];
+    }),
+);

@@ -89,6 +89,43 @@ export class Bits {
     return (this.words[offset + row * stride + (column >> 5)] >>> (column & 31)) & 1;
   }
 
+  /** Visits the true atoms of a relation. `size` is that of its first type. */
+  forEachTrue(
+    { rows, types }: Relation,
+    size: number,
+    visit: (x: number, y: number) => void,
+  ): void {
+    for (let row = 0; row < (types.length === 2 ? size : 1); row++) {
+      for (let w = 0; w < rows.words; w++) {
+        for (
+          let word = this.words[rows.offset + row * rows.stride + w];
+          word !== 0;
+          word &= word - 1
+        ) {
+          const column = 32 * w + lowestBit(word);
+          if (types.length === 2) visit(row, column);
+          else visit(column, 0);
+        }
+      }
+    }
+  }
+
+  /** Whether two rows have the same bits; in a square matrix, apart from the columns of those two. */
+  areRowsAlike(
+    { offset, stride, words }: Matrix,
+    a: number,
+    b: number,
+    isSquare: boolean,
+  ): boolean {
+    for (let w = 0; w < words; w++) {
+      let differing = this.words[offset + a * stride + w] ^ this.words[offset + b * stride + w];
+      if (isSquare && a >> 5 === w) differing &= ~(1 << a);
+      if (isSquare && b >> 5 === w) differing &= ~(1 << b);
+      if (differing !== 0) return false;
+    }
+    return true;
+  }
+
   flip({ rows, columns, types }: Relation, x: number, y: number): void {
     if (types.length < 2) return this.#flip(rows, 0, x);
     this.#flip(rows, x, y);

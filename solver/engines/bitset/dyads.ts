@@ -2,15 +2,15 @@
 // such a set about one individual, such as Male(x) and Female(x), or about none.
 import { getOrCreate, groupBy, permutations } from "../../support/collections.js";
 import { counted, UnsupportedError } from "../../support/errors.js";
-import { project, range } from "../../support/numeric.js";
+import { project, range, sum } from "../../support/numeric.js";
 import type { Relation } from "./bits.js";
 import { Matcher, NOBODY, Row } from "./matcher.js";
 import {
   canonical,
-  type RelationAtom,
+  type CountTerm,
   literalKey,
   type Monomial,
-  type CountTerm,
+  type RelationAtom,
 } from "./monomials.js";
 
 /** A formula each of whose atoms has all its variables. If it is hard, `allows` tells which configurations pass. */
@@ -25,6 +25,8 @@ export interface Influence {
   readonly monomial: Monomial;
   readonly matcher: Matcher;
   readonly gains: Map<number, Float64Array>;
+  /** In a term of a count: which of the monomial's variables each outer variable is. */
+  readonly outer: readonly number[];
 }
 
 /** An atom over the variables 0 and 1, which are its `first` and `second` arguments in some order. */
@@ -41,10 +43,14 @@ export interface DyadKind {
   readonly types: readonly number[];
   /** Bit i of a configuration is atom i. */
   readonly atoms: readonly DyadAtom[];
+  /** The key of each atom. */
+  readonly keys: readonly string[];
   /** The configurations that the hard rules allow, in ascending order. */
   readonly configs: readonly number[];
   /** For each configuration, its place in `configs`. */
   readonly indexOf: Int16Array;
+  /** For each atom, the set of those that the hard rules make always equal to it, or always opposite. It is among them. */
+  readonly ties: readonly number[];
   /** The dyad of (x, y) is also that of (y, x). */
   readonly isUnordered: boolean;
   readonly influences: readonly Influence[];
@@ -90,10 +96,12 @@ export function dyadKindsOf(
         {
           types,
           atoms: dyad.map(toDyadAtom),
+          keys,
           configs,
           indexOf,
+          ties: tiesAmong(keys.length, configs),
           isUnordered,
-          influences: influencesOn(types, keys, configs, terms, sizes),
+          influences: influencesOn({ types, keys, configs }, terms, sizes),
         },
       ];
     });
@@ -164,32 +172,40 @@ function allowedConfigs(keys: readonly string[], rules: readonly LocalFormula[])
   return configs;
 }
 
-/** The change statistics: a term counts where its atoms in the dyad are true, once for each match of its others. */
-function influencesOn(
-  types: readonly number[],
-  keys: readonly string[],
-  configs: readonly number[],
+/**
+ * The change statistics: a term counts where its atoms in the dyad are true, once for each match of its others. The terms
+ * of a count have `outer` variables, whose individuals the matchers list. Only those at which the `guards` hold are listed.
+ */
+export function influencesOn(
+  { types, keys, configs }: Pick<DyadKind, "types" | "keys" | "configs">,
   terms: readonly CountTerm[],
   sizes: readonly number[],
+  outer = 0,
+  guards: readonly RelationAtom[] = [],
 ): Influence[] {
   const influences = new Map<string, Influence>();
   for (const term of terms) {
     for (const anchors of placements(term.types, types)) {
-      const bits = anchored(term, anchors).literals.map((literal) =>
+      const whole = { types: term.types, literals: [...term.literals, ...guards] };
+      const bits = anchored(whole, anchors).literals.map((literal) =>
         keys.indexOf(literalKey(literal)),
       );
-      const needed = bits.reduce((set, bit) => (bit < 0 ? set : set | (1 << bit)), 0);
+      const needed = bits
+        .slice(0, term.literals.length)
+        .reduce((set, bit) => (bit < 0 ? set : set | (1 << bit)), 0);
       if (needed === 0) continue;
-      const rest = { types: term.types, literals: term.literals.filter((_, i) => bits[i] < 0) };
+      const first = [...new Set([...anchors, ...range(outer)])];
       const monomial = canonical(
-        rest,
-        anchors,
-        range(term.types.length).filter((variable) => !anchors.includes(variable)),
+        { types: term.types, literals: whole.literals.filter((_, i) => bits[i] < 0) },
+        first,
+        range(term.types.length).filter((variable) => !first.includes(variable)),
       );
-      const { gains } = getOrCreate(influences, monomial.key, () => ({
+      const places = range(outer).map((variable) => first.indexOf(variable));
+      const { gains } = getOrCreate(influences, `${places.join()} ${monomial.key}`, () => ({
         monomial,
-        matcher: new Matcher(monomial, types.length, sizes),
+        matcher: new Matcher(monomial, types.length, sizes, first.length - anchors.length),
         gains: new Map<number, Float64Array>(),
+        outer: places,
       }));
       for (const [feature, coefficient] of term.coefficients) {
         const own = getOrCreate(gains, feature, () => new Float64Array(configs.length));
@@ -206,4 +222,11 @@ export function dyadCount({ types, isUnordered }: DyadKind, sizes: readonly numb
     (first * (types.length === 2 && types[0] === types[1] ? second - 1 : second)) /
     (isUnordered ? 2 : 1)
   );
+}
+
+function tiesAmong(atoms: number, configs: readonly number[]): number[] {
+  const histories = range(atoms).map((bit) =>
+    configs.map((config) => ((config ^ configs[0]) >> bit) & 1).join(""),
+  );
+  return histories.map((own) => sum(histories.map((other, bit) => Number(other === own) << bit)));
 }

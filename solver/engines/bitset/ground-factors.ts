@@ -1,13 +1,20 @@
+import { stepsAcross } from "../../logic/counts.js";
+import { observationsOf } from "../../logic/theory/observations.js";
 import type { Theory } from "../../logic/theory/theory.js";
 import type { Budget } from "../../support/budget.js";
-import { type Lists, listsOf } from "../../support/collections.js";
+import type { Lists } from "../../support/collections.js";
 import { range, sum } from "../../support/numeric.js";
+import { pick, type Random } from "../../support/random.js";
+import { FeatureCounter } from "../network/graph/counts.js";
+import { Gates } from "../network/graph/gates.js";
 import {
   entryAt,
+  entryCount,
   factorCount,
+  factorsOfEntries,
   HARD,
-  incidence,
   type Network,
+  scopeOf,
   valueStarts,
   type World,
 } from "../network/graph/network.js";
@@ -17,10 +24,32 @@ import type { Variables } from "../network/grounding/variables.js";
 import { isSymmetric, type Relation } from "./bits.js";
 import type { Slices } from "./slices.js";
 
-/** Plans the grounding of only the features with these indices. */
-export function planRest(theory: Theory, features: readonly number[]): Grounding {
-  return planGrounding({ ...theory, features: features.map((f) => theory.features[f]) }, [WHOLE]);
+/**
+ * Plans the grounding of only the features with these indices. The atoms of an `ungrouped` predicate get a variable each,
+ * though it has a `!`, since a chain may pass through worlds that break it.
+ */
+export function planRest(
+  theory: Theory,
+  features: readonly number[],
+  ungrouped: readonly number[],
+): Grounding {
+  const predicates = theory.model.predicates.map((declared, p) =>
+    ungrouped.includes(p) ? { ...declared, exactlyOne: [] } : declared,
+  );
+  const rest = { ...theory, features: features.map((f) => theory.features[f]) };
+  const plain = { ...rest, model: { ...theory.model, predicates } };
+  const { defaults, exceptions } = theory.observations;
+  return planGrounding(
+    ungrouped.length > 0
+      ? { ...plain, observations: observationsOf(plain, defaults, exceptions) }
+      : rest,
+    [WHOLE],
+    { keepsCounts: true },
+  );
 }
+
+/** An atom that is kept as a bit. */
+export type BitAtom = readonly [relation: Relation, x: number, y: number];
 
 /** The variables that stand for a relation's atoms, by x × size + y, and their value where the atom is true. */
 interface RelationVariables {
@@ -31,35 +60,43 @@ interface RelationVariables {
   readonly isGrouped: boolean;
 }
 
-/** The formulas that cannot be counted on bits, as a network beside them. */
+/** The formulas that cannot be counted on bits, as a network beside them. Its counts are gates with running totals. */
 export class GroundFactors {
   readonly network: Network;
+  readonly gates: Gates;
   /** Where the values of each variable begin among all values. */
   readonly valueStart: Int32Array;
   readonly variables: readonly Variables[];
-  /** The network's variables that are not also stored as bits. */
+  /** The variables of atoms that are not also stored as bits. */
   readonly own: number[] = [];
+  /** For each of the other atoms' variables, its bit. */
+  readonly bits = new Map<number, BitAtom>();
   /** ln of the configurations of the atoms that are in no formula. */
   readonly free: number;
   readonly #links: (RelationVariables | undefined)[] = [];
-  readonly #termsByEntry: Lists;
-  readonly #incidence: Lists;
+  readonly #counter: FeatureCounter;
+  readonly #affected: Lists;
+  readonly #gateOf: ReadonlyMap<number, number>;
+  /** The entries at which a hard count is broken, with its gate. */
+  readonly #brokenCounts = new Map<number, number>();
 
+  /** `features` are the places of its own among all. Broken hard formulas are counted at the place `violations`. */
   constructor(
     grounding: Grounding,
     private readonly features: readonly number[],
+    private readonly violations: number,
     slices: Slices,
     relations: readonly Relation[],
     budget: Budget,
   ) {
     const { theory } = grounding;
-    [{ network: this.network, variables: this.variables }] = ground(grounding, budget);
-    this.valueStart = valueStarts(this.network.sizes);
-    const { terms, tableStart } = this.network;
-    this.#incidence = incidence(this.network);
-    this.#termsByEntry = listsOf(tableStart[tableStart.length - 1], (visit) =>
-      terms.entry.forEach((entry, term) => visit(entry, term)),
-    );
+    const [{ network, variables, gates }] = ground(grounding, budget);
+    [this.network, this.variables, this.gates] = [network, variables, new Gates(network, gates)];
+    this.valueStart = valueStarts(network.sizes);
+    this.#affected = this.gates.affected();
+    this.#counter = new FeatureCounter(network, (f) => this.#slotOf(f));
+    this.#gateOf = new Map(gates.map(({ variable }, gate) => [variable, gate]));
+    this.#findBrokenCounts();
     this.free = sum(
       this.variables.map(({ untouched, size }, p) =>
         slices.has(p) ? 0 : untouched * Math.log(size),
@@ -86,7 +123,9 @@ export class GroundFactors {
           args: args.map((member, i) => (marked.includes(i) ? slice.fixed[i] : member)),
         });
         if (at.slice === slice) {
-          link.variables.set((at.args[0] ?? 0) * size + (at.args[1] ?? 0), variable);
+          const [x = 0, y = 0] = at.args;
+          link.variables.set(x * size + y, variable);
+          this.bits.set(variable, [relations[slice.index], x, y]);
         }
       });
       if (link.variables.size > 0) this.#links[relations[slice.index].id] = link;
@@ -111,53 +150,80 @@ export class GroundFactors {
     for (let side = 0; side <= Number(isSymmetric(relation)); side++) {
       const variable = link.variables.get(side === 0 ? x * link.size + y : y * link.size + x);
       if (variable === undefined) continue;
-      if (isTrue || !link.isGrouped) world[variable] = isTrue * link.value;
+      if (isTrue || !link.isGrouped) this.gates.assign(world, variable, isTrue * link.value);
       if (factors) for (const factor of this.factorsOf(variable)) factors.add(factor);
     }
   }
 
+  /** The factors that a change of a variable may affect. */
   factorsOf(variable: number): Int32Array {
-    const { start, items } = this.#incidence;
+    const { start, items } = this.#affected;
     return items.subarray(start[variable], start[variable + 1]);
   }
 
-  /** The score of each table entry. Breaking a hard formula costs `penalty`. */
-  scoresUnder(weights: readonly number[], penalty: number): Float64Array {
-    const {
-      terms: { entry, feature, count },
-      tableStart,
-    } = this.network;
-    const scores = new Float64Array(tableStart[tableStart.length - 1]);
-    entry.forEach(
-      (e, t) =>
-        (scores[e] +=
-          feature[t] === HARD ? -penalty : weights[this.features[feature[t]]] * count[t]),
-    );
+  /** The variable of a random atom that shares a ground formula with this one; itself if there is none. */
+  neighbourOf(variable: number, random: Random): number {
+    const factors = this.factorsOf(variable);
+    if (factors.length === 0) return variable;
+    let other = pick(scopeOf(this.network, pick(factors, random)), random);
+    for (let gate; (gate = this.#gateOf.get(other)) !== undefined;) {
+      other = pick(this.gates.all[gate].parts, random).variable;
+    }
+    return other;
+  }
+
+  /** The score of each table entry, under a weight for each place of a state's counts. */
+  scoresUnder(weights: ArrayLike<number>): Float64Array {
+    const { entry, feature, count } = this.network.terms;
+    const scores = new Float64Array(entryCount(this.network));
+    entry.forEach((e, t) => {
+      scores[e] += weights[this.#slotOf(feature[t])] * (feature[t] === HARD ? 1 : count[t]);
+    });
     return scores;
   }
 
-  score(world: World, factors: Iterable<number>, scores: Float64Array): number {
+  /** The score of some factors. Each further violation of a hard count costs the penalty. */
+  score(world: World, factors: Iterable<number>, scores: Float64Array, penalty: number): number {
     let total = 0;
     for (const factor of factors) {
       const entry = entryAt(this.network, factor, world);
-      if (entry >= 0) total += scores[entry];
+      if (entry >= 0) total += scores[entry] - penalty * this.#excess(world, entry);
     }
     return total;
   }
 
-  /** Adds each feature's count in some factors, or in the whole network. Returns the violations. */
-  addCounts(world: World, counts: Float64Array, factors?: Iterable<number>): number {
-    const { terms, constant } = this.network;
-    const { start, items } = this.#termsByEntry;
-    let violations = 0;
-    if (!factors) for (const [feature, count] of constant) counts[this.features[feature]] += count;
-    for (const factor of factors ?? range(factorCount(this.network))) {
-      const entry = entryAt(this.network, factor, world);
-      for (let k = start[entry]; entry >= 0 && k < start[entry + 1]; k++) {
-        if (terms.feature[items[k]] === HARD) violations++;
-        else counts[this.features[terms.feature[items[k]]]] += terms.count[items[k]];
-      }
+  /** Adds each feature's count in some factors, so many times. */
+  addCounts(world: World, counts: Float64Array, factors: Iterable<number>, times: number): void {
+    for (const factor of factors) {
+      this.#counter.add(world, factor, counts, times);
+      if (this.#brokenCounts.size === 0) continue;
+      counts[this.violations] += times * this.#excess(world, entryAt(this.network, factor, world));
     }
-    return violations;
+  }
+
+  addAllCounts(world: World, counts: Float64Array): void {
+    for (const [feature, count] of this.network.constant) counts[this.#slotOf(feature)] += count;
+    this.addCounts(world, counts, range(factorCount(this.network)), 1);
+  }
+
+  /** A hard count is broken once for each step that it is off, which leads a chain towards it. These are all but the first. */
+  #excess(world: World, entry: number): number {
+    const gate = this.#brokenCounts.size > 0 ? this.#brokenCounts.get(entry) : undefined;
+    if (gate === undefined) return 0;
+    return stepsAcross(this.gates.totalOf(world, gate), this.gates.all[gate]) - 1;
+  }
+
+  #findBrokenCounts(): void {
+    if (this.#gateOf.size === 0) return;
+    const [{ terms }, factors] = [this.network, factorsOfEntries(this.network)];
+    terms.entry.forEach((entry, t) => {
+      const scope = terms.feature[t] === HARD ? scopeOf(this.network, factors[entry]) : [];
+      const gate = scope.length === 1 ? this.#gateOf.get(scope[0]) : undefined;
+      if (gate !== undefined) this.#brokenCounts.set(entry, gate);
+    });
+  }
+
+  #slotOf(feature: number): number {
+    return feature === HARD ? this.violations : this.features[feature];
   }
 }

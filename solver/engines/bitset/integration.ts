@@ -1,11 +1,10 @@
 import type { Budget } from "../../support/budget.js";
-import { maximum, range, sum } from "../../support/numeric.js";
+import { dot, maximum, range, sum } from "../../support/numeric.js";
 import type { BaseDistribution } from "./base-distribution.js";
 import type { Chain } from "./chain.js";
-import { resampleRows } from "./resample-rows.js";
 
-/** The path is cut into this many stretches. The gaps between the two passes on each give the sampling error. */
-const STRETCHES = 12;
+/** The path is cut into stretches: this many, or one for so many sweeps. The gaps between the two passes on each give the sampling error. */
+const [STRETCHES, LONGEST_STRETCH] = [12, 16];
 /** This share of the β values is spread without regard to the last run, in case that missed something. */
 const EVEN_SHARE = 0.25;
 
@@ -34,37 +33,33 @@ export class Integration {
   constructor(
     readonly chain: Chain,
     private readonly base: BaseDistribution,
-    /** Resampling rows would mix up hidden labels. */
-    private readonly hasLabels: boolean,
   ) {
-    chain.score = chain.scoring.scoreOf(chain.state);
     this.#offset = base.logTotal() + base.copies.log;
   }
 
   /** Rough ends for log Z from one state: the mode's entropy lies between 0 and its cross-entropy with q. */
   get enclosure(): { readonly lower: number; readonly upper: number } {
-    const { chain, base } = this;
-    return { lower: chain.score, upper: this.#offset + chain.score - base.logWeight() };
+    const { score } = this.chain.gibbs;
+    return { lower: score, upper: this.#offset + score - this.base.logWeight() };
   }
 
   /** Integrates down and up, with about `sweeps` sweeps each way. Undefined if the time is up first. */
   run(sweeps: number, budget: Budget): Integral | undefined {
     const { chain, base } = this;
+    const { gibbs } = chain;
     const betas = this.#grid(2 * Math.max(2, Math.round(sweeps / 2)));
-    [chain.base, chain.logBase] = [base, base.logWeight()];
-    const resamples = !this.hasLabels && chain.scoring.model.hasPenalties;
+    [gibbs.base, gibbs.logBase] = [base, base.logWeight()];
     const [down, up] = [betas.map(() => 0), betas.map(() => 0)];
     const measure = (values: number[], i: number): boolean => {
-      chain.beta = betas[i];
-      if (resamples) resampleRows(chain, budget);
-      const isDone = chain.sweep(budget);
-      values[i] = chain.score - chain.logBase;
-      return isDone;
+      gibbs.beta = betas[i];
+      chain.advance(budget);
+      values[i] = gibbs.score - gibbs.logBase;
+      return !budget.isUp;
     };
     const order = range(betas.length);
     const isDone =
       order.toReversed().every((i) => measure(down, i)) && order.every((i) => measure(up, i));
-    [chain.base, chain.beta] = [undefined, 1];
+    [gibbs.base, gibbs.beta] = [undefined, 1];
     if (!isDone) return undefined;
 
     const means = up.map((value, i) => (value + down[i]) / 2);
@@ -74,11 +69,12 @@ export class Integration {
         .filter((i) => i % step === 0 && i > 0)
         .map((i) => ((betas[i] - betas[i - step]) * (values[i] + values[i - step])) / 2);
     const gaps = areas(down.map((value, i) => value - up[i]));
-    const stretches = range(STRETCHES).map((s) =>
-      sum(gaps.filter((_, i) => Math.floor((STRETCHES * i) / gaps.length) === s)),
+    const length = Math.min(LONGEST_STRETCH, Math.ceil(gaps.length / STRETCHES));
+    const stretches = range(Math.ceil(gaps.length / length)).map((s) =>
+      sum(gaps.slice(s * length, (s + 1) * length)),
     );
     const [lag, area] = [sum(gaps), sum(areas(means))];
-    const noise = Math.hypot(...stretches) / 2;
+    const noise = Math.sqrt(dot(stretches, stretches)) / 2;
     const coarseness = (sum(areas(means, 2)) - area) / 3;
     const others = Math.hypot(coarseness, base.copies.error);
     const logZ = this.#offset + area;
@@ -94,13 +90,9 @@ export class Integration {
 
   /** Values of β at equal thermodynamic length √(Δβ Δf) in the last run. Large weights need more of them near 0. */
   #grid(steps: number): number[] {
-    const { weights, penalty, model } = this.chain.scoring;
+    const { soft, heaviest, model } = this.chain.gibbs.scoring;
     const hasHard = model.hasPenalties;
-    const stiffness = Math.max(
-      1,
-      hasHard ? 10 * penalty : 0,
-      maximum(weights.map(Math.abs)) ** 1.5,
-    );
+    const stiffness = Math.max(1, hasHard ? 10 * heaviest : 0, maximum(soft.map(Math.abs)) ** 1.5);
     const even = (t: number): number => Math.expm1(t * Math.log1p(stiffness)) / stiffness;
     if (!this.#path) return range(steps + 1).map((i) => (i === steps ? 1 : even(i / steps)));
 

@@ -11,6 +11,8 @@ export const newAssignment = (): Int32Array => new Int32Array(NOBODY + 1);
 /** The steps of looking at one word, and of starting on one variable. */
 const STEPS = { word: 3, level: 12 };
 
+type MatchVisitor = (matches: number) => void;
+
 type Density = (relation: Relation) => number;
 
 /** The row of a matrix that one variable picks, in which another picks the column. */
@@ -64,7 +66,7 @@ class MatchLevel {
 
   /** The number of ways to assign this variable and all later ones. */
   count(bits: Bits, at: Int32Array): number {
-    if (this.next) return this.#loop(bits, at, this.next);
+    if (this.next) return this.#loop(bits, at, 0);
     const { rows, distinct } = this;
     let total = this.size;
     if (rows.length === 1) total = bits.counts[rows[0].firstCount + at[rows[0].variable]];
@@ -127,9 +129,14 @@ class MatchLevel {
     return word;
   }
 
-  #loop(bits: Bits, at: Int32Array, next: MatchLevel): number {
-    const { size, distinct, variable } = this;
-    const each = next.#ownCost;
+  /** Assigns this variable and the next `listed` − 1 in every way, and tells `visit` how often each can be completed. */
+  list(bits: Bits, at: Int32Array, listed: number, visit: MatchVisitor): void {
+    this.#loop(bits, at, listed, visit);
+  }
+
+  #loop(bits: Bits, at: Int32Array, listed: number, visit?: MatchVisitor): number {
+    const { size, distinct, variable, next } = this;
+    const each = next ? next.#ownCost : STEPS.level;
     let total = 0;
     const length = (size + 31) >> 5;
     for (let s = 0; 32 * s < length; s++) {
@@ -147,8 +154,13 @@ class MatchLevel {
         }
         for (; candidates !== 0; candidates &= candidates - 1) {
           at[variable] = 32 * w + lowestBit(candidates);
-          total += next.count(bits, at);
           bits.work += each;
+          if (next && listed > 1) next.#loop(bits, at, listed - 1, visit);
+          else {
+            const matches = next ? next.count(bits, at) : 1;
+            if (visit && matches > 0) visit(matches);
+            total += matches;
+          }
         }
       }
     }
@@ -160,11 +172,19 @@ class MatchLevel {
 export class Matcher {
   /** Its greatest value. */
   readonly most: number;
+  /** The most choices of individuals that `forEach` visits. */
+  readonly mostListed: number;
   readonly relations: readonly Relation[];
   readonly #tests: readonly Row[];
   readonly #first: MatchLevel | undefined;
 
-  constructor({ types, literals }: Monomial, anchors: number, sizes: readonly number[]) {
+  /** The first `anchors` variables are given. The next `listed` ones are assigned before all others, for `forEach`. */
+  constructor(
+    { types, literals }: Monomial,
+    anchors: number,
+    sizes: readonly number[],
+    private readonly listed = 0,
+  ) {
     function levelAfter(bound: readonly number[]): MatchLevel | undefined {
       const rowsFor = (variable: number): Row[] =>
         literals
@@ -175,7 +195,7 @@ export class Matcher {
           )
           .map((literal) => new Row(literal, variable));
       // The variable with the most rows has the fewest candidates.
-      const variable = range(types.length)
+      const variable = range(bound.length < anchors + listed ? anchors + listed : types.length)
         .filter((one) => !bound.includes(one))
         .sort((a, b) => rowsFor(b).length - rowsFor(a).length || sizes[types[a]] - sizes[types[b]])
         .at(0);
@@ -197,7 +217,9 @@ export class Matcher {
       .map((literal) => new Row(literal));
     this.#first = levelAfter(range(anchors));
     this.relations = literals.map(({ relation }) => relation);
-    this.most = types.slice(anchors).reduce((product, type) => product * sizes[type], 1);
+    [this.most, this.mostListed] = [types.length, anchors + listed].map((end) =>
+      types.slice(anchors, end).reduce((product, type) => product * sizes[type], 1),
+    );
   }
 
   /** Whether its value is 1 in every world. */
@@ -220,8 +242,21 @@ export class Matcher {
   }
 
   count(bits: Bits, at: Int32Array): number {
-    const tests = this.#tests;
-    for (let i = 0; i < tests.length; i++) if (tests[i].bit(bits.words, at) === 0) return 0;
+    if (this.#tests.length > 0 && !this.#passes(bits, at)) return 0;
     return this.#first ? this.#first.count(bits, at) : 1;
+  }
+
+  /** Gives the listed variables each choice of individuals that has some matches, and tells `visit` their number. */
+  forEach(bits: Bits, at: Int32Array, visit: MatchVisitor): void {
+    if (this.listed === 0) {
+      const matches = this.count(bits, at);
+      if (matches > 0) visit(matches);
+    } else if (this.#passes(bits, at)) this.#first?.list(bits, at, this.listed, visit);
+  }
+
+  #passes({ words }: Bits, at: Int32Array): boolean {
+    const tests = this.#tests;
+    for (let i = 0; i < tests.length; i++) if (tests[i].bit(words, at) === 0) return false;
+    return true;
   }
 }

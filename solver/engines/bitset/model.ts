@@ -1,19 +1,28 @@
 import { TRUE, UNKNOWN } from "../../logic/facts.js";
-import type { BlockTheory } from "../../logic/symmetry/blocks.js";
+import { atomKey, atomOrbit } from "../../logic/symmetry/atoms.js";
+import { blockAtom, type BlockTheory } from "../../logic/symmetry/blocks.js";
 import type { MemberAtom } from "../../logic/theory/domains.js";
 import { predicatesOf } from "../../logic/theory/subtheories.js";
 import type { Budget } from "../../support/budget.js";
-import { getOrCreate, groupBy } from "../../support/collections.js";
+import { getOrCreate, groupBy, lookUp } from "../../support/collections.js";
 import { counted, type UnsatisfiableError, UnsupportedError } from "../../support/errors.js";
 import { LIMITS } from "../../support/limits.js";
 import { range, sum } from "../../support/numeric.js";
+import type { Random } from "../../support/random.js";
 import { hasHardEntries } from "../network/graph/network.js";
 import { BitLayout, Bits, isSymmetric, popcount, type Relation } from "./bits.js";
-import { type DyadKind, dyadKindsOf, type LocalFormula } from "./dyads.js";
+import { type CountFactor, countFactorsOf } from "./count-factors.js";
+import {
+  type DyadKind,
+  dyadKindsOf,
+  type Influence,
+  influencesOn,
+  type LocalFormula,
+} from "./dyads.js";
 import { GroundFactors } from "./ground-factors.js";
 import { Matcher } from "./matcher.js";
-import { type CountTerm, Polynomial, type RelationAtom } from "./monomials.js";
-import { isLocal, symmetricSlice } from "./patterns.js";
+import { type CountTerm, type Monomial, Polynomial } from "./monomials.js";
+import { isLocal, type Pattern, symmetricSlice } from "./patterns.js";
 import { Places } from "./places.js";
 import type { RelationalPlan } from "./plan.js";
 import type { Slice } from "./slices.js";
@@ -25,7 +34,16 @@ export class RelationalModel {
   readonly relations: readonly Relation[];
   readonly kinds: readonly DyadKind[];
   readonly terms: readonly (CountTerm & { readonly matcher: Matcher })[];
+  readonly countFactors: readonly CountFactor[];
+  /** By kind and count factor: how a dyad shifts the factor's totals. */
+  readonly shifts: readonly (readonly (readonly Influence[])[])[];
   readonly ground: GroundFactors;
+  /** A state has a count for each feature, and one more for the broken hard formulas of `ground`. These count violations. */
+  readonly hard: readonly number[];
+  /** By the place of a count: whether its formula joins several dyads, so that it can block the change of a single one. */
+  readonly isJoining: readonly boolean[];
+  /** Whether some hard formula spans several dyads, and so is enforced by a penalty on the score. */
+  readonly hasPenalties: boolean;
   readonly places: Places;
   /** By the id of an open relation: the atoms that evidence fixes, if there are any. */
   readonly pins: (Relation | undefined)[] = [];
@@ -33,14 +51,19 @@ export class RelationalModel {
   readonly subsets: readonly Relation[];
   /** The evidence, with every open atom false. */
   readonly blank: Bits;
-  /** The place of each queried formula, by its feature; and that of the first value of the network's variables. */
+  /** The place of each queried formula, by its feature. */
   readonly observed: ReadonlyMap<number, number>;
-  readonly firstValue: number;
+  /** For each value of the ground variables that are not bits: the place of the atom that it makes true, or −1. */
+  readonly valuePlaces: Int32Array;
+  /** By type and member: a relation that holds of that member alone. */
+  readonly #singletons = new Map<string, Relation>();
 
   constructor(
     readonly theory: BlockTheory,
     readonly plan: RelationalPlan,
     readonly conflict: () => UnsatisfiableError,
+    /** The true atoms of a world that satisfies the hard formulas, if a search of the ground network finds one in time. */
+    readonly searchWorld: (budget: Budget, random: Random) => MemberAtom[] | undefined,
     budget: Budget,
   ) {
     const { slices, patterns, definitions } = plan;
@@ -65,24 +88,29 @@ export class RelationalModel {
       }
     }
 
-    const singletons = new Map<string, [relation: Relation, member: number]>();
-    const { terms, rules } = this.#expand(
-      (type, member) =>
-        getOrCreate(singletons, `${type} ${member}`, (): [Relation, number] => [
-          layout.relation([type]),
-          member,
-        ])[0],
-    );
+    const named = [...patterns.values()]
+      .flat()
+      .flatMap(({ types, constants }) => constants.map(([variable, x]) => [types[variable], x]));
+    for (const [type, x] of named) {
+      getOrCreate(this.#singletons, `${type} ${x}`, () => layout.relation([type]));
+    }
+    const terms = this.termsOf([...patterns.keys()], false);
     this.terms = terms.map((term) => ({ ...term, matcher: new Matcher(term, 0, sizes) }));
     this.kinds = dyadKindsOf(
       openRelations,
-      [...rules, ...this.#exactlyOneRules(open)],
+      [...this.#localRules(), ...this.#exactlyOneRules(open)],
       terms,
       sizes,
     ).filter(({ types }) =>
       types.every((type) => sizes[type] >= types.filter((other) => other === type).length),
     );
     if (this.kinds.some(({ configs }) => configs.length === 0)) throw conflict();
+    this.countFactors = countFactorsOf(theory, plan.counts, this.relations, sizes);
+    this.shifts = this.kinds.map((kind) =>
+      this.countFactors.map(({ terms, types, guards }) =>
+        influencesOn(kind, terms, sizes, types.length, guards),
+      ),
+    );
 
     const blockCounts = sizes.map(
       (_, type) => theory.blocks.filter((block) => block.type === type).length,
@@ -96,16 +124,39 @@ export class RelationalModel {
         `its evidence leaves more than the sampler's limit of ${counted(LIMITS.sampledOrbits, "orbit")} of atoms`,
       );
     }
-    this.ground = new GroundFactors(plan.grounding, plan.rest, slices, this.relations, budget);
+    const { features } = theory;
+    this.ground = new GroundFactors(
+      plan.grounding,
+      plan.rest,
+      features.length,
+      slices,
+      this.relations,
+      budget,
+    );
+    this.hard = range(features.length + 1).filter((f) => features[f]?.hard ?? true);
+    const joining = new Set([
+      ...this.kinds
+        .flatMap(({ influences }) => influences)
+        .filter(({ matcher }) => matcher.relations.some((own) => !this.isEvidence(own)))
+        .flatMap(({ gains }) => [...gains.keys()]),
+      ...plan.counts.keys(),
+      ...plan.rest,
+      features.length,
+    ]);
+    this.isJoining = range(features.length + 1).map((f) => joining.has(f));
+    const penalised = [
+      ...terms.flatMap(({ coefficients }) => [...coefficients.keys()]),
+      ...plan.counts.keys(),
+    ];
+    this.hasPenalties =
+      penalised.some((f) => features[f].hard) || hasHardEntries(this.ground.network);
     this.places = new Places(theory, openRelations);
     this.observed = new Map(definitions.map((f) => [f, this.places.add()]));
-    this.firstValue = this.places.atoms.length;
-    if (this.ground.own.length > 0) {
-      range(sum(this.ground.network.sizes)).forEach(() => this.places.add());
-    }
+    this.valuePlaces = this.#placesOfValues();
 
     this.blank = new Bits(layout);
-    for (const [relation, member] of singletons.values()) this.blank.flip(relation, member, 0);
+    for (const [type, x] of named)
+      this.blank.set(lookUp(this.#singletons, `${type} ${x}`), x, 0, 1);
     this.#observe();
   }
 
@@ -113,7 +164,7 @@ export class RelationalModel {
   placeOf(atom: MemberAtom): { readonly place: number } | number {
     const { predicate, args } = atom;
     const variables = this.ground.variables[predicate];
-    const { facts } = variables;
+    const facts = this.theory.observations.facts()[predicate];
     const truth = facts.truth(args, facts.positions);
     if (truth !== UNKNOWN) return truth;
     for (const [f, place] of this.observed) {
@@ -122,12 +173,8 @@ export class RelationalModel {
     if (!this.plan.slices.has(predicate)) {
       const variable = variables.find(args, facts.positions);
       if (variable < 0) return 1 / variables.size;
-      return {
-        place:
-          this.firstValue +
-          this.ground.valueStart[variable] +
-          variables.value(args, facts.positions),
-      };
+      const value = variables.value(args, facts.positions);
+      return { place: this.valuePlaces[this.ground.valueStart[variable] + value] };
     }
     const {
       slice,
@@ -141,15 +188,6 @@ export class RelationalModel {
       if (bit >= 0 && values.size === 1) return Number(values.has(1));
     }
     return { place: this.places.of(relation, x, y) };
-  }
-
-  /** Whether some hard formula spans several dyads, and so is enforced by a penalty on the score. */
-  get hasPenalties(): boolean {
-    const isHard = (f: number): boolean => this.theory.features[f].hard;
-    return (
-      this.terms.some(({ coefficients }) => [...coefficients.keys()].some(isHard)) ||
-      hasHardEntries(this.ground.network)
-    );
   }
 
   /** Whether a relation is fixed, so that no chain changes it. */
@@ -169,56 +207,58 @@ export class RelationalModel {
     return pins !== undefined && this.blank.get(pins, x, y) === 1;
   }
 
-  /** Hard formulas within one dyad become rules of its kind. All others become terms. */
-  #expand(singleton: (type: number, member: number) => Relation): {
-    terms: CountTerm[];
-    rules: LocalFormula[];
-  } {
-    const polynomial = new Polynomial(this.sizes);
-    const rules: LocalFormula[] = [];
-    for (const [f, patterns] of this.plan.patterns) {
-      const {
-        hard,
-        formula: { weight },
-      } = this.theory.features[f];
-      const strength =
-        typeof weight === "object" ? Math.abs(weight.coefficient) : hard ? Infinity : 1;
-      for (const pattern of patterns) {
-        const { types, atoms, constants, truth } = pattern;
-        const literals = atoms.map(({ slice, args }): RelationAtom => ({
-          relation: this.relations[slice.index],
-          args,
-        }));
-        if (isLocal(pattern)) {
-          rules.push({
-            types,
-            literals,
-            strength,
-            allows: hard ? (config) => truth[config] === 1 : undefined,
-          });
-        }
+  /**
+   * The polynomial of some features. That of a hard one counts its violations, but for those within one dyad, which no
+   * configuration has. With `keepsIdle`, each term has all the variables of its formula.
+   */
+  termsOf(features: readonly number[], keepsIdle: boolean): CountTerm[] {
+    const polynomial = new Polynomial(this.sizes, 0, keepsIdle);
+    for (const f of features) {
+      const { hard } = this.theory.features[f];
+      for (const pattern of this.plan.patterns.get(f) ?? []) {
         if (isLocal(pattern) && hard) continue;
+        const { types, constants, truth } = pattern;
         const guards = constants.map(([variable, member]) => ({
-          relation: singleton(types[variable], member),
+          relation: lookUp(this.#singletons, `${types[variable]} ${member}`),
           args: [variable],
         }));
-        polynomial.add(
-          f,
-          { types, literals },
-          guards,
-          hard ? truth.map((value) => 1 - value) : truth,
-          hard,
-        );
+        const table = hard ? truth.map((value) => 1 - value) : truth;
+        polynomial.add(f, this.#monomialOf(pattern), guards, table);
       }
     }
-    return { terms: polynomial.terms, rules };
+    return polynomial.terms;
+  }
+
+  /** The formulas within one dyad, which decide what atoms a dyad has. The hard ones limit its configurations. */
+  #localRules(): LocalFormula[] {
+    return [...this.plan.patterns].flatMap(([f, patterns]) => {
+      const { hard, formula } = this.theory.features[f];
+      const { weight } = formula;
+      const strength =
+        typeof weight === "object" ? Math.abs(weight.coefficient) : hard ? Infinity : 1;
+      return patterns.filter(isLocal).map((pattern) => ({
+        ...this.#monomialOf(pattern),
+        strength,
+        allows: hard ? (config: number) => pattern.truth[config] === 1 : undefined,
+      }));
+    });
+  }
+
+  #monomialOf({ types, atoms }: Pattern): Monomial {
+    const literals = atoms.map(({ slice, args }) => ({
+      relation: this.relations[slice.index],
+      args,
+    }));
+    return { types, literals };
   }
 
   #exactlyOneRules(open: readonly Slice[]): LocalFormula[] {
     const marked = ({ predicate }: Slice): readonly number[] =>
       this.theory.model.predicates[predicate].exactlyOne;
     const groups = groupBy(
-      open.filter((slice) => marked(slice).length > 0),
+      open.filter(
+        (slice) => marked(slice).length > 0 && !this.plan.slices.counted.includes(slice.predicate),
+      ),
       (slice) =>
         [
           slice.predicate,
@@ -235,6 +275,26 @@ export class RelationalModel {
       strength: Infinity,
       allows: (config) => popcount(config) === 1,
     }));
+  }
+
+  /** The atoms of one orbit share a place, as those on bits do. */
+  #placesOfValues(): Int32Array {
+    const { theory, ground, places, plan } = this;
+    const byValue = new Int32Array(ground.own.length > 0 ? sum(ground.network.sizes) : 0).fill(-1);
+    const hasOrbits = theory.blocks.some(({ size }) => size > 1);
+    const orbits = new Map<string, number>();
+    ground.variables.forEach((own, predicate) => {
+      if (plan.slices.has(predicate)) return;
+      own.forEachAtom((variable, args) => {
+        const value = ground.valueStart[variable] + own.value(args, own.facts.positions);
+        const orbit = hasOrbits && atomOrbit(theory.blocks, blockAtom(theory, { predicate, args }));
+        const key = orbit && orbit.size > 1 ? atomKey(orbit.atom) : undefined;
+        byValue[value] =
+          key === undefined ? places.add(0) : getOrCreate(orbits, key, () => places.add(0));
+        places.atoms[byValue[value]]++;
+      });
+    });
+    return byValue;
   }
 
   /** Writes the evidence into the blank world. */

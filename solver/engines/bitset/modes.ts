@@ -1,14 +1,19 @@
+import type { Move } from "../../mcmc/move-mix.js";
 import type { Budget } from "../../support/budget.js";
 import { counted, UnsupportedError } from "../../support/errors.js";
 import { maximum, sum } from "../../support/numeric.js";
+import type { Random } from "../../support/random.js";
 import { SAMPLING, SCHEDULE, STEPS_PER_SECOND } from "../../support/thresholds.js";
-import { Mode, sweepCost } from "./mode.js";
+import { movesUnder } from "./chain.js";
+import { Mode } from "./mode.js";
+import type { Edit } from "./moves/edit.js";
 import type { Scoring } from "./scoring.js";
-import { type Start } from "./starts.js";
+import type { Start } from "./starts.js";
+import { sweepCost } from "./sweep-cost.js";
 
 /** The sweeps each way of a first estimate of log Z, and by how much each further one grows. */
 const [FIRST_PASS, GROWTH] = [12, 3];
-const SHORTEST_PASS = 6;
+const [SHORTEST_PASS, LONGEST_WATCH] = [6, 400];
 const NEAR_FLOOR = 1.05;
 /** A mode is dropped once its log Z is below another's by this many standard errors of each, plus this many nats. */
 const OUT = { errors: 4, nats: 12 };
@@ -17,8 +22,9 @@ const OUT = { errors: 4, nats: 12 };
 export function findModes(
   scoring: Scoring,
   starts: readonly Start[],
+  moves: readonly Move<Edit>[],
   all: Budget,
-  random: () => number,
+  random: Random,
   affordable: number,
 ): Mode[] {
   const { model } = scoring;
@@ -36,6 +42,8 @@ export function findModes(
   const tried = priced.filter((one) => one.price <= Math.max(room, price));
   const budget = all.share(SAMPLING.findingModes);
   const modes: Mode[] = [];
+  // Under tight formulas it takes long to learn which moves work, so that is done once for all modes.
+  const shared = scoring.isTight ? movesUnder(scoring, moves) : undefined;
   tried.forEach(({ start, price }, i) => {
     if (modes.length > 0 && all.isSpent) return;
     const share = budget.share(
@@ -46,14 +54,33 @@ export function findModes(
     const mode = new Mode(
       scoring,
       start,
+      shared ?? movesUnder(scoring, moves),
       share.until(() => all.spent > end),
       random,
     );
     const hasRunAway = all.spent > end && modes.some(({ isSettled }) => isSettled);
     if (!hasRunAway && mode.pilot.state.isFeasible) modes.push(mode);
   });
-  if (modes.length > 0) return distinct(modes);
+  if (modes.length > 0) return settled(distinct(modes), all.share(SAMPLING.settling));
   throw new UnsupportedError("sampling found no world that satisfies the hard formulas");
+}
+
+/**
+ * A pilot that is slow may only seem to be in a mode of its own. So where moves do the mixing, pilots that are apart run on
+ * for ever longer, before any work goes into weighing them.
+ */
+function settled(found: Mode[], budget: Budget): Mode[] {
+  let modes = found;
+  for (
+    let rounds = 2 * FIRST_PASS;
+    modes.length > 1 && modes[0].pilot.moves.isNeeded;
+    rounds *= 2
+  ) {
+    if (rounds > LONGEST_WATCH || rounds * sum(modes.map(({ cost }) => cost)) > budget.left) break;
+    for (const mode of modes) mode.watch(budget, { firstWindow: rounds, mostRounds: rounds });
+    modes = distinct(modes);
+  }
+  return modes;
 }
 
 /** Refines each mode's log Z until one mode is left or the budget is spent. Returns the survivors, the best first. */
@@ -96,16 +123,28 @@ export function weighModes(
     modes = inTheRunning(modes);
     // Two apparent modes may be parts of one broad mode. Running their chains for longer lets `distinct` merge them.
     for (const mode of modes.length > 1 && !budget.isUp ? modes : []) {
-      mode.watch(Math.ceil(length), budget);
+      const rounds = Math.ceil(length);
+      mode.watch(budget, { firstWindow: rounds, mostRounds: rounds });
     }
     modes = distinct(modes);
     if (budget.isUp) return modes;
   }
 }
 
-/** Drops each mode that resembles an earlier one. */
+/** Joins each mode to an earlier one that it resembles. The one whose log Z is better known gets the chains of both. */
 function distinct(modes: readonly Mode[]): Mode[] {
-  return modes.filter((mode, i) => !modes.slice(0, i).some((other) => other.resembles(mode)));
+  const kept: Mode[] = [];
+  for (const mode of modes) {
+    const m = kept.findIndex((other) => other.resembles(mode));
+    if (m < 0) kept.push(mode);
+    else {
+      const isSurer = (mode.estimate?.error ?? Infinity) < (kept[m].estimate?.error ?? Infinity);
+      const [staying, joining] = isSurer ? [mode, kept[m]] : [kept[m], mode];
+      staying.companions.push(joining.pilot, ...joining.companions);
+      kept[m] = staying;
+    }
+  }
+  return kept;
 }
 
 function inTheRunning(modes: readonly Mode[]): Mode[] {

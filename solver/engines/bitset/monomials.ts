@@ -24,7 +24,15 @@ export interface CountTerm extends Monomial {
 export class Polynomial {
   readonly #terms = new Map<string, CountTerm>();
 
-  constructor(private readonly sizes: readonly number[]) {}
+  /**
+   * The first `outer` variables are given, and are not summed over. A variable in no literal of a term only multiplies its
+   * coefficient, unless it `keepsIdle` ones so that they can be confined to some individuals.
+   */
+  constructor(
+    private readonly sizes: readonly number[],
+    private readonly outer = 0,
+    private readonly keepsIdle = false,
+  ) {}
 
   get terms(): CountTerm[] {
     return [...this.#terms.values()].filter(({ coefficients }) =>
@@ -32,21 +40,27 @@ export class Polynomial {
     );
   }
 
-  /** Adds a function of some literals, given by its table, where the `guards` are true. A hard one keeps the variables that a term has no literal of, so that it can be limited to some individuals. */
+  /** Adds a function of some literals, given by its table, where the `guards` are true. */
   add(
     feature: number,
     { types, literals }: Monomial,
     guards: readonly RelationAtom[],
     table: readonly number[],
-    isHard: boolean,
   ): void {
     polynomialOf(table).forEach((coefficient, set) => {
       if (coefficient === 0) return;
       const own = [...guards, ...literals.filter((_, bit) => (set >> bit) & 1)];
       const used = range(types.length).filter(
-        (variable) => isHard || own.some(({ args }) => args.includes(variable)),
+        (variable) =>
+          variable < this.outer ||
+          this.keepsIdle ||
+          own.some(({ args }) => args.includes(variable)),
       );
-      const { key, ...monomial } = canonical({ types, literals: own }, [], used);
+      const { key, ...monomial } = canonical(
+        { types, literals: own },
+        range(this.outer),
+        used.slice(this.outer),
+      );
       const term = getOrCreate(this.#terms, key, () => ({
         ...monomial,
         coefficients: new Map<number, number>(),

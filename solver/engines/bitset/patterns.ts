@@ -1,5 +1,5 @@
 import { constantsOf } from "../../logic/join.js";
-import { leafNodes } from "../../logic/resolve.js";
+import { type FormulaNode, leafNodes } from "../../logic/resolve.js";
 import { overMembers, simplify } from "../../logic/simplify.js";
 import { atomKey, blockOf } from "../../logic/symmetry/atoms.js";
 import { walkPatterns } from "../../logic/symmetry/patterns.js";
@@ -19,7 +19,16 @@ export interface Pattern extends TruthTable<SliceAtom> {
 }
 
 /** Past these, a formula is left to grounding. */
-const MOST = { variables: 6, atoms: 10, patterns: 2000 };
+export const MOST_ON_BITS = { variables: 6, atoms: 10, patterns: 2000 };
+
+/** Whether all atoms of a formula are bits, and its arithmetic is only about folded types. */
+export function isOnBits(slices: Slices, feature: Feature): boolean {
+  const isFolded = (slot: number): boolean => slices.folded.has(feature.slots[slot].type);
+  return (
+    predicatesOf(feature).every((predicate) => slices.has(predicate)) &&
+    leafNodes(feature.root).every(({ kind, args }) => kind !== "test" || args.every(isFolded))
+  );
+}
 
 /** Undefined for a formula that cannot be counted on bits, or that has about as few groundings as atoms. */
 export function patternsOf(
@@ -28,48 +37,91 @@ export function patternsOf(
   feature: Feature,
 ): Pattern[] | undefined {
   const { slots, root } = feature;
-  const isFolded = (slot: number): boolean => slices.folded.has(slots[slot].type);
-  const loose = range(slots.length).filter((slot) => !isFolded(slot));
+  const loose = range(slots.length).filter((slot) => !slices.folded.has(slots[slot].type));
   const named = loose.filter((slot) => slots[slot].role === "constant");
-  const isCountable =
-    predicatesOf(feature).every((predicate) => slices.has(predicate)) &&
-    loose.every((slot) => slots[slot].role !== "bound") &&
-    leafNodes(root).every(({ kind, args }) => kind !== "test" || args.every(isFolded));
   if (
-    !isCountable ||
-    loose.length > MOST.variables ||
+    !isOnBits(slices, feature) ||
+    loose.some((slot) => slots[slot].role === "bound") ||
     (named.length > 0 && loose.length - named.length < 2)
   ) {
     return undefined;
   }
-
   const members = constantsOf(theory, feature);
-  const choices = slots.map(({ role, type }, slot) =>
-    role === "free" && isFolded(slot) ? range(theory.domains[type].size) : [members[slot]],
-  );
-  const partitions = partitionsOf(
-    theory,
-    loose.map((slot) => slots[slot].type),
-  );
-  if (choices.reduce((count, { length }) => count * length, partitions.length) > MOST.patterns) {
-    return undefined;
-  }
+  const free = range(slots.length).filter((slot) => slots[slot].role === "free");
+  const chosen = [...new Set([...loose, ...free])];
+  return everyOrNone(assignmentsOf(theory, slices, feature, chosen, members), (assignment) => {
+    const { values, types } = assignment;
+    const constants = named.map((slot) => [values[slot], members[slot]] as const);
+    const table = tableOf(theory, slices, feature, root, values);
+    return table && { types, constants, ...table };
+  });
+}
 
-  const patterns: Pattern[] = [];
-  for (const values of cartesian(choices)) {
-    for (const { variableOf, types } of partitions) {
-      loose.forEach((slot, i) => (values[slot] = variableOf[i]));
-      const numbers = new AtomNumbers<SliceAtom>();
-      const open = overMembers(theory, feature, values, (atom, positive) =>
-        numbers.literal(atomKey(atom), slices.locate(atom), positive),
-      );
-      const table = numbers.tabulate(simplify(root, open), MOST.atoms);
-      if (!table) return undefined;
-      const constants = named.map((slot) => [values[slot], members[slot]] as const);
-      patterns.push({ types, constants, ...table });
-    }
+/** A member for each slot of a folded type, and a variable for each other slot, with the types of those variables. */
+export interface SlotValues {
+  readonly values: number[];
+  readonly types: readonly number[];
+}
+
+/**
+ * The ways to extend an assignment to some more slots. A slot takes one of the variables that there are, or a new one.
+ * Undefined if there are too many.
+ */
+export function assignmentsOf(
+  theory: Theory,
+  slices: Slices,
+  { slots }: Feature,
+  chosen: readonly number[],
+  given: readonly number[],
+  known: readonly number[] = [],
+): SlotValues[] | undefined {
+  const folded = chosen.filter((slot) => slices.folded.has(slots[slot].type));
+  const loose = chosen.filter((slot) => !folded.includes(slot));
+  if (known.length + loose.length > MOST_ON_BITS.variables) return undefined;
+  const choices = folded.map((slot) => range(theory.domains[slots[slot].type].size));
+  const partitions = partitionsOf(theory, [
+    ...known,
+    ...loose.map((slot) => slots[slot].type),
+  ]).filter(({ variableOf }) => known.every((_, variable) => variableOf[variable] === variable));
+  const count = choices.reduce((product, { length }) => product * length, partitions.length);
+  if (count > MOST_ON_BITS.patterns) return undefined;
+  return cartesian(choices).flatMap((members) =>
+    partitions.map(({ variableOf, types }) => {
+      const values = [...given];
+      folded.forEach((slot, i) => (values[slot] = members[i]));
+      loose.forEach((slot, i) => (values[slot] = variableOf[known.length + i]));
+      return { values, types };
+    }),
+  );
+}
+
+/** The truth table of a part of a formula under an assignment. Undefined if it has too many atoms. */
+export function tableOf(
+  theory: Theory,
+  slices: Slices,
+  feature: Feature,
+  node: FormulaNode,
+  values: readonly number[],
+): TruthTable<SliceAtom> | undefined {
+  const numbers = new AtomNumbers<SliceAtom>();
+  const open = overMembers(theory, feature, [...values], (atom, positive) =>
+    numbers.literal(atomKey(atom), slices.locate(atom), positive),
+  );
+  return numbers.tabulate(simplify(node, open), MOST_ON_BITS.atoms);
+}
+
+/** What a function makes of each item; undefined as soon as it makes nothing of one. */
+export function everyOrNone<T, U>(
+  items: readonly T[] | undefined,
+  make: (item: T) => U | undefined,
+): U[] | undefined {
+  const made: U[] = [];
+  for (const item of items ?? []) {
+    const own = make(item);
+    if (own === undefined) return undefined;
+    made.push(own);
   }
-  return patterns;
+  return items && made;
 }
 
 /** The equality patterns of some slots: the variable that each slot takes, and the type of each variable. */

@@ -1,3 +1,4 @@
+import { isQuantified } from "../../logic/resolve.js";
 import { isDefinition } from "../../logic/theory/query.js";
 import { predicatesOf } from "../../logic/theory/subtheories.js";
 import type { Theory } from "../../logic/theory/theory.js";
@@ -5,6 +6,7 @@ import { counted, UnsupportedError } from "../../support/errors.js";
 import { LIMITS } from "../../support/limits.js";
 import { range, sum } from "../../support/numeric.js";
 import type { Grounding } from "../network/grounding/ground.js";
+import { type CountPattern, countPatternsOf } from "./count-patterns.js";
 import { planRest } from "./ground-factors.js";
 import { type Pattern, patternsOf } from "./patterns.js";
 import { Slices } from "./slices.js";
@@ -14,6 +16,8 @@ export interface RelationalPlan {
   readonly slices: Slices;
   /** By feature: those that are counted on bits. */
   readonly patterns: ReadonlyMap<number, readonly Pattern[]>;
+  /** By feature: those that are functions of counts on bits. */
+  readonly counts: ReadonlyMap<number, readonly CountPattern[]>;
   /** Queried formulas, which are only observed. */
   readonly definitions: readonly number[];
   /** The features that are grounded. */
@@ -24,6 +28,7 @@ export interface RelationalPlan {
 /** Throws an UnsupportedError if the bits or the remaining ground formulas would pass a limit. */
 export function planRelations(theory: Theory): RelationalPlan {
   const { features, domains, model } = theory;
+  if (model.tables) throw new UnsupportedError("a UAI model has no relations");
   const slices = new Slices(theory);
   const bits = sum(
     slices.all.map(({ types }) => types.reduce((product, type) => product * domains[type].size, 1)),
@@ -34,19 +39,24 @@ export function planRelations(theory: Theory): RelationalPlan {
     );
   }
 
-  const written = range(features.length).filter((f) => !features[f].isExactlyOne);
+  // A `!` is two hard formulas. The one with a quantifier stands for both, where the `!` is kept as a count.
+  const written = range(features.length).filter(
+    (f) =>
+      !features[f].isExactlyOne ||
+      (isQuantified(features[f].root) && slices.counted.includes(predicatesOf(features[f])[0])),
+  );
   const definitions = written.filter((f) => isDefinition(model, features[f]));
-  if (
-    definitions.some((f) => predicatesOf(features[f]).some((predicate) => !slices.has(predicate)))
-  ) {
-    throw new UnsupportedError("a queried formula has an atom about more than two individuals");
-  }
-  const patterns = new Map<number, Pattern[]>();
+  const [patterns, counts] = [new Map<number, Pattern[]>(), new Map<number, CountPattern[]>()];
   const rest = written.filter((f) => {
     if (definitions.includes(f)) return false;
-    const own = patternsOf(theory, slices, features[f]);
-    if (own) patterns.set(f, own);
-    return !own;
+    const plain = patternsOf(theory, slices, features[f]);
+    const counting =
+      !plain && isQuantified(features[f].root) && countPatternsOf(theory, slices, features[f]);
+    if (plain) patterns.set(f, plain);
+    else if (counting) counts.set(f, counting);
+    else if (features[f].isExactlyOne) throw new UnsupportedError('a "!" has too many values');
+    return !plain && !counting;
   });
-  return { slices, patterns, definitions, rest, grounding: planRest(theory, rest) };
+  const grounding = planRest(theory, rest, slices.counted);
+  return { slices, patterns, counts, definitions, rest, grounding };
 }

@@ -1,9 +1,11 @@
+import { leafNodes } from "../../logic/resolve.js";
 import {
   argumentTypes,
   type MemberAtom,
   numberTypes,
   quantifiedTypes,
 } from "../../logic/theory/domains.js";
+import type { Feature } from "../../logic/theory/features.js";
 import { openPredicates, predicatesOf } from "../../logic/theory/subtheories.js";
 import type { Theory } from "../../logic/theory/theory.js";
 import { cartesian, getOrCreate } from "../../support/collections.js";
@@ -36,6 +38,8 @@ export class Slices {
   readonly all: Slice[] = [];
   /** Small types under a quantifier, a `!` or arithmetic, or in a predicate of three arguments. */
   readonly folded: ReadonlySet<number>;
+  /** The predicates whose `!` is kept as a hard count over a row of bits. */
+  readonly counted: readonly number[];
   readonly #byKey = new Map<string, Slice>();
   readonly #has: readonly boolean[];
 
@@ -54,14 +58,21 @@ export class Slices {
     const used = new Set(
       features.filter(({ isExactlyOne }) => !isExactlyOne).flatMap(predicatesOf),
     );
+    const open = openPredicates(theory);
+    const tangled = new Set(
+      features.filter((own) => isTangled(theory, own, open)).flatMap(predicatesOf),
+    );
+    const hasLongGroups = (p: number): boolean =>
+      model.predicates[p].exactlyOne.some((i) => !this.folded.has(signatures[p][i]));
+    // Elsewhere a `!` over many values is best drawn as one variable, beside the bits.
     this.#has = signatures.map(
       (types, p) =>
         used.has(p) &&
         this.#unfolded(p, types).length <= 2 &&
-        model.predicates[p].exactlyOne.every((i) => this.folded.has(types[i])),
+        (!hasLongGroups(p) || (open[p] && tangled.has(p))),
     );
+    this.counted = range(signatures.length).filter((p) => this.#has[p] && hasLongGroups(p));
 
-    const open = openPredicates(theory);
     signatures.forEach((signature, predicate) => {
       if (!this.#has[predicate]) return;
       const types = this.#unfolded(predicate, signature);
@@ -110,4 +121,27 @@ export class Slices {
   #unfolded<T>(predicate: number, args: readonly T[]): T[] {
     return args.filter((_, i) => !this.folded.has(argumentTypes(this.theory.model)[predicate][i]));
   }
+}
+
+/**
+ * Whether a formula ties the pairs among all individuals to each other, as transitivity does. It has three variables or
+ * more and several open atoms about pairs, and no fact about pairs confines it to a few of them.
+ */
+export function isTangled(
+  { domains }: Theory,
+  feature: Feature,
+  open: readonly boolean[],
+): boolean {
+  const { slots, root, isExactlyOne } = feature;
+  const varies = (slot: number): boolean =>
+    slots[slot].role !== "constant" && domains[slots[slot].type].size > 1;
+  const pairs = leafNodes(root).flatMap((leaf) =>
+    leaf.kind === "atom" && new Set(leaf.args.filter(varies)).size > 1 ? leaf.predicate : [],
+  );
+  return (
+    !isExactlyOne &&
+    range(slots.length).filter(varies).length > 2 &&
+    pairs.length > 1 &&
+    pairs.every((predicate) => open[predicate])
+  );
 }

@@ -6,17 +6,18 @@ import type { Budget } from "../../support/budget.js";
 import { getOrCreate, groupBy, lookUp } from "../../support/collections.js";
 import { unlessUnsupported } from "../../support/errors.js";
 import { maximum, range, sum } from "../../support/numeric.js";
-import { draw } from "../../support/random.js";
+import { below, draw, type Random } from "../../support/random.js";
 import { type BlockModel, tuples } from "../variational/block-models/block-model.js";
 import { blockOptima } from "../variational/block-models/optima.js";
 import { labelOf } from "../variational/block-models/typing.js";
 import type { LiftedModel } from "../variational/lifting/lift.js";
 import type { Labels } from "./base-distribution.js";
 import type { Relation } from "./bits.js";
-import type { Expectation } from "./chain.js";
 import type { DyadKind } from "./dyads.js";
+import { STEPS_PER_VISIT } from "./field.js";
+import type { Expectation } from "./gibbs.js";
 import type { RelationalModel } from "./model.js";
-import { STEPS_PER_VISIT } from "./scoring.js";
+import type { Scoring } from "./scoring.js";
 import { State } from "./state.js";
 
 /** The most block models to start from, and how much each must differ from the others in some marginal. */
@@ -43,16 +44,16 @@ export function evenStart(chance: number): Start {
 
 /**
  * The best block models; the empty world, as mean field is poor at sparse worlds under strong constraints; and a
- * random one, where hard formulas may keep chains apart.
+ * random one, where hard or heavy formulas may keep chains apart.
  */
 export function startsOf(
-  model: RelationalModel,
+  { model, soft: weights, isTight }: Scoring,
   lifted: LiftedModel | undefined,
-  weights: readonly number[],
   budget: Budget,
 ): Start[] {
   const optima = (lifted && unlessUnsupported(() => blockOptima(lifted, weights, budget))) ?? [];
-  if (!lifted || optima.length === 0) return [0, 0.5, 1].map(evenStart);
+  if (!lifted || optima.length === 0)
+    return [...identityStart(model), ...[0, 0.5, 1].map(evenStart)];
   const best = optima[0].value.score;
   const merit = ({ value, model }: (typeof optima)[number]): number =>
     value.score - NATS_PER_LABEL * maximum(model.family.blocks.map(({ labels }) => labels));
@@ -73,11 +74,18 @@ export function startsOf(
       marginals,
     });
   }
-  return [
-    ...kept.map(({ start }) => start),
-    evenStart(0),
-    ...(model.hasPenalties ? [evenStart(0.5)] : []),
-  ];
+  return [...kept.map(({ start }) => start), evenStart(0), ...(isTight ? [evenStart(0.5)] : [])];
+}
+
+/** Each individual related to itself alone, which a permutation or a function may be. */
+function identityStart({ plan, hasPenalties }: RelationalModel): Start[] {
+  const { all } = plan.slices;
+  const isDiagonal = ({ id }: Relation): boolean =>
+    all[id].types.length === 1 &&
+    all[id - 1]?.predicate === all[id].predicate &&
+    all[id - 1].types.length === 2;
+  const start = { ...evenStart(0), chance: (relation: Relation) => Number(isDiagonal(relation)) };
+  return hasPenalties && plan.counts.size > 0 ? [start] : [];
 }
 
 /** The probability of each node orbit, and of its atoms whose individuals have given types. */
@@ -191,18 +199,18 @@ export function expectationsOf(
 }
 
 /** A world that keeps to the evidence and to the rules of each dyad. It may break other hard formulas. */
-export function drawState(model: RelationalModel, start: Start, random: () => number): State {
+export function drawState(model: RelationalModel, start: Start, random: Random): State {
   const state = new State(model);
   for (const kind of model.kinds) {
     if (model.hasPins(kind) || kind.configs[0] !== 0 || kind.types.length < 2) {
       drawEachDyad(state, kind, start, random);
     } else drawOccupiedDyads(state, kind, start, random);
   }
-  const { own, network } = model.ground;
+  const { own, network, gates } = model.ground;
   for (const variable of own) {
-    state.values[variable] = Math.floor(random() * network.sizes[variable]);
+    gates.assign(state.values, variable, below(network.sizes[variable], random));
   }
-  return state;
+  return state.recount();
 }
 
 /** The start's distribution for the dyad in hand. Zeros become 1e-15, in case hard rules allow nothing else. */
@@ -225,7 +233,7 @@ function tableOf(state: State, kind: DyadKind, { chance }: Start, pinned: number
   return weights.map((weight) => weight / total);
 }
 
-function drawEachDyad(state: State, kind: DyadKind, start: Start, random: () => number): void {
+function drawEachDyad(state: State, kind: DyadKind, start: Start, random: Random): void {
   const [first, second] = kind.types.map((type) => start.groups[type]);
   const tables = new Map<number, Float64Array>();
   state.forEachDyad(kind, (x, y) => {
@@ -239,7 +247,7 @@ function drawEachDyad(state: State, kind: DyadKind, start: Start, random: () => 
 }
 
 /** Skips the empty dyads of each row and group, so that a sparse world takes no time for them. */
-function drawOccupiedDyads(state: State, kind: DyadKind, start: Start, random: () => number): void {
+function drawOccupiedDyads(state: State, kind: DyadKind, start: Start, random: Random): void {
   const { types, isUnordered, configs } = kind;
   const [rows, columns] = groupsIn(state.model, start, types);
   for (const first of rows) {

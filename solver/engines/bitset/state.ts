@@ -1,4 +1,4 @@
-import { dot } from "../../support/numeric.js";
+import { sum } from "../../support/numeric.js";
 import type { World } from "../network/graph/network.js";
 import { type Bits, lowestBit } from "./bits.js";
 import type { DyadKind } from "./dyads.js";
@@ -12,21 +12,23 @@ export class State {
   readonly bits: Bits;
   /** The values of the ground factors' variables. */
   readonly values: World;
+  /** The true groundings of each soft feature, and the violations of each hard one. A `Field` keeps them up to date. */
+  readonly counts: Float64Array;
+  /** The running totals of the count factors. */
+  readonly running: Float64Array;
   readonly at = newAssignment();
 
-  /** Every open atom starts false, whatever the rules say. */
+  /** Without an original, every open atom starts false, whatever the rules say, and nothing is counted yet. */
   constructor(
     readonly model: RelationalModel,
-    bits = model.blank,
+    original?: State,
   ) {
-    this.bits = bits.copy();
-    this.values = new Int32Array(model.ground.network.sizes.length);
-  }
-
-  copy(): State {
-    const copy = new State(this.model, this.bits);
-    copy.values.set(this.values);
-    return copy;
+    this.bits = (original?.bits ?? model.blank).copy();
+    this.values = original?.values.slice() ?? model.ground.gates.blankWorld();
+    this.counts = original?.counts.slice() ?? new Float64Array(model.isJoining.length);
+    this.running =
+      original?.running.slice() ??
+      new Float64Array(sum(model.countFactors.map(({ kept }) => kept)));
   }
 
   read({ atoms }: DyadKind): number {
@@ -46,6 +48,7 @@ export class State {
     return mask;
   }
 
+  /** Changes the dyad's atoms, and not the counts. */
   write(kind: DyadKind, old: number, config: number): void {
     const { bits, at } = this;
     for (let changed = old ^ config; changed !== 0; changed &= changed - 1) {
@@ -107,24 +110,27 @@ export class State {
     return atoms.map(({ relation }) => this.bits.density(relation, this.model.sizes));
   }
 
-  get isFeasible(): boolean {
-    return !this.model.hasPenalties || this.counts().violations === 0;
+  get violations(): number {
+    let total = 0;
+    for (const f of this.model.hard) total += this.counts[f];
+    return total;
   }
 
-  /** Each soft feature's true groundings, and the broken groundings of the hard ones. */
-  counts(): { counts: Float64Array; violations: number } {
-    const { terms, ground, theory } = this.model;
-    const counts = new Float64Array(theory.features.length);
-    for (const { matcher, coefficients } of terms) {
-      const matches = matcher.count(this.bits, this.at);
-      this.bits.work += STEPS_PER_TERM;
+  get isFeasible(): boolean {
+    return this.violations === 0;
+  }
+
+  /** Counts every formula in the whole world, after its atoms have been written. */
+  recount(): this {
+    const { model, bits, counts } = this;
+    counts.fill(0);
+    for (const { matcher, coefficients } of model.terms) {
+      const matches = matcher.count(bits, this.at);
+      bits.work += STEPS_PER_TERM;
       for (const [feature, coefficient] of coefficients) counts[feature] += coefficient * matches;
     }
-    const broken = dot(
-      counts,
-      theory.features.map(({ hard }) => Number(hard)),
-    );
-    theory.features.forEach(({ hard }, f) => hard && (counts[f] = 0));
-    return { violations: broken + ground.addCounts(this.values, counts), counts };
+    for (const factor of model.countFactors) factor.addAllCounts(bits, counts, this.running);
+    model.ground.addAllCounts(this.values, counts);
+    return this;
   }
 }

@@ -31,11 +31,15 @@ export interface Survey {
 export class Component {
   readonly #search: () => (entries: number) => Order;
 
-  /** It stands for so many independent `copies` of itself. `conflict` is the error for having no world. */
+  /**
+   * It stands for so many independent `copies` of itself. `conflict` is the error for having no world. `hasPartialSums` if
+   * the network that it is a part of has a count that is written with helper variables.
+   */
   constructor(
     readonly network: Network,
     readonly copies: number,
     readonly conflict: () => UnsatisfiableError,
+    readonly hasPartialSums = false,
     private readonly survey?: Survey,
   ) {
     this.#search = once(() => {

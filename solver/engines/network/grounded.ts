@@ -3,7 +3,7 @@ import { argumentTypes, type MemberAtom } from "../../logic/theory/domains.js";
 import type { Theory } from "../../logic/theory/theory.js";
 import type { UnsatisfiableError } from "../../support/errors.js";
 import { Component } from "./component.js";
-import { advance, type Network, valueStarts } from "./graph/network.js";
+import { type Network, valueStarts } from "./graph/network.js";
 import { ALWAYS, presolve } from "./graph/presolve.js";
 import type { GroundBatch } from "./grounding/ground.js";
 
@@ -11,6 +11,8 @@ import type { GroundBatch } from "./grounding/ground.js";
 export interface Place {
   readonly component: number;
   readonly place: number;
+  /** Which of the component's copies the atom is in, if not the first. */
+  readonly copy?: number;
 }
 
 /** A ground model. Its log Z is the sum over its components and their copies. */
@@ -69,26 +71,21 @@ export function groundedOf(
     if (truth !== UNKNOWN) return truth;
     const variable = own.find(args, own.facts.positions);
     if (variable < 0) return 1 / own.size;
-    return networks[batch].locate(variable, own.value(args, own.facts.positions));
+    const at = networks[batch].locate(variable, own.value(args, own.facts.positions));
+    return batch === 0 || typeof at === "number" ? at : { ...at, copy: member - standIn };
   }
 
   function atomsOf(predicate: number): MemberAtom[] {
     const atoms: MemberAtom[] = [];
     for (const variables of variablesOf) {
-      const { marked, sizes } = variables[predicate].facts;
-      const values = new Int32Array(marked.length);
-      variables[predicate].forEach((_, args) => {
-        do {
-          marked.forEach((position, i) => (args[position] = values[i]));
-          atoms.push({ predicate, args: [...args] });
-        } while (advance(values, marked, sizes));
-      });
+      variables[predicate].forEachAtom((_, args) => atoms.push({ predicate, args }));
     }
     return atoms;
   }
 
   const components = networks.map(
-    ({ network }, i) => new Component(network, batches[i].batch.copies, conflict),
+    ({ network }, i) =>
+      new Component(network, batches[i].batch.copies, conflict, batches[i].hasPartialSums),
   );
   return { components, locate, atomsOf };
 }

@@ -32,7 +32,7 @@ export function byComponents(grounded: Grounded): Grounded {
       const at = grounded.locate(atom);
       if (typeof at === "number") return at;
       const { component, place } = moves[at.component];
-      return { component: component[at.place], place: place[at.place] };
+      return { ...at, component: component[at.place], place: place[at.place] };
     },
   };
 }
@@ -42,6 +42,7 @@ function split({
   network,
   copies,
   conflict,
+  hasPartialSums,
 }: Component): { own: Component; variables: Int32Array }[] {
   const chained = withChains(network).network;
   const connected = componentsOf(chained).of;
@@ -64,7 +65,7 @@ function split({
       stake: bundles[b].isEasy ? 0 : Math.min(1, SPLITTING.orderSearches / hard),
     };
     return {
-      own: new Component(found.network, copies, conflict, survey),
+      own: new Component(found.network, copies, conflict, hasPartialSums, survey),
       variables: found.variables,
     };
   });

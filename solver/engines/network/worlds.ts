@@ -1,5 +1,6 @@
 import type { Budget } from "../../support/budget.js";
 import { UnsupportedError } from "../../support/errors.js";
+import type { Random } from "../../support/random.js";
 import { WITHIN } from "../../support/thresholds.js";
 import type { Ordered } from "./component.js";
 import { Proposal } from "./elimination/proposal.js";
@@ -12,10 +13,10 @@ const SUGGESTING = { mostCap: 256, mostPasses: 8 };
 
 /** A world that satisfies the hard formulas, near a wanted one. Undefined if none was found in time. */
 export function repaired(
-  { network, conflict }: Ordered,
+  { network, conflict }: Pick<Ordered, "network" | "conflict">,
   wanted: World,
   budget: Budget,
-  random: () => number,
+  random: Random,
 ): World | undefined {
   const world = feasibleWorld(network, wanted.slice(0, network.sizes.length), budget, random);
   if (world === "none") throw conflict();
@@ -27,7 +28,7 @@ export function firstWorld(
   component: Ordered,
   weights: readonly number[],
   budget: Budget,
-  random: () => number,
+  random: Random,
 ): World | undefined {
   const { buckets } = tighten(component, weights, budget.share(WITHIN.firstWorld), SUGGESTING);
   const wanted = new Proposal(buckets()).decode(new Int32Array(component.order.length));

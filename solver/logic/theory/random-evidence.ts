@@ -3,7 +3,7 @@ import { printAtom, printConstant } from "../../formats/mln/print.js";
 import type { Evidence, Model } from "../../formats/syntax.js";
 import { lookUp } from "../../support/collections.js";
 import { counted, InputError, oneOf } from "../../support/errors.js";
-import { seededRandom } from "../../support/random.js";
+import { fixedSequence } from "../../support/random.js";
 import { indexByName } from "../resolve.js";
 import { argumentTypes, atomCount, type DomainOption, numbering } from "./domains.js";
 import { instantiate } from "./theory.js";
@@ -37,7 +37,7 @@ export function randomEvidence(
       `${predicate} has ${counted(atoms, "atom")}, too few for ${counted(facts, "fact")}`,
     );
   }
-  const random = seededRandom(seed);
+  const random = fixedSequence(seed);
   function drawMember(type: number): string {
     const member = Math.floor(random() * domains[type].size);
     return printConstant(numbering(domains[type]).members[member] ?? `Drawn${member + 1}`);

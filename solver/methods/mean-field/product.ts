@@ -10,6 +10,7 @@ import {
 } from "../../engines/network/graph/network.js";
 import type { Budget } from "../../support/budget.js";
 import { Total } from "../../support/numeric.js";
+import type { Random } from "../../support/random.js";
 
 /** A belief is a product along a chain of buckets, and may be off by this share. */
 const BELIEF_ROUNDING = 2e-13;
@@ -153,7 +154,7 @@ export class Product {
   }
 
   /** Draws a world from q, as the last updates left it. */
-  draw(random: () => number): World {
+  draw(random: Random): World {
     const world = new Int32Array(this.network.sizes.length);
     for (const block of this.blocks) block.sample(world, random);
     return world;

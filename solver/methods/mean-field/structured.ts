@@ -7,8 +7,7 @@ import { scoresOf } from "../../engines/network/graph/scores.js";
 import { firstWorld, noWorldFound } from "../../engines/network/worlds.js";
 import type { Budget } from "../../support/budget.js";
 import { roundingAllowance } from "../../support/numeric.js";
-import { seededRandom } from "../../support/random.js";
-import type { Context, Finding, Settings } from "../method.js";
+import { type Context, type Finding, randomFor, type Settings } from "../method.js";
 import { Product } from "./product.js";
 
 const FIRST_CAP = 16;
@@ -32,11 +31,12 @@ export function structuredMeanField(
   component: Ordered,
   weights: readonly number[],
   budget: Budget,
-  { seed, maxIterations = SWEEPS }: Settings,
+  settings: Settings,
   { report }: Context,
 ): Finding {
   const { network } = component;
-  const random = seededRandom(seed);
+  const { maxIterations = SWEEPS } = settings;
+  const random = randomFor(settings);
   const { tables, constant, magnitude } = scoresOf(network, weights);
   const first = firstWorld(component, weights, budget, random);
   if (!first) throw noWorldFound("mean-field found no feasible distribution");

@@ -43,7 +43,7 @@ export function groundConditionals(
     observations: observationsOf(twinned, defaults, observations.exceptions),
   };
   const [{ network, variables }] = ground(
-    planGrounding(theory, [WHOLE], LIMITS.pseudoRoom),
+    planGrounding(theory, [WHOLE], { room: LIMITS.pseudoRoom }),
     budget,
   );
 

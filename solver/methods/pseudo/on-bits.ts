@@ -3,7 +3,9 @@ import { BITSET } from "../../engines/bitset.js";
 import { isSymmetric, lowestBit, popcount } from "../../engines/bitset/bits.js";
 import { stateOf } from "../../engines/bitset/data.js";
 import type { DyadKind } from "../../engines/bitset/dyads.js";
+import type { Field } from "../../engines/bitset/field.js";
 import type { RelationalModel } from "../../engines/bitset/model.js";
+import { Scoring } from "../../engines/bitset/scoring.js";
 import type { State } from "../../engines/bitset/state.js";
 import { formOf } from "../../engines/engine.js";
 import { NetworkBuilder } from "../../engines/network/graph/builder.js";
@@ -11,7 +13,7 @@ import { Part } from "../../engines/part.js";
 import type { Predicate } from "../../formats/syntax.js";
 import { leafNodes } from "../../logic/resolve.js";
 import type { Theory } from "../../logic/theory/theory.js";
-import { getOrCreate, groupBy } from "../../support/collections.js";
+import { getOrCreate } from "../../support/collections.js";
 import { unlessUnsupported } from "../../support/errors.js";
 import { range, sum } from "../../support/numeric.js";
 import type { Conditionals } from "./conditionals.js";
@@ -43,11 +45,12 @@ export function bitsetConditionals(
     return variable;
   }
 
-  for (const kind of model.kinds) {
+  const { fields } = new Scoring(model, []);
+  for (const [k, kind] of model.kinds.entries()) {
     for (const variable of variablesIn(model, kind)) {
       state.forEachDyad(kind, () => {
         all++;
-        const gains = gainsOf(state, kind, variable);
+        const gains = gainsOf(state, fields[k], kind, variable);
         if (gains) copies[getOrCreate(known, gains.join(" "), () => variableWith(gains))]++;
       });
     }
@@ -90,38 +93,32 @@ function hasTies({ theory, budget }: Part): boolean {
 }
 
 /** Sets of a dyad's atoms that are always equal or always opposite. The values of a `!` are left to grounding. */
-function variablesIn({ theory, plan }: RelationalModel, { atoms, configs }: DyadKind): number[] {
-  const historyOf = (bit: number): string =>
-    configs.map((config) => ((config ^ configs[0]) >> bit) & 1).join("");
-  const isGrouped = (bit: number): boolean =>
-    theory.model.predicates[plan.slices.all[atoms[bit].relation.id].predicate].exactlyOne.length >
-    0;
-  const varying = range(atoms.length).filter(
-    (bit) => historyOf(bit).includes("1") && !isGrouped(bit),
+function variablesIn(
+  { theory, plan }: RelationalModel,
+  { atoms, configs, ties }: DyadKind,
+): number[] {
+  const varying = configs.reduce((set, config) => set | (config ^ configs[0]), 0);
+  const plain = sum(
+    atoms.map(({ relation }, bit) => {
+      const { exactlyOne } = theory.model.predicates[plan.slices.all[relation.id].predicate];
+      return Number(exactlyOne.length === 0) << bit;
+    }),
   );
-  return [...groupBy(varying, historyOf).values()].map((bits) => sum(bits.map((bit) => 1 << bit)));
+  return [...new Set(ties.map((set) => set & varying & plain))].filter((set) => set !== 0);
 }
 
-/** Undefined if evidence or a hard formula forbids the change. */
-function gainsOf(state: State, kind: DyadKind, variable: number): Gains | undefined {
-  const { ground, theory } = state.model;
+/** The change statistics of a variable of the dyad at `state.at`. Undefined if evidence or a hard formula forbids the change. */
+function gainsOf(state: State, field: Field, kind: DyadKind, variable: number): Gains | undefined {
   const config = state.read(kind);
   const [from, to] = [kind.indexOf[config], kind.indexOf[config ^ variable]];
   if (to < 0 || state.pinned(kind) & variable) return undefined;
-  const gains = new Float64Array(theory.features.length);
-  for (const influence of kind.influences) {
-    const matches = influence.matcher.count(state.bits, state.at);
-    for (const [f, own] of influence.gains) gains[f] += matches * (own[to] - own[from]);
-  }
-  if (state.values.length > 0) {
-    const [factors, before] = [new Set<number>(), new Float64Array(gains.length)];
-    state.writeValues(kind, config ^ variable, factors);
-    const violations = ground.addCounts(state.values, gains, factors);
-    state.writeValues(kind, config);
-    ground.addCounts(state.values, before, factors);
-    before.forEach((count, f) => (gains[f] -= count));
-    if (violations > 0) return undefined;
-  }
+  const before = state.counts.slice();
+  field.measure(state, from);
+  field.commit(state, from, to);
+  const gains = state.counts.map((count, f) => count - before[f]);
+  field.commit(state, to, from);
   const listed = range(gains.length).filter((f) => gains[f] !== 0);
-  return listed.some((f) => theory.features[f].hard) ? undefined : listed.map((f) => [f, gains[f]]);
+  return listed.some((f) => state.model.hard.includes(f))
+    ? undefined
+    : listed.map((f) => [f, gains[f]]);
 }

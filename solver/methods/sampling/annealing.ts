@@ -6,9 +6,8 @@ import type { Network, World } from "../../engines/network/graph/network.js";
 import { scoreOfWorld, scoresOf } from "../../engines/network/graph/scores.js";
 import { firstWorld, noWorldFound } from "../../engines/network/worlds.js";
 import type { Budget } from "../../support/budget.js";
-import { seededRandom } from "../../support/random.js";
 import { PROOF, WITHIN } from "../../support/thresholds.js";
-import { FINISHED, type Route } from "../method.js";
+import { FINISHED, randomFor, type Route } from "../method.js";
 
 /** The inverse temperatures between which a world is annealed. A run starts up to four times colder. */
 const [WARM, COLD] = [0.5, 12];
@@ -27,12 +26,12 @@ export const annealing: Route<Component> = {
   isAnytime: true,
   price: ({ network }) => FIRST_STEPS * network.scopes.length,
   prepare:
-    (component, { limit, seed }) =>
+    (component, settings) =>
     (weights, budget, { known, report }) => {
       const { network } = component;
-      const random = seededRandom(seed);
+      const random = randomFor(settings);
       const best = new BestWorld(network, weights, (lower) => report({ lower }));
-      best.offer(known ?? firstWorld(component.ordered(limit), weights, budget, random));
+      best.offer(known ?? firstWorld(component.ordered(settings.limit), weights, budget, random));
       if (!best.world) throw noWorldFound("no feasible world was found");
 
       budget.report({ stage: "searching" });

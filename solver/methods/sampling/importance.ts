@@ -3,6 +3,7 @@ import type { Chained } from "../../engines/network/graph/chains.js";
 import { factorCount, type World } from "../../engines/network/graph/network.js";
 import { scoreOfWorld } from "../../engines/network/graph/scores.js";
 import type { Budget } from "../../support/budget.js";
+import type { Random } from "../../support/random.js";
 
 /**
  * Importance sampling from weighted mini-buckets (Liu, Fisher and Ihler, 2015). Each drawn world has the weight
@@ -21,7 +22,6 @@ export class Importance {
     private readonly tables: Float64Array,
     private readonly proposal: Proposal,
     private readonly budget: Budget,
-    private readonly random: () => number,
   ) {
     this.#candidate = new Int32Array(chained.network.sizes.length);
   }
@@ -31,9 +31,13 @@ export class Importance {
     return this.proposal.cost + 15 * factorCount(this.chained.network);
   }
 
-  /** Without the scores' constant; −∞ while every draw has been impossible. */
+  /**
+   * Without the scores' constant; −∞ while every draw has been impossible. The log of a mean is too low by half its
+   * variance. That is added back, as it would pile up over many pieces while their errors cancel.
+   */
   get logZ(): number {
-    return this.#top + Math.log(this.#sum / this.draws);
+    const plain = this.#top + Math.log(this.#sum / this.draws);
+    return plain > -Infinity ? plain + this.logZError ** 2 / 2 : plain;
   }
 
   /** The number of equally weighted draws that these are worth. */
@@ -49,7 +53,7 @@ export class Importance {
    * Metropolis–Hastings steps (Hastings, 1970) that offer independent draws in place of a chain's world, and so let it
    * change modes. An `impossible` world takes the first possible draw. Returns how many draws were accepted.
    */
-  jump(world: World, tries: number, impossible = false): number {
+  jump(world: World, tries: number, random: Random, impossible = false): number {
     const candidate = this.#candidate;
     this.chained.complete(world);
     let current = impossible
@@ -57,11 +61,11 @@ export class Importance {
       : this.#logWeight(world, this.proposal.logProbability(world));
     let taken = 0;
     for (let i = 0; i < tries; i++) {
-      const logProbability = this.proposal.draw(candidate, this.random);
+      const logProbability = this.proposal.draw(candidate, random);
       const offered =
         logProbability > -Infinity ? this.#logWeight(candidate, logProbability) : -Infinity;
       this.#record(offered);
-      if (!(Math.log(this.random()) < offered - current)) continue;
+      if (!(Math.log(random()) < offered - current)) continue;
       world.set(candidate);
       current = offered;
       taken++;

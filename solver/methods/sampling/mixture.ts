@@ -1,25 +1,28 @@
+import { worstOf } from "../../mcmc/diagnostics.js";
+import type { Estimates, Spread } from "../../mcmc/estimates.js";
 import { dot, logSumExp, softmax, sum } from "../../support/numeric.js";
 import { EVIDENCE } from "../../support/thresholds.js";
-import type { Spread } from "../method.js";
-import type { ChainSummary } from "./tallies.js";
 
 /** A probability is in doubt if the uncertain weights of the modes give it a larger error than this. */
-const CONTESTED = 0.01;
+export const CONTESTED = 0.01;
 
 /** What the chains say of one mode, with its log Z. */
-interface Sampled {
-  readonly summary: ChainSummary;
+export interface Sampled {
+  readonly estimates: Estimates;
   readonly logZ: number;
   readonly error: number;
 }
 
 /** The modes together, each weighted by its Z. */
-export function mixtureOf(
-  all: readonly Sampled[],
-): Pick<ChainSummary, "marginals" | "spread"> & { logZ: number; logZError: number } {
+export function mixtureOf(all: readonly Sampled[]): Pick<Estimates, "marginals" | "spread"> & {
+  logZ: number;
+  logZError: number;
+  /** Of each mode. One that repeats an earlier one has 0. */
+  shares: Float64Array;
+} {
   // Two starts that have led to the same marginals have found one mode, which must not count twice.
   const modes = all.filter(
-    ({ summary }, m) => !all.slice(0, m).some((other) => areAlike(summary, other.summary)),
+    ({ estimates }, m) => !all.slice(0, m).some((other) => areAlike(estimates, other.estimates)),
   );
   const logs = Float64Array.from(modes, ({ logZ }) => logZ);
   const weights = softmax(logs);
@@ -31,15 +34,16 @@ export function mixtureOf(
     Math.max(...shifted.map((one) => Math.abs((valueOf(one.logs) - valueOf(logs)) / one.errors)));
 
   function spread(places: readonly number[]): Spread {
-    const each = modes.map(({ summary }) => summary.spread(places));
+    const each = modes.map(({ estimates }) => estimates.spread(places));
     if (modes.length === 1) return each[0];
     const means = modes.map(
-      ({ summary }) => sum(places.map((place) => summary.marginals[place])) / places.length,
+      ({ estimates }) => sum(places.map((place) => estimates.marginals[place])) / places.length,
     );
     const contest = largestShift((own) => dot(softmax(own), means));
     const error = Math.hypot(contest, ...each.map((own, m) => weights[m] * own.error));
     if (contest > CONTESTED) {
-      return { error, range: [Math.min(...means), Math.max(...means)], doubt: "contested" };
+      const range = [Math.min(...means), Math.max(...means)] as const;
+      return { ...worstOf(each), error, range, doubt: "contested" };
     }
     return {
       ...(each.find(({ doubt }, m) => doubt && weights[m] > CONTESTED) ??
@@ -50,14 +54,15 @@ export function mixtureOf(
   return {
     logZ: logSumExp(logs),
     logZError: largestShift(logSumExp),
-    marginals: modes[0].summary.marginals.map((_, place) =>
-      sum(modes.map(({ summary }, m) => weights[m] * summary.marginals[place])),
+    marginals: modes[0].estimates.marginals.map((_, place) =>
+      sum(modes.map(({ estimates }, m) => weights[m] * estimates.marginals[place])),
     ),
     spread,
+    shares: Float64Array.from(all, (mode) => weights[modes.indexOf(mode)] ?? 0),
   };
 }
 
-function areAlike(a: ChainSummary, b: ChainSummary): boolean {
+function areAlike(a: Estimates, b: Estimates): boolean {
   return a.marginals.every((p, place) => {
     const distance = Math.abs(p - b.marginals[place]);
     return (

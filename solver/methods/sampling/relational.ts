@@ -1,59 +1,78 @@
 import { BITSET } from "../../engines/bitset.js";
 import type { Chain } from "../../engines/bitset/chain.js";
-import { chainFrom, type Mode, round, sweepCost } from "../../engines/bitset/mode.js";
+import type { Mode } from "../../engines/bitset/mode.js";
 import { findModes, weighModes } from "../../engines/bitset/modes.js";
-import { observe } from "../../engines/bitset/observe.js";
+import { movesFor } from "../../engines/bitset/moves/moves.js";
+import { drawnAtoms } from "../../engines/bitset/observe.js";
 import { trueValue } from "../../engines/bitset/places.js";
 import { type Population, talliedPlaces } from "../../engines/bitset/population.js";
 import { Scoring } from "../../engines/bitset/scoring.js";
 import { evenStart, startsOf } from "../../engines/bitset/starts.js";
+import { sweepCost } from "../../engines/bitset/sweep-cost.js";
+import { CONVERGED, meets, worstOf } from "../../mcmc/diagnostics.js";
+import { burnIn, runChains, thin, thinningBudget } from "../../mcmc/driver.js";
+import type { Estimates, Spread, WantedError } from "../../mcmc/estimates.js";
 import type { Budget } from "../../support/budget.js";
 import { range, sum } from "../../support/numeric.js";
-import { seededRandom } from "../../support/random.js";
+import { draw, type Random } from "../../support/random.js";
 import { SAMPLING } from "../../support/thresholds.js";
-import type { Finding, Route, Settings, Spread } from "../method.js";
-import { mixtureOf } from "./mixture.js";
-import { CHAINS, type ChainSummary, Tallies } from "./tallies.js";
+import { type Finding, randomFor, type Route, type Settings } from "../method.js";
+import { CONTESTED, mixtureOf, type Sampled } from "./mixture.js";
 
+const CHAINS = 8;
+/** Up to so many orbits, each gets a control variate. More are mostly single atoms, which gain little. */
+const MOST_CONTROLLED = 2000;
+/** A conditional probability below this is that of breaking a hard formula. */
+const NEVER = 1e-15;
 /** Half as many chains run if the budget buys fewer `rounds`, or if there is no time limit and a round exceeds `cost`. */
 const ALL_CHAINS = { rounds: 600, cost: 2e5 };
-/** The errors are first looked at after so many rounds, and then whenever those have grown by this factor. */
-const [FIRST_LOOK, NEXT_LOOK] = [24, 1.3];
-/** Without a time limit, sampling ends once each standard error is below `error` and about `share` of its marginal. */
-const GOOD_ENOUGH = { error: 2e-3, share: 6e-3 };
+/**
+ * Without a time limit, sampling ends once each standard error is below `error` and about `share` of its marginal.
+ * With one, those are smaller by the factor `underTime`.
+ */
+const GOOD_ENOUGH = { error: 2e-3, share: 6e-3, underTime: 0.06 };
 /** Without a time limit, integration ends once the error of log Z is below `nats`, or below `share` of |log Z|. */
 const GOOD_LOG_Z = { nats: 0.2, share: 5e-4 };
 
 /** Chains on relations of bits, whose work and memory grow with the atoms, and not with the ground formulas. */
-export const onRelations: Route<Population> = {
-  on: BITSET,
-  name: "running chains on relations",
-  gives: ["logZ", "marginals"],
-  isAnytime: true,
-  price: ({ model }) => SAMPLING.leastSweeps * sweepCost(model, evenStart(0)),
-  prepare:
-    (population, settings) =>
-    (weights, budget, { otherwise = 0 }) =>
-      sample(population, weights, budget, settings, Math.max(SAMPLING.alwaysAffordable, otherwise)),
-};
+export const onRelations = relationalRoute(movesFor);
 
-function sample(
-  population: Population,
-  weights: readonly number[],
-  budget: Budget,
-  { seed, maxIterations = Infinity, ignoresLogZ }: Settings,
-  affordable: number,
-): Finding {
-  const [model, random] = [population.model, seededRandom(seed)];
-  const scoring = new Scoring(model, weights);
-  budget.report({ stage: "finding modes" });
-  const found = findModes(
-    scoring,
-    startsOf(model, population.orbits(), weights, budget.share(SAMPLING.starts)),
-    budget,
-    random,
-    affordable,
-  );
+/** The route whose chains choose among the given moves, beside their sweeps. */
+export function relationalRoute(movesOf: typeof movesFor): Route<Population> {
+  return {
+    on: BITSET,
+    name: "running chains on relations",
+    gives: ["logZ", "marginals", "draws"],
+    isAnytime: true,
+    price: ({ model }) =>
+      (model.hasPenalties ? SAMPLING.sweepsUnderHard : SAMPLING.leastSweeps) *
+      sweepCost(model, evenStart(0)),
+    prepare({ model, orbits }, settings) {
+      const moves = movesOf(model);
+      return (weights, budget, { otherwise = 0 }) => {
+        const [random, thinning] = [randomFor(settings), thinningBudget(budget)];
+        budget.report({ stage: "finding modes" });
+        const scoring = new Scoring(model, weights);
+        const starts = startsOf(scoring, orbits(), budget.share(SAMPLING.starts));
+        const affordable = Math.max(SAMPLING.alwaysAffordable, otherwise);
+        const found = findModes(scoring, starts, moves, budget, random, affordable);
+        const runs = sampleModes(found, budget, settings);
+        return findingOf({ model, orbits }, runs, settings.draws ?? 0, thinning, random);
+      };
+    },
+  };
+}
+
+/** The chains of one mode, what they have found, and the mode's log Z. */
+interface ModeRun extends Sampled {
+  readonly chains: readonly Chain[];
+  /** Whether hard formulas have held its chains at one world, which no other start has led to. */
+  readonly isFrozen: boolean;
+}
+
+/** Weighs the modes, runs chains in those that matter, and spends the rest of the budget on their log Z. */
+function sampleModes(found: readonly Mode[], budget: Budget, settings: Settings): ModeRun[] {
+  const { ignoresLogZ, draws } = settings;
   const isEnough = (error: number, logZ: number): boolean =>
     ignoresLogZ === true ||
     (!budget.isTimed && error <= Math.max(GOOD_LOG_Z.nats, GOOD_LOG_Z.share * Math.abs(logZ)));
@@ -62,105 +81,116 @@ function sample(
     found.length > 1 ? weighModes(found, budget.share(SAMPLING.weighingModes), isEnough) : found;
 
   budget.report({ stage: "sampling" });
-  const sampling = budget.share(ignoresLogZ ? SAMPLING.marginalsAlone : SAMPLING.marginals);
-  const runs = modes.map((mode, i) =>
-    runChains(mode, sampling.share(1 / (modes.length - i)), maxIterations),
-  );
+  const share = ignoresLogZ ? SAMPLING.marginalsAlone : SAMPLING.marginals;
+  const sampling = budget.share(draws ? SAMPLING.beforeDraws : share);
+  const runs = modes.map((mode, i) => {
+    const own = sampling.share(1 / (modes.length - i));
+    const chains = chainsIn(mode, found, own);
+    const estimates = estimate(chains, own, settings);
+    mode.autocorrelation = estimates.autocorrelation;
+    const isAlone = mode.companions.length === 0 && chains[0].state.model.hasPenalties;
+    const isFrozen = isAlone && estimates.marginals.every((p) => Math.min(p, 1 - p) < NEVER);
+    return { chains, estimates, isFrozen };
+  });
   budget.report({ stage: "estimating log Z" });
-  weighModes(modes, budget, isEnough);
+  weighModes(modes, draws ? budget.share(SAMPLING.beforeDraws) : budget, isEnough);
+  return modes.map((mode, i) => {
+    const { logZ, error } = modes.length > 1 ? mode.weight : (mode.estimate ?? mode.weight);
+    return { ...runs[i], logZ, error };
+  });
+}
 
-  const {
-    logZ,
-    logZError,
-    spread: spreadAt,
-    marginals,
-  } = mixtureOf(
-    modes.map((mode, i) => ({
-      ...runs[i],
-      ...(modes.length > 1 ? mode.weight : (mode.estimate ?? mode.weight)),
-    })),
+/**
+ * Burnt-in chains of one mode, from starts as far apart as there are: the pilots of all the starts that have led there,
+ * and fresh ones. A chain that strays into another known mode is replaced. One that finds a new mode stays, and shows in R̂.
+ */
+function chainsIn(mode: Mode, found: readonly Mode[], budget: Budget): Chain[] {
+  const isRoomy =
+    budget.left / mode.cost >= ALL_CHAINS.rounds &&
+    (budget.isTimed || mode.cost <= ALL_CHAINS.cost);
+  const count = isRoomy ? CHAINS : CHAINS / 2;
+  const pilots = [mode.pilot, ...mode.companions].slice(0, count);
+  const burning = budget.share(SAMPLING.burnIn);
+  const fresh = range(count - pilots.length).map(() =>
+    mode.freshChain(burning.share(1 / count).safeFor(Infinity)),
   );
+  const chains = [...pilots, ...fresh];
+  burnIn(chains, burning);
+  const hasStrayed = (chain: Chain): boolean =>
+    !mode.holds(chain) && found.some((other) => !other.resembles(mode) && other.holds(chain));
+  const home = chains.find((chain) => !hasStrayed(chain));
+  return chains.map((chain) => (home && hasStrayed(chain) ? home.fork() : chain));
+}
+
+function estimate(chains: readonly Chain[], budget: Budget, settings: Settings): Estimates {
+  const { atoms } = chains[0].state.model.places;
+  return runChains(chains, budget, {
+    layout: {
+      sizes: new Int32Array(atoms.length).fill(2),
+      atoms: atoms.flatMap((own) => [0, own]),
+      hasControls: atoms.length <= MOST_CONTROLLED,
+    },
+    mostRounds: settings.maxIterations,
+    wanted: wantedError(settings, budget),
+  });
+}
+
+/** Under a time limit, chains go on to the end, unless log Z is wanted too and has far more use for the time. */
+function wantedError(
+  { draws, ignoresLogZ }: Settings,
+  { isTimed }: Budget,
+): WantedError | undefined {
+  if (draws) return () => 1;
+  if (isTimed && ignoresLogZ) return undefined;
+  const scale = isTimed ? GOOD_ENOUGH.underTime : 1;
+  return (p, drawn) =>
+    Math.min(scale * GOOD_ENOUGH.error, scale * GOOD_ENOUGH.share * p + 1.5 / drawn);
+}
+
+function findingOf(
+  population: Population,
+  runs: readonly ModeRun[],
+  draws: number,
+  thinning: Budget,
+  random: Random,
+): Finding {
+  const { logZ, logZError, spread: spreadAt, marginals, shares } = mixtureOf(runs);
   const places = talliedPlaces(population);
+  const isFrozen = runs.some((run, m) => run.isFrozen && shares[m] > CONTESTED);
+  const overall = worstOf(
+    runs.filter((_, m) => shares[m] > CONTESTED).map(({ estimates }) => estimates.overall()),
+  );
   const spread = (chosen: readonly number[]): Spread => {
     const own = chosen.flatMap((place) =>
       typeof places[place] === "number" ? [] : trueValue(places[place].place),
     );
-    return own.length > 0 ? spreadAt(own) : { error: 0, range: [0, 0] };
+    if (own.length === 0) return { ...overall, error: 0, range: [0, 0] };
+    return isFrozen ? { ...spreadAt(own), doubt: "frozen" } : spreadAt(own);
   };
+  const spreads = places.map((_, place) => spread([place]));
+  const mixing = worstOf([overall, ...spreads]);
+
+  // Each world first gets its mode, by the modes' shares of Z.
+  const modes = range(draws).map(() => draw(shares, shares.length, random));
+  const drawn = runs.map(({ chains, estimates }, m) => {
+    const count = modes.filter((own) => own === m).length;
+    const budget = thinning.share(count / Math.max(1, modes.filter((own) => own >= m).length));
+    return thin(chains, estimates, count, budget, ({ state }) => drawnAtoms(state, random));
+  });
   return {
     logZ,
     logZError,
     gap: 0,
-    converged: places.every((_, place) => !spread([place]).doubt),
-    iterations: sum(runs.map(({ rounds }) => rounds)),
+    converged: meets(mixing, CONVERGED) && spreads.every(({ doubt }) => !doubt),
+    iterations: sum(runs.map(({ estimates }) => estimates.rounds)),
+    mixing,
     marginals: places.map((own) =>
       typeof own === "number" ? own : marginals[trueValue(own.place)],
     ),
     spread,
+    drawn: {
+      worth: Math.min(...drawn.map(({ worth }) => worth)),
+      atoms: modes.map((m) => drawn[m].worlds.pop() ?? []),
+    },
   };
-}
-
-/** Runs independent chains from a mode's start. Atoms that never change then differ by chain, and show in the errors. */
-function runChains(
-  mode: Mode,
-  budget: Budget,
-  mostRounds: number,
-): { summary: ChainSummary; rounds: number } {
-  const { scoring, random } = mode.pilot;
-  const { atoms } = scoring.model.places;
-  const affordable = budget.left / mode.cost;
-  const count =
-    affordable >= ALL_CHAINS.rounds && (budget.isTimed || mode.cost <= ALL_CHAINS.cost)
-      ? CHAINS
-      : CHAINS / 2;
-  const burnIn = Math.min(mode.burnIn, (SAMPLING.burnIn * affordable) / count);
-  const safe = budget.safeFor(Infinity);
-  const chains = range(count).map((): Chain => {
-    const chain = chainFrom(scoring, mode.start, safe, random);
-    for (let i = 0; i < burnIn && !budget.isUp; i++) {
-      chain.tune();
-      round(chain, budget);
-    }
-    return chain;
-  });
-  const feasible = chains.filter(({ state }) => state.isFeasible);
-  const kept = feasible.length >= 2 ? feasible : [mode.pilot, mode.pilot];
-
-  const tallies = new Tallies(
-    new Int32Array(atoms.length).fill(2),
-    kept.length,
-    atoms.flatMap((count) => [count, count]),
-  );
-  for (
-    let look = FIRST_LOOK, all = budget.left;
-    tallies.rounds === 0 || (!budget.isSpent && tallies.rounds < mostRounds);
-  ) {
-    kept.forEach((chain, i) => {
-      round(chain, safe, tallies.totals[i]);
-      observe(chain.state, tallies.totals[i]);
-    });
-    tallies.endRound();
-    budget.report({ done: 1 - budget.left / all });
-    if (tallies.rounds < look || budget.isTimed) continue;
-    if (isGoodEnough(tallies.summary(), atoms, kept.length * tallies.rounds)) break;
-    look *= NEXT_LOOK;
-  }
-  const summary = tallies.summary();
-  if (!mode.isSettled || feasible.length < 2) summary.distrust();
-  return { summary, rounds: tallies.rounds };
-}
-
-function isGoodEnough(
-  { marginals, spread }: ChainSummary,
-  atoms: readonly number[],
-  sweeps: number,
-): boolean {
-  const { error, share } = GOOD_ENOUGH;
-  return atoms.every((count, place) => {
-    const at = trueValue(place);
-    return (
-      count === 0 ||
-      spread([at]).error <= Math.min(error, share * marginals[at] + 1.5 / (sweeps * count))
-    );
-  });
 }

@@ -7,6 +7,7 @@ import {
 } from "../../engines/network/graph/network.js";
 import type { Budget } from "../../support/budget.js";
 import { range } from "../../support/numeric.js";
+import type { Random } from "../../support/random.js";
 
 /** Smaller swaps are not kept, as Gibbs blocks redraw so few variables together anyway. */
 const LEAST_VARIABLES = 4;
@@ -52,7 +53,7 @@ export class Swaps {
   }
 
   /** Tries random swaps for about so many steps, but no more of them than there are. */
-  try(world: World, steps: number, random: () => number): void {
+  try(world: World, steps: number, random: Random): void {
     const swaps = this.#swaps;
     for (let tries = 0; tries < swaps.length && steps > 0; tries++) {
       const swap = swaps[Math.floor(random() * swaps.length)];

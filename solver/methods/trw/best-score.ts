@@ -1,10 +1,11 @@
-import { NamedWorld, unobservedAtoms } from "../../engines/named-world.js";
+import { NamedWorld } from "../../engines/named-world.js";
 import { VARIATIONAL } from "../../engines/variational.js";
 import { constantAtom, type LiftedModel } from "../../engines/variational/lifting/lift.js";
 import { cycleCuts } from "../../engines/variational/polytope/cycle-cuts.js";
 import { exchangeableCuts } from "../../engines/variational/polytope/exchangeable-cuts.js";
 import { blockOf, memberOf } from "../../logic/symmetry/atoms.js";
 import { blockAtom } from "../../logic/symmetry/blocks.js";
+import { unobservedAtoms } from "../../logic/theory/atoms.js";
 import type { MemberAtom } from "../../logic/theory/domains.js";
 import { roundingAllowance, sum } from "../../support/numeric.js";
 import type { Route } from "../method.js";

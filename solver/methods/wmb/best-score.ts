@@ -9,9 +9,9 @@ import type { World } from "../../engines/network/graph/network.js";
 import { repaired } from "../../engines/network/worlds.js";
 import type { Budget } from "../../support/budget.js";
 import { roundingAllowance } from "../../support/numeric.js";
-import { seededRandom } from "../../support/random.js";
+import type { Random } from "../../support/random.js";
 import { PROOF, WITHIN } from "../../support/thresholds.js";
-import { FINISHED, type Route } from "../method.js";
+import { FINISHED, randomFor, type Route } from "../method.js";
 
 /** Mini-buckets are tightened at these inverse temperatures, where sums come ever closer to maxima. */
 const COLDNESS = [1, 3, 10, 40];
@@ -29,9 +29,9 @@ export const bestScore: Route<Component> = {
   isAnytime: true,
   price: ({ network }) => FIRST_STEPS * network.scopes.length,
   prepare:
-    (given, { limit, seed }) =>
+    (given, settings) =>
     (weights, budget, { known, report }) => {
-      const component = given.ordered(limit);
+      const component = given.ordered(settings.limit);
       const best = new BestWorld(component.network, weights, (lower) => report({ lower }));
       best.offer(known);
       const { constant, magnitude } = best.scores;
@@ -42,7 +42,7 @@ export const bestScore: Route<Component> = {
       budget.report({ stage: "tightening mini-buckets" });
       const steps = (WITHIN.beforeBranching * budget.left) / PASSES;
       const buckets = new MiniBuckets(largestPlan(component, steps, budget), budget);
-      const bound = cool(component, buckets, best, budget, seededRandom(seed), (upper) =>
+      const bound = cool(component, buckets, best, budget, randomFor(settings), (upper) =>
         report({ upper: whole(upper) }),
       );
       const isProved = meets(best, bound) || branch(buckets, bound, best, budget);
@@ -65,7 +65,7 @@ function cool(
   buckets: MiniBuckets,
   best: BestWorld,
   budget: Budget,
-  random: () => number,
+  random: Random,
   onBound: (bound: number) => void,
 ): number {
   const { tables } = best.scores;

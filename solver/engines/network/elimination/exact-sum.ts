@@ -1,10 +1,13 @@
 import type { Budget } from "../../../support/budget.js";
-import { logAddExp } from "../../../support/numeric.js";
-import { entryCount, valueCount, valueStarts, type World } from "../graph/network.js";
+import { logAddExp, range } from "../../../support/numeric.js";
+import { draw, type Random } from "../../../support/random.js";
+import { entryCount, largestSize, valueCount, valueStarts, type World } from "../graph/network.js";
 import { casesOf, type Conditioning } from "./conditioning.js";
 import { forwardOnly } from "./layout.js";
 import { decode, maximize } from "./maxima.js";
 import { Passes } from "./passes.js";
+
+const STEPS_TO_DRAW = 60;
 
 /** What an elimination computes: log Z alone, the marginals too, or also the probability of each entry. */
 export type Depth = "logZ" | "marginals" | "entries";
@@ -81,6 +84,47 @@ export function exactMaximum(
     best = { score: constant + score, world: world.slice() };
   }
   return best.world;
+}
+
+/**
+ * Independent draws from the exact distribution, with its log Z. Each variable is drawn given those that were eliminated
+ * after it. Undefined if the time is up.
+ */
+export function exactDraws(
+  conditioning: Conditioning,
+  scores: Float64Array,
+  count: number,
+  budget: Budget,
+  random: Random,
+): { logZ: number; worlds: World[] } | undefined {
+  const { whole, kept, layout } = conditioning;
+  const passes = new Passes(layout, budget);
+  const conditional = new Float64Array(largestSize(whole));
+  const worlds = range(count).map(() => new Int32Array(whole.sizes.length));
+  let logZ = -Infinity;
+  for (const { world, own, constant } of casesOf(conditioning, scores, budget)) {
+    const found = passes.sum(own, true);
+    if (found === undefined) return undefined;
+    if (found === -Infinity) continue;
+    // A case takes each draw over by its share of the mass so far, which leaves it its share of all in the end.
+    logZ = logAddExp(logZ, constant + found);
+    const taken = worlds.filter(() => random() < Math.exp(constant + found - logZ));
+    const values = taken.map(() => new Int32Array(kept.length));
+    passes.inReverse((bucket) => {
+      const v = layout.plan.variable[bucket];
+      for (const drawn of values) {
+        passes.arithmetic.scoresGiven(bucket, drawn, conditional);
+        passes.arithmetic.normalize(bucket, conditional);
+        drawn[v] = draw(conditional, whole.sizes[kept[v]], random);
+      }
+      budget.spend(STEPS_TO_DRAW * values.length);
+    });
+    taken.forEach((target, i) => {
+      target.set(world);
+      kept.forEach((v, place) => (target[v] = values[i][place]));
+    });
+  }
+  return { logZ, worlds };
 }
 
 function sumOnce(

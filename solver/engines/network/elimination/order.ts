@@ -1,6 +1,6 @@
 import FlatQueue from "flatqueue";
 import { listsOf } from "../../../support/collections.js";
-import { seededRandom } from "../../../support/random.js";
+import { fixedSequence, type Random } from "../../../support/random.js";
 import { ORDERING } from "../../../support/thresholds.js";
 import { componentsOf } from "../graph/components.js";
 import { factorCount, incidence, type Structure } from "../graph/network.js";
@@ -42,7 +42,7 @@ function kindFor(structure: Structure): "fill" | "size" {
  * the same, and are remembered, so its result depends on `affordable` alone.
  */
 export function orderSearch(structure: Structure, first: Order): (affordable: number) => Order {
-  const random = seededRandom(1);
+  const random = fixedSequence();
   /** After each number of tries: the best order, and the steps that the tries have taken. */
   const history = [{ best: first, spent: 0 }];
 
@@ -77,7 +77,7 @@ export function orderSearch(structure: Structure, first: Order): (affordable: nu
   };
 }
 
-function greedyOrder(structure: Structure, rule: Heuristic, random: () => number): Order {
+function greedyOrder(structure: Structure, rule: Heuristic, random: Random): Order {
   const { sizes } = structure;
   const graph = new InteractionGraph(structure);
   const { degree } = graph;

@@ -1,4 +1,4 @@
-import { draw } from "../../../support/random.js";
+import { draw, type Random } from "../../../support/random.js";
 import { largestSize, type World } from "../graph/network.js";
 import type { MiniBuckets } from "./mini-buckets.js";
 
@@ -21,7 +21,7 @@ export class Proposal {
   }
 
   /** Draws a world, and returns the logarithm of its probability: −∞ if it has run into an impossible entry. */
-  draw(world: World, random: () => number): number {
+  draw(world: World, random: Random): number {
     return this.#walk(world, (size) => draw(this.#mixture, size, random));
   }
 

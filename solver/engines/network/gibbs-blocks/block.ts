@@ -1,5 +1,5 @@
 import type { Budget } from "../../../support/budget.js";
-import { draw } from "../../../support/random.js";
+import { draw, type Random } from "../../../support/random.js";
 import { BucketScratch } from "../elimination/arithmetic.js";
 import { keepingAll } from "../elimination/layout.js";
 import { decode, maximize } from "../elimination/maxima.js";
@@ -153,7 +153,7 @@ export class GibbsBlock {
    * After a forward pass: draws the block's values into the world. Adds to `marginals` the conditional
    * that each was drawn from, which has less variance than the value itself.
    */
-  sample(world: World, random: () => number, marginals?: Float64Array): void {
+  sample(world: World, random: Random, marginals?: Float64Array): void {
     const { passes, variables } = this;
     const { network, conditional, valueStart: start } = this.workspace;
     for (let bucket = variables.length - 1; bucket >= 0; bucket--) {

@@ -1,4 +1,5 @@
 import type { Budget } from "../../../support/budget.js";
+import type { Random } from "../../../support/random.js";
 import { WITHIN } from "../../../support/thresholds.js";
 import type { Structure, World } from "../graph/network.js";
 import { BlockWorkspace, GibbsBlock } from "./block.js";
@@ -30,7 +31,7 @@ export class Gibbs {
     private readonly network: Structure,
     private readonly tables: Float64Array,
     private readonly budget: Budget,
-    private readonly random: () => number,
+    private readonly random: Random,
   ) {
     this.#strengths = strengthsOf(network, tables);
     this.#workspace = new BlockWorkspace(network);
@@ -68,16 +69,22 @@ export class Gibbs {
   anneal(world: World, warm: number, cold: number, allowance: Budget): void {
     for (const [start, steps] = [allowance.spent, allowance.left]; !allowance.isSpent;) {
       const done = (allowance.spent - start) / steps;
-      this.sweep(this.nextCover(), world, undefined, warm * (cold / warm) ** done);
+      this.sweep(this.nextCover(), world, this.random, undefined, warm * (cold / warm) ** done);
     }
   }
 
   /** Draws every block anew, at an inverse temperature. Adds the conditionals to `marginals`. */
-  sweep({ blocks }: Cover, world: World, marginals?: Float64Array, coldness = 1): void {
+  sweep(
+    { blocks }: Cover,
+    world: World,
+    random: Random,
+    marginals?: Float64Array,
+    coldness = 1,
+  ): void {
     for (const block of blocks) {
       block.condition(this.tables, world, coldness);
       block.passes.sum(block.tables);
-      block.sample(world, this.random, marginals);
+      block.sample(world, random, marginals);
     }
   }
 }

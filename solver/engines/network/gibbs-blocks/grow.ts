@@ -1,6 +1,6 @@
 import FlatQueue from "flatqueue";
 import type { Budget } from "../../../support/budget.js";
-import { permutation } from "../../../support/random.js";
+import { permutation, type Random } from "../../../support/random.js";
 import { factorCount, incidence, isClause, type Structure } from "../graph/network.js";
 
 export interface BlockOptions {
@@ -12,7 +12,7 @@ export interface BlockOptions {
   readonly overlap: boolean;
   /** An order in which to offer the variables, in place of the tightest tie first. */
   readonly offer?: Int32Array;
-  readonly random: () => number;
+  readonly random: Random;
 }
 
 /** The strength of a hard factor, and one past which changing a variable alone is rare. */

@@ -1,5 +1,6 @@
 import type { Budget } from "../../../support/budget.js";
 import { range } from "../../../support/numeric.js";
+import type { Random } from "../../../support/random.js";
 import { hasHardEntries, type Network, scopeOf, type World } from "./network.js";
 import { Propagation } from "./propagation.js";
 
@@ -15,7 +16,7 @@ export function feasibleWorld(
   network: Network,
   wanted: World,
   budget: Budget,
-  random: () => number,
+  random: Random,
 ): World | "none" | undefined {
   if (!hasHardEntries(network)) return wanted;
   const { sizes } = network;

@@ -11,6 +11,7 @@ import {
 import { getOrCreate, groupBy } from "../../../support/collections.js";
 import { range } from "../../../support/numeric.js";
 import type { NetworkBuilder } from "../graph/builder.js";
+import type { Gate } from "../graph/gates.js";
 import { advance, HARD } from "../graph/network.js";
 import { writeCounter } from "./counters.js";
 
@@ -23,7 +24,14 @@ export class FactorWriter {
   /** The helper variable for each subformula that has one. */
   readonly #helpers = new Map<string, Literal>();
 
-  constructor(private readonly builder: NetworkBuilder) {}
+  /** Whether it has written a count as partial sums. */
+  hasPartialSums = false;
+
+  /** With `gates`, counts and long subformulas are added to those, and no factor defines their variables. */
+  constructor(
+    private readonly builder: NetworkBuilder,
+    private readonly gates?: Gate[],
+  ) {}
 
   /** Adds `count` groundings of a feature, or a hard formula. Returns false if that can never hold. */
   add(proposition: Proposition, feature: number, count: number): boolean {
@@ -164,6 +172,7 @@ export class FactorWriter {
       return proposition.positive ? passes : negate(passes);
     }
     return getOrCreate(this.#helpers, keyOf(proposition), () => {
+      if (this.gates) return this.#counter(asCount(proposition));
       const scope = [...new Set(literalsOf(proposition).map(({ variable }) => variable))];
       const isShort =
         scope.length === 1 ||
@@ -194,10 +203,26 @@ export class FactorWriter {
   }
 
   #counter(count: GroundCount): Literal {
+    if (this.gates) {
+      const parts = count.parts.map((part) => this.#literalFor(part));
+      const variable = this.builder.variable(2);
+      this.gates.push({ ...count, parts, variable });
+      return { kind: "literal", variable, value: 1, positive: true };
+    }
+    this.hasPartialSums = true;
     const plain = risingOf(count);
     const terms = plain.terms.map(({ part, amount }) => ({ part: this.#literalFor(part), amount }));
     return writeCounter(this.builder, { ...plain, terms });
   }
+}
+
+/** A disjunction has at least one true part. The two sides of an equivalence differ by nothing. */
+function asCount({ kind, parts }: Connected): GroundCount {
+  const test =
+    kind === "iff"
+      ? { amounts: [1, -1], least: 0, most: 0 }
+      : { amounts: parts.map(() => 1), least: 1, most: Infinity };
+  return { kind: "count", parts, positive: true, ...test };
 }
 
 function keyOf(proposition: Proposition): string {

@@ -8,6 +8,7 @@ import type { Budget } from "../../../support/budget.js";
 import { UnsatisfiableError, UnsupportedError } from "../../../support/errors.js";
 import { range, sum } from "../../../support/numeric.js";
 import { NetworkBuilder } from "../graph/builder.js";
+import type { Gate } from "../graph/gates.js";
 import { advance, HARD, type Network } from "../graph/network.js";
 import type { Batch } from "./batches.js";
 import { FactorWriter } from "./factors.js";
@@ -21,6 +22,7 @@ export interface Grounding {
   readonly theory: Theory;
   readonly size: NetworkSize;
   readonly room: number;
+  readonly keepsCounts: boolean;
   readonly batches: readonly { readonly batch: Batch; readonly joins: ReadonlyMap<number, Join> }[];
 }
 
@@ -29,10 +31,18 @@ export interface GroundBatch {
   readonly network: Network;
   /** By predicate. */
   readonly variables: readonly Variables[];
+  /** Its counts and long subformulas, if they were kept. */
+  readonly gates: readonly Gate[];
+  /** Whether a count was written with helper variables, under which no atom can change alone. */
+  readonly hasPartialSums: boolean;
 }
 
-/** `room` multiplies the limits. */
-export function planGrounding(theory: Theory, batches: readonly Batch[], room = 1): Grounding {
+/** `room` multiplies the limits. With `keepsCounts`, counts become gates, and are not expanded into tables. */
+export function planGrounding(
+  theory: Theory,
+  batches: readonly Batch[],
+  { room = 1, keepsCounts = false } = {},
+): Grounding {
   const planned = batches.map((batch) => {
     const joins = new Map<number, Join>();
     theory.features.forEach((feature, f) => {
@@ -54,23 +64,27 @@ export function planGrounding(theory: Theory, batches: readonly Batch[], room = 
   const size = checkedSize(
     planned.flatMap(({ joins }) => [...joins.values()]),
     room,
+    keepsCounts,
   );
   const tables = theory.model.tables?.length ?? 0;
   return {
     theory,
     room,
+    keepsCounts,
     batches: planned,
     size: { ...size, groundings: size.groundings + tables },
   };
 }
 
 /** One network for each batch. */
-export function ground({ theory, batches, size, room }: Grounding, budget: Budget): GroundBatch[] {
+export function ground(grounding: Grounding, budget: Budget): GroundBatch[] {
+  const { theory, batches, size, room, keepsCounts } = grounding;
   const done = { groundings: 0, literals: 0, steps: 0 };
   budget.report({ stage: "grounding" });
   return batches.map(({ batch, joins }) => {
     const builder = new NetworkBuilder(budget);
-    const writer = new FactorWriter(builder);
+    const gates: Gate[] = [];
+    const writer = new FactorWriter(builder, keepsCounts ? gates : undefined);
     const variables = theory.model.predicates.map(
       (_, predicate) => new Variables(theory, predicate, batch, builder),
     );
@@ -133,7 +147,8 @@ export function ground({ theory, batches, size, room }: Grounding, budget: Budge
       addTable(builder, variables, table, theory.features.length, t),
     );
     const free = sum(variables.map(({ untouched, size }) => untouched * Math.log(size)));
-    return { batch, network: builder.finish(free), variables };
+    const { hasPartialSums } = writer;
+    return { batch, network: builder.finish(free), variables, gates, hasPartialSums };
   });
 }
 

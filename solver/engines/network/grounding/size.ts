@@ -5,7 +5,7 @@ import type { Feature } from "../../../logic/theory/features.js";
 import { counted, UnsupportedError } from "../../../support/errors.js";
 import { LIMITS } from "../../../support/limits.js";
 import { maximum, sum } from "../../../support/numeric.js";
-import { seededRandom } from "../../../support/random.js";
+import { fixedSequence } from "../../../support/random.js";
 import { GROUNDING } from "../../../support/thresholds.js";
 import { counterEntries } from "./counters.js";
 
@@ -39,7 +39,11 @@ const SMALL = 2000;
 const [PROBES, CAREFUL_PROBES] = [400, 20_000];
 
 /** The size of all the joins together. Throws if it passes a limit, naming the formula with most of it. */
-export function checkedSize(joins: readonly Join[], room: number): NetworkSize {
+export function checkedSize(
+  joins: readonly Join[],
+  room: number,
+  keepsCounts: boolean,
+): NetworkSize {
   const sizes = joins.map((join) => {
     const rough = estimate(join, PROBES);
     return LIMITED.some(([what, , limit]) => rough[what] > limit / 20)
@@ -59,7 +63,7 @@ export function checkedSize(joins: readonly Join[], room: number): NetworkSize {
     );
   });
   let entries = 0;
-  for (const join of joins) {
+  for (const join of keepsCounts ? [] : joins) {
     // This estimate is rough, so a network near the limit is left to find out for itself.
     if ((entries += entriesOfCounts(join, join.feature.root)) > 2 * room * LIMITS.networkEntries) {
       const about = counted(Number(entries.toPrecision(2)), "table value");
@@ -125,7 +129,7 @@ function estimate(join: Join, probes: number): GroundSize {
   if (widths <= SMALL) {
     return { groundings: widths, literals: widths * join.literals(), steps: widths };
   }
-  const random = seededRandom(1);
+  const random = fixedSequence();
   let [groundings, visits] = [0, 0];
   for (let probe = 0; probe < probes; probe++) {
     let paths = 1;

@@ -5,7 +5,7 @@ import type { Theory } from "../../../logic/theory/theory.js";
 import { groupBy } from "../../../support/collections.js";
 import { UnsatisfiableError } from "../../../support/errors.js";
 import type { NetworkBuilder } from "../graph/builder.js";
-import { HARD } from "../graph/network.js";
+import { advance, HARD } from "../graph/network.js";
 import type { Batch } from "./batches.js";
 
 /** Up to so many groups, a predicate's variables are looked up in an array. */
@@ -80,6 +80,18 @@ export class Variables {
       if (stored > 0) visit(stored - 1, args);
     };
     (this.#dense ?? this.#sparse).forEach(report);
+  }
+
+  /** Visits each atom that has a variable. For `!`, that is each value of its variable. */
+  forEachAtom(visit: (variable: number, args: number[]) => void): void {
+    const { marked, sizes } = this.facts;
+    const values = new Int32Array(marked.length);
+    this.forEach((variable, args) => {
+      do {
+        marked.forEach((position, i) => (args[position] = values[i]));
+        visit(variable, [...args]);
+      } while (advance(values, marked, sizes));
+    });
   }
 
   /** A group with a true atom is observed. One with only false or `?` atoms loses the values that they rule out. */

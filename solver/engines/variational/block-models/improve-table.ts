@@ -1,4 +1,5 @@
 import { entropy, project, range, softmax } from "../../../support/numeric.js";
+import type { Random } from "../../../support/random.js";
 import { better, type BlockModel, cellCount, tuples, type Value } from "./block-model.js";
 
 /** A nonlinear table tries this many ever shorter steps towards its best response. */
@@ -8,7 +9,7 @@ const BACKTRACKS = 14;
  * The mean-field update of one table: its best response to all the others. A table that no cell has
  * yet answers as if there were one, so that the counts can later move towards it.
  */
-function improveTable(model: BlockModel, index: number, random: () => number): void {
+function improveTable(model: BlockModel, index: number, random: Random): void {
   const table = model.family.tables[index];
   const needed = (type: number): number => table.types.filter((other) => other === type).length;
   const counts =
@@ -49,7 +50,7 @@ function bestResponse(
   model: BlockModel,
   index: number,
   counts: readonly number[],
-  random: () => number,
+  random: Random,
 ): Float64Array {
   const { tables, terms, views } = model.family;
   const table = tables[index];
@@ -105,7 +106,7 @@ export function pointMass(model: BlockModel, index: number, config: number): Flo
 export function sweep(
   model: BlockModel,
   order: readonly number[],
-  random: () => number,
+  random: Random,
   emptyToo = true,
 ): void {
   const inUse = (index: number): boolean => cellCount(model.family.tables[index], model.counts) > 0;

@@ -1,6 +1,6 @@
 import type { Budget } from "../../../support/budget.js";
 import { range } from "../../../support/numeric.js";
-import { seededRandom, shuffled } from "../../../support/random.js";
+import { fixedSequence, type Random, shuffled } from "../../../support/random.js";
 import { bestFirst, better, BlockModel, type Value } from "./block-model.js";
 import type { Family } from "./family.js";
 import { improveCounts } from "./improve-counts.js";
@@ -30,7 +30,7 @@ export function localOptima(
   budget: Budget,
   maxRounds = ROUNDS,
 ): Found[] {
-  const random = seededRandom(1);
+  const random = fixedSequence();
   const points = startingPoints(() => new BlockModel(family, scores), random);
   function climbFrom(model: BlockModel, rounds: number, mostWork: number): Found {
     const before = model.work;
@@ -75,12 +75,7 @@ export function localOptima(
 }
 
 /** Improves tables and counts in turn. */
-function climb(
-  model: BlockModel,
-  random: () => number,
-  maxRounds: number,
-  mostWork: number,
-): Found {
+function climb(model: BlockModel, random: Random, maxRounds: number, mostWork: number): Found {
   let value = model.value();
   for (let rounds = 0, idle = 0; ; rounds++) {
     // A move that only trades one violation for another may still lead to fewer.

@@ -1,4 +1,5 @@
 import { range, sum } from "../../../support/numeric.js";
+import type { Random } from "../../../support/random.js";
 import { bestFirst, type BlockModel, type Value } from "./block-model.js";
 import { pointMass, sweep } from "./improve-table.js";
 import { labelOf } from "./typing.js";
@@ -19,10 +20,7 @@ const STRUCTURES: readonly {
   { holds: (from, to) => from === 0 && to > 0, firstShare: 0.1 },
 ];
 
-export function* startingPoints(
-  fresh: () => BlockModel,
-  random: () => number,
-): Generator<BlockModel> {
+export function* startingPoints(fresh: () => BlockModel, random: Random): Generator<BlockModel> {
   const pick = <T>(items: readonly T[]): T => items[Math.floor(random() * items.length)];
 
   /** Counts in proportion to a weight per type, and tables that are uniform or sit on one value. */

@@ -1,5 +1,5 @@
 import { disjointSets, listsOf } from "../../../support/collections.js";
-import { permutation, seededRandom } from "../../../support/random.js";
+import { permutation, fixedSequence } from "../../../support/random.js";
 
 const FORESTS = 32;
 
@@ -17,7 +17,7 @@ export function packForests(
   const uses = new Int32Array(edges);
   const rank = new Int32Array(edges).fill(FORESTS);
   for (const edge of first) rank[edge] = 0;
-  const order = permutation(edges, seededRandom(1));
+  const order = permutation(edges, fixedSequence());
   for (let forest = 0; forest < FORESTS; forest++) {
     const { items } = listsOf(2 * FORESTS, (visit) => {
       for (let i = 0; i < edges; i++) visit(rank[order[i]] + uses[order[i]], order[i]);

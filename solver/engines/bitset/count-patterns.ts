@@ -1,0 +1,128 @@
+// A formula with quantifiers over individuals, as a function of a few counts. EXIST is a count of at least one.
+import type { Window } from "../../logic/counts.js";
+import { constantsOf } from "../../logic/join.js";
+import { casesOf, type Count, type FormulaNode } from "../../logic/resolve.js";
+import { overMembers, simplify } from "../../logic/simplify.js";
+import { atomKey } from "../../logic/symmetry/atoms.js";
+import type { Feature } from "../../logic/theory/features.js";
+import type { Theory } from "../../logic/theory/theory.js";
+import { AtomNumbers, type TruthTable } from "../../logic/truth-table.js";
+import { range } from "../../support/numeric.js";
+import {
+  type SlotValues,
+  assignmentsOf,
+  everyOrNone,
+  isOnBits,
+  MOST_ON_BITS,
+  type Pattern,
+  tableOf,
+} from "./patterns.js";
+import type { SliceAtom, Slices } from "./slices.js";
+
+/** Whether a total is within a window. The total adds up the true groundings of some patterns, each times its amount. */
+export interface CountTest extends Window {
+  /** The first variables of each pattern are the outer ones, and the count runs over its others. */
+  readonly cases: readonly { readonly amount: number; readonly pattern: Pattern }[];
+  /** If it just says that an atom about the outer variables is true. */
+  readonly atom?: SliceAtom;
+}
+
+/** The groundings of such a formula in which the same outer variables are equal. There are at most two of those. */
+export interface CountPattern extends TruthTable<CountTest> {
+  readonly types: readonly number[];
+}
+
+/** Undefined for a formula that is left to grounding: one with nested counts, constants, or more outer variables. */
+export function countPatternsOf(
+  theory: Theory,
+  slices: Slices,
+  feature: Feature,
+): CountPattern[] | undefined {
+  const { slots } = feature;
+  const isLoose = (slot: number): boolean => !slices.folded.has(slots[slot].type);
+  const free = range(slots.length).filter((slot) => slots[slot].role === "free");
+  const counts: Count[] = [];
+  const root = withoutCounts(feature.root, isLoose, counts, feature.isExactlyOne ? 1 : Infinity);
+  const isNested = ({ parts }: Count): boolean =>
+    parts.some((part) => bindsAny(casesOf(part).body, isLoose));
+  if (
+    !isOnBits(slices, feature) ||
+    free.filter(isLoose).length > 2 ||
+    slots.some(({ role }, slot) => role === "constant" && isLoose(slot)) ||
+    counts.some(isNested)
+  ) {
+    return undefined;
+  }
+
+  function testOf(count: Count, { values, types }: SlotValues): CountTest | undefined {
+    const cases = everyOrNone([...count.parts.entries()], ([i, part]) => {
+      const { slots: inner, body } = casesOf(part);
+      return everyOrNone(assignmentsOf(theory, slices, feature, inner, values, types), (own) => {
+        const table = tableOf(theory, slices, feature, body, own.values);
+        const pattern = table && { types: own.types, constants: [], ...table };
+        return pattern && { amount: count.amounts[i], pattern };
+      });
+    });
+    return cases && { least: count.least, most: count.most, cases: cases.flat() };
+  }
+
+  const outer = assignmentsOf(theory, slices, feature, free, constantsOf(theory, feature));
+  return everyOrNone(outer, (assignment) => {
+    const { values, types } = assignment;
+    const numbers = new AtomNumbers<CountTest | undefined>();
+    const open = overMembers(theory, feature, values, (atom, positive) =>
+      atom.predicate < 0
+        ? numbers.literal(
+            [atom.predicate, ...values].join(),
+            testOf(counts[~atom.predicate], assignment),
+            positive,
+          )
+        : numbers.literal(atomKey(atom), atomTest(slices.locate(atom), types), positive),
+    );
+    const table = numbers.tabulate(simplify(root, open), MOST_ON_BITS.atoms);
+    const atoms = everyOrNone(table?.atoms, (test) => test);
+    return table && atoms && { types, atoms, truth: table.truth };
+  });
+}
+
+function atomTest(atom: SliceAtom, types: readonly number[]): CountTest {
+  const pattern = { types, constants: [], atoms: [atom], truth: [0, 1] };
+  return { least: 1, most: 1, cases: [{ amount: 1, pattern }], atom };
+}
+
+function bindsAny(node: FormulaNode, isLoose: (slot: number) => boolean): boolean {
+  if ("args" in node) return false;
+  if ("parts" in node) return node.parts.some((part) => bindsAny(part, isLoose));
+  return ("slot" in node && isLoose(node.slot)) || bindsAny(node.body, isLoose);
+}
+
+/**
+ * The formula with an atom in place of each count or quantifier over individuals. The atom of `counts[i]` has the
+ * predicate ~i. An EXIST allows `most` witnesses.
+ */
+function withoutCounts(
+  node: FormulaNode,
+  isLoose: (slot: number) => boolean,
+  counts: Count[],
+  most: number,
+): FormulaNode {
+  const inner = (part: FormulaNode): FormulaNode => withoutCounts(part, isLoose, counts, most);
+  const standIn = (count: Count): FormulaNode => {
+    return { kind: "atom", predicate: ~(counts.push(count) - 1), args: [] };
+  };
+  if ("args" in node || !bindsAny(node, isLoose)) return node;
+  if (node.kind === "count") return standIn(node);
+  if ("parts" in node) return { ...node, parts: node.parts.map(inner) };
+  const bound: number[] = [];
+  let body: FormulaNode = node;
+  for (; body.kind === node.kind && "slot" in body; body = body.body) bound.push(body.slot);
+  if (!bound.some(isLoose)) return { ...node, body: inner(node.body) };
+  // FORALL says that there is no counterexample.
+  const isAll = node.kind === "forall";
+  const part = bound.reduceRight<FormulaNode>(
+    (own, slot) => ({ kind: "each", slot, body: own }),
+    isAll ? { kind: "not", body } : body,
+  );
+  const window = isAll ? { least: -Infinity, most: 0 } : { least: 1, most };
+  return standIn({ kind: "count", parts: [part], amounts: [1], ...window });
+}

@@ -1,0 +1,186 @@
+import { sum } from "../../support/numeric.js";
+import type { Bits } from "./bits.js";
+import { CountChange } from "./count-change.js";
+import type { DyadKind } from "./dyads.js";
+import type { Matcher } from "./matcher.js";
+import type { RelationalModel } from "./model.js";
+import type { State } from "./state.js";
+
+const STEPS_PER_FACTOR = 20;
+/** The most counts of matches that one field remembers. */
+const MOST_REMEMBERED = 1e7;
+export const STEPS_PER_VISIT = 50;
+
+/** A model's weights, by the place of a count. A hard formula has minus the penalty. */
+export interface Weighted {
+  readonly model: RelationalModel;
+  readonly weights: Float64Array;
+  readonly penalty: number;
+  /** The score of each entry of the ground factors. */
+  readonly entries: Float64Array;
+}
+
+/** A matcher that reads only evidence. It counts once for each dyad, whose entry is NaN until then. */
+class Remembered {
+  readonly fixedCost = 2;
+  readonly #known: Float64Array;
+
+  /** `sizes` are those of the types of a dyad's individuals. */
+  constructor(
+    private readonly matcher: Matcher,
+    private readonly sizes: readonly number[],
+  ) {
+    this.#known = new Float64Array(sizes.reduce((product, size) => product * size, 1)).fill(NaN);
+  }
+
+  count(bits: Bits, at: Int32Array): number {
+    const { sizes } = this;
+    const dyad = sizes.length === 2 ? at[0] * sizes[1] + at[1] : sizes.length * at[0];
+    if (Number.isNaN(this.#known[dyad])) this.#known[dyad] = this.matcher.count(bits, at);
+    return this.#known[dyad];
+  }
+}
+
+/**
+ * The change statistics of one kind of dyad. It scores the configurations of the dyad at `state.at`, and changes it. The
+ * score is each matcher's count times its gains, plus that of the count factors and ground factors that the dyad touches.
+ */
+export class Field {
+  readonly #kind: DyadKind;
+  readonly #matchers: readonly (Matcher | Remembered)[];
+  /** The last count of each matcher. One more entry is always 1, and stands for the influences that are constant. */
+  readonly #matches: Float64Array;
+  /** By matcher and configuration: the score of a match, relative to the first configuration. */
+  readonly #gains: Float64Array;
+  /** What a match adds to the counts. Each term has a matcher, a feature, and a gain for each configuration. */
+  readonly #terms: { matchers: Int32Array; features: Int32Array; gains: Float64Array };
+  readonly #counts: readonly CountChange[];
+  /** The ground factors that the dyad touches, if any dyad of its kind has some. */
+  readonly #factors: Set<number> | undefined;
+  readonly #steps: number;
+
+  constructor(
+    private readonly weighting: Weighted,
+    k: number,
+    influences = weighting.model.kinds[k].influences,
+  ) {
+    const { model, weights } = weighting;
+    const { atoms, types, configs } = (this.#kind = model.kinds[k]);
+    const terms = influences.flatMap(({ matcher, gains }) =>
+      [...gains]
+        .filter(([, own]) => own.some((gain) => gain !== own[0]))
+        .map(([feature, own]) => ({ matcher, feature, gains: own })),
+    );
+    const varying = [...new Set(terms.map(({ matcher }) => matcher))].filter(
+      (own) => !own.isConstant,
+    );
+    const numbers = new Map(varying.map((matcher, m) => [matcher, m]));
+    this.#terms = {
+      matchers: Int32Array.from(terms, ({ matcher }) => numbers.get(matcher) ?? varying.length),
+      features: Int32Array.from(terms, ({ feature }) => feature),
+      gains: Float64Array.from(terms.flatMap(({ gains }) => [...gains])),
+    };
+    this.#matches = new Float64Array(varying.length + 1).fill(1);
+    this.#gains = new Float64Array(this.#matches.length * configs.length);
+    for (const [t, { feature, gains }] of terms.entries()) {
+      const matcher = this.#terms.matchers[t];
+      gains.forEach((gain, i) => {
+        this.#gains[matcher * configs.length + i] += weights[feature] * (gain - gains[0]);
+      });
+    }
+
+    const fixed = varying.filter(
+      ({ hasLoop, relations }) => hasLoop && relations.every((own) => model.isEvidence(own)),
+    );
+    const sizes = types.map((type) => model.sizes[type]);
+    const fits = sizes.reduce((product, size) => product * size, fixed.length) <= MOST_REMEMBERED;
+    this.#matchers = varying.map((own) =>
+      fits && fixed.includes(own) ? new Remembered(own, sizes) : own,
+    );
+    this.#counts = model.shifts[k].flatMap((own, c) =>
+      own.length > 0
+        ? new CountChange(model.countFactors[c], own, configs.length, model.sizes)
+        : [],
+    );
+    this.#factors = atoms.some(({ relation }) => model.ground.touches(relation))
+      ? new Set()
+      : undefined;
+    this.#steps =
+      STEPS_PER_VISIT +
+      sum(this.#matchers.map(({ fixedCost }) => fixedCost)) +
+      (10 + varying.length) * (configs.length - 2);
+  }
+
+  /** Whether `logOdds` may be used: the dyad has two configurations, and touches no count factor or ground factor. */
+  get isPlain(): boolean {
+    return this.#kind.configs.length === 2 && !this.#factors && this.#counts.length === 0;
+  }
+
+  /** The log odds of the second configuration. */
+  logOdds({ bits, at }: State): number {
+    const matchers = this.#matchers;
+    let total = this.#gains[2 * matchers.length + 1];
+    for (let m = 0; m < matchers.length; m++) {
+      total += (this.#matches[m] = matchers[m].count(bits, at)) * this.#gains[2 * m + 1];
+    }
+    bits.work += this.#steps;
+    return total;
+  }
+
+  /** Writes the score of each configuration, up to a constant. The dyad has the configuration `from`. */
+  evaluate(state: State, from: number, scores: Float64Array): void {
+    this.measure(state, from);
+    const { length } = this.#kind.configs;
+    const matches = this.#matches;
+    const gains = this.#gains;
+    scores[0] = 0;
+    for (let i = 1; i < length; i++) {
+      let score = 0;
+      for (let m = 0; m < matches.length; m++) score += matches[m] * gains[m * length + i];
+      scores[i] = score;
+    }
+    const counts = this.#counts;
+    for (let c = 0; c < counts.length; c++) counts[c].addScores(this.weighting.weights, scores);
+    if (this.#factors?.size) this.#addGroundScores(state, from, scores, this.#factors);
+  }
+
+  /** Finds all that a change of the dyad would touch. */
+  measure(state: State, from: number): void {
+    const matchers = this.#matchers;
+    for (let m = 0; m < matchers.length; m++) {
+      this.#matches[m] = matchers[m].count(state.bits, state.at);
+    }
+    state.bits.work += this.#steps;
+    for (let c = 0; c < this.#counts.length; c++) this.#counts[c].measure(state, from);
+    if (!this.#factors) return;
+    this.#factors.clear();
+    state.writeValues(this.#kind, this.#kind.configs[from], this.#factors);
+    state.bits.work += STEPS_PER_FACTOR * this.#factors.size * (1 + this.#kind.configs.length);
+  }
+
+  /** Right after `logOdds`, `evaluate` or `measure`: changes the dyad, and the state's counts with it. */
+  commit(state: State, from: number, to: number): void {
+    const { counts, values, model } = state;
+    const { matchers, features, gains } = this.#terms;
+    const { length } = this.#kind.configs;
+    const matches = this.#matches;
+    const factors = this.#factors;
+    for (let t = 0; t < matchers.length; t++) {
+      counts[features[t]] +=
+        matches[matchers[t]] * (gains[t * length + to] - gains[t * length + from]);
+    }
+    for (let c = 0; c < this.#counts.length; c++) this.#counts[c].commit(state, from, to);
+    if (factors) model.ground.addCounts(values, counts, factors, -1);
+    state.write(this.#kind, this.#kind.configs[from], this.#kind.configs[to]);
+    if (factors) model.ground.addCounts(values, counts, factors, 1);
+  }
+
+  #addGroundScores(state: State, from: number, scores: Float64Array, factors: Set<number>): void {
+    const [kind, { model, entries, penalty }] = [this.#kind, this.weighting];
+    kind.configs.forEach((config, i) => {
+      state.writeValues(kind, config);
+      scores[i] += model.ground.score(state.values, factors, entries, penalty);
+    });
+    state.writeValues(kind, kind.configs[from]);
+  }
+}

@@ -1,0 +1,96 @@
+import { below } from "../../../support/random.js";
+import { type Bits, isSymmetric, type Relation } from "../bits.js";
+import type { AtomMatrix } from "./atom-matrix.js";
+import type { Edit } from "./edit.js";
+
+/** The share of the proposals that empty the individual's row in place of copying another. */
+const EMPTYING = 0.15;
+
+/** What some predicates say of an individual of one type: lines of pairs, and atoms about it alone. */
+export class Profile {
+  readonly #size: number;
+  /** Each is the individual's row of a relation, or its column. `isSquare` if the others are of its own type. */
+  readonly #lines: readonly {
+    relation: Relation;
+    isRow: boolean;
+    isSquare: boolean;
+    length: number;
+  }[];
+  readonly #own: readonly Relation[];
+
+  constructor(
+    matrices: readonly AtomMatrix[],
+    private readonly type: number,
+    sizes: readonly number[],
+  ) {
+    this.#size = sizes[type];
+    this.#lines = matrices.flatMap(({ relation, rowType, columnType, height, width }) => {
+      const isSquare = rowType === columnType;
+      const hasColumn = rowType !== undefined && columnType === type && !isSymmetric(relation);
+      return [
+        ...(rowType === type ? [{ relation, isRow: true, isSquare, length: width }] : []),
+        ...(hasColumn ? [{ relation, isRow: false, isSquare, length: height }] : []),
+      ];
+    });
+    this.#own = matrices.flatMap(({ relation, diagonal, rowType, columnType }) => {
+      if (columnType !== type) return [];
+      return rowType === undefined ? relation : (diagonal ?? []);
+    });
+  }
+
+  get hasPairs(): boolean {
+    return this.#lines.length > 0 && this.#size > 1;
+  }
+
+  /**
+   * Makes a random individual a twin of another: it gets the same links to all others, and random ones to that one. So it
+   * joins another class of an equivalence, or takes the next rank. Some proposals instead take all its links away.
+   */
+  copy(edit: Edit): boolean {
+    const { random, state } = edit;
+    const { bits } = state;
+    const x = edit.pickMember(this.type);
+    const donor =
+      random() < EMPTYING ? undefined : (x + 1 + below(this.#size - 1, random)) % this.#size;
+    edit.begin();
+    for (const { relation, isRow, isSquare, length } of this.#lines) {
+      const matrix = isRow ? relation.rows : relation.columns;
+      for (let other = 0; other < length; other++) {
+        if (isSquare && other === x) continue;
+        let value = donor === undefined ? 0 : bits.at(matrix, donor, other);
+        if (isSquare && other === donor) value = below(2, random);
+        if (value === bits.at(matrix, x, other)) continue;
+        edit.stage(isRow ? [relation, x, other] : [relation, other, x], value);
+      }
+      bits.work += 5 * length;
+    }
+    const changed = this.#own.filter(
+      (own) => donor !== undefined && bits.get(own, x, 0) !== bits.get(own, donor, 0),
+    );
+    for (const own of changed) edit.stage([own, x, 0], 1 - bits.get(own, x, 0));
+
+    const back = this.#chanceOf(bits, x, changed.length === 0);
+    if (back === 0 || !edit.applyStaged()) return false;
+    return edit.decide(Math.log(back / this.#chanceOf(bits, x, changed.length === 0)));
+  }
+
+  /** The probability that a proposal gives x its present profile. Emptying keeps the atoms about x alone. */
+  #chanceOf(bits: Bits, x: number, keepsOwn: boolean): number {
+    const lines = this.#lines.map(({ relation, isRow, isSquare }) => {
+      return { matrix: isRow ? relation.rows : relation.columns, isSquare };
+    });
+    let twins = 0;
+    for (let y = 0; y < this.#size; y++) {
+      const isTwin =
+        y !== x &&
+        lines.every(({ matrix, isSquare }) => bits.areRowsAlike(matrix, x, y, isSquare)) &&
+        this.#own.every((own) => bits.get(own, x, 0) === bits.get(own, y, 0));
+      twins += Number(isTwin);
+    }
+    bits.work += 15 * this.#size;
+    const links = 2 ** lines.filter(({ isSquare }) => isSquare).length;
+    const isEmpty =
+      keepsOwn && lines.every(({ matrix }) => bits.counts[matrix.firstCount + x] === 0);
+    return ((1 - EMPTYING) * twins) / (this.#size - 1) / links + (isEmpty ? EMPTYING : 0);
+  }
+}

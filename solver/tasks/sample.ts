@@ -1,0 +1,86 @@
+import { checkListable, NamedWorld, textOfWorlds } from "../engines/named-world.js";
+import type { Model } from "../formats/syntax.js";
+import type { MemberAtom } from "../logic/theory/domains.js";
+import { findWarnings } from "../logic/theory/warnings.js";
+import { type Mixing, worstOf } from "../mcmc/diagnostics.js";
+import type { MethodName, MethodTable } from "../methods/table.js";
+import { drawsOf } from "../planner/draws.js";
+import { DRAWS } from "../planner/goals.js";
+import { pursue } from "../planner/planner.js";
+import { refusalOf } from "../planner/selector.js";
+import type { Witness } from "../planner/verdict.js";
+import { InputError } from "../support/errors.js";
+import { seededRandom } from "../support/random.js";
+import { questionOf, type QuestionOptions } from "./question.js";
+
+export interface SampleOptions extends QuestionOptions {
+  /** How many worlds to draw; 1 by default. */
+  readonly count?: number;
+  /** Also return the worlds as the text of a file, which `learn` reads. */
+  readonly withText?: boolean;
+}
+
+/** If chains drew some of them, it has their largest R̂ and their least effective sample size. */
+export interface Samples extends Partial<Mixing> {
+  /** The true unobserved atoms of each world. */
+  readonly worlds: readonly (readonly string[])[];
+  /** `exact` for independent draws from the true distribution, and `sampling` for thinned chains. */
+  readonly methods: readonly MethodName[];
+  /** Likely slips in the input, and reasons why the worlds may not follow the model. */
+  readonly warnings: readonly string[];
+  readonly text?: string;
+}
+
+/** Worlds that are worth less than this share of their number get a warning. */
+const LEAST_WORTH = 0.75;
+
+/** Whole worlds, given the evidence. Each piece is drawn exactly if elimination is affordable, and else by chains. */
+export async function sample(
+  model: Model,
+  options: SampleOptions = {},
+  table?: MethodTable,
+): Promise<Samples> {
+  const question = questionOf(model, options, { own: ["count", "withText"], methods: table });
+  const { count = 1 } = options;
+  if (!(Number.isSafeInteger(count) && count > 0)) {
+    throw new InputError(`the count must be a whole number above 0, but is ${count}`);
+  }
+  const { theory } = question.model;
+  checkListable(theory, count);
+
+  const settings = { ...question.settings, draws: count };
+  const job = pursue({ ...question, settings }, DRAWS);
+  // Pieces have the streams from 0 on, so this one is for the atoms that are in none.
+  const found = drawsOf(job, count, seededRandom(settings.seed, -1));
+  if (!found) throw refusalOf(job);
+  const worlds = found.worlds.map((atoms) => new NamedWorld(theory, atoms.sort(byAtom)));
+  const mixings = found.trials.flatMap(({ finding }) => finding.mixing ?? []);
+  return Promise.resolve({
+    worlds: worlds.map((world) => world.keys()),
+    methods: [...question.methods.keys()].filter((own) =>
+      found.trials.some(({ method }) => method === own),
+    ),
+    ...(mixings.length > 0 && worstOf(mixings)),
+    warnings: [...findWarnings(model, options), ...doubtsAbout(found.trials, count)],
+    ...(options.withText && { text: textOfWorlds(theory, worlds) }),
+  });
+}
+
+function byAtom(a: MemberAtom, b: MemberAtom): number {
+  const first = a.args.findIndex((member, i) => member !== b.args[i]);
+  return a.predicate - b.predicate || a.args[first] - b.args[first];
+}
+
+function doubtsAbout(trials: readonly Witness[], count: number): string[] {
+  const chains = trials.filter(({ isExact }) => !isExact).map(({ finding }) => finding);
+  const worth = Math.min(1, ...chains.map(({ drawn }) => drawn?.worth ?? 1));
+  if (!chains.every(({ converged }) => converged)) {
+    return [
+      "the chains have not converged, or cannot tell which mode has the mass, so these worlds may not follow the model; try more --time, or a smaller --domain",
+    ];
+  }
+  if (worth >= LEAST_WORTH) return [];
+  return [
+    `successive worlds are alike, so these ${count} are worth about ${Math.ceil(worth * count)} independent ones; try more --time, or a smaller --count`,
+  ];
+}
