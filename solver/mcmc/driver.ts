@@ -47,6 +47,8 @@ export interface BurnIn {
 
 export interface BurnInOptions {
   readonly mostRounds?: number;
+  /** So many are run even if the allowance of steps is spent. */
+  readonly leastRounds?: number;
   readonly firstWindow?: number;
 }
 
@@ -54,7 +56,7 @@ export interface BurnInOptions {
 export function burnIn(
   chains: readonly MarkovChain[],
   budget: Budget,
-  { mostRounds = Infinity, firstWindow = FIRST_WINDOW }: BurnInOptions = {},
+  { mostRounds = Infinity, leastRounds = 1, firstWindow = FIRST_WINDOW }: BurnInOptions = {},
 ): BurnIn {
   for (let [size, rounds] = [firstWindow, 0]; ; size *= 2) {
     const window = new Trace(chains.length, chains[0].statistics().length, CAPACITY.statistics);
@@ -63,7 +65,11 @@ export function burnIn(
     do {
       wantsMore = chains.map((chain) => chain.tune()).includes(true);
       round(chains, budget, window);
-    } while (++rounds < mostRounds && window.rounds < size && !budget.isUp);
+    } while (
+      ++rounds < mostRounds &&
+      window.rounds < size &&
+      !(rounds < leastRounds ? budget.isUp : budget.isSpent)
+    );
     const steps = budget.spent - first;
     const isAtRest =
       window.rounds === size &&
@@ -79,6 +85,8 @@ export interface RunPlan {
   readonly mostRounds?: number;
   /** With it, the chains stop once they have converged and their errors are that small. */
   readonly wanted?: WantedError;
+  /** Chains that have not converged with such errors at the end of the budget go on for so many steps more. */
+  readonly overtime?: { readonly steps: number; readonly needed: WantedError };
   /** Whether the statistics of every round are wanted, and not just enough of them to judge by. */
   readonly keepsAll?: boolean;
 }
@@ -87,7 +95,7 @@ export interface RunPlan {
 export function runChains(
   chains: readonly MarkovChain[],
   budget: Budget,
-  { layout = NO_TALLY, mostRounds = Infinity, wanted, keepsAll }: RunPlan,
+  { layout = NO_TALLY, mostRounds = Infinity, wanted, overtime, keepsAll }: RunPlan,
 ): Estimates {
   const watched = chains[0].statistics().length;
   const places = sum(layout.sizes) * (layout.hasControls ? 2 : 1);
@@ -95,14 +103,17 @@ export function runChains(
   const statistics = new Trace(chains.length, watched, keepsAll ? Infinity : CAPACITY.statistics);
   const tallies = new Trace(chains.length, places, 2 * Math.max(2, Math.floor(room / 2)));
   const [safe, all] = [budget.safeFor(Infinity), budget.left];
-  for (let look = FIRST_LOOK; ;) {
+  const longest = overtime ? budget.allow(all + overtime.steps) : budget;
+  for (let look = FIRST_LOOK, isLate = false; ;) {
     round(chains, safe, statistics, tallies);
     budget.report({ done: 1 - budget.left / all });
-    const isOver = budget.isSpent || tallies.rounds >= mostRounds;
-    if (!isOver && !(wanted && tallies.rounds >= look)) continue;
+    if (budget.isSpent && !isLate) [isLate, look] = [true, tallies.rounds];
+    const isOver = longest.isSpent || tallies.rounds >= mostRounds;
+    const enough = isLate ? overtime?.needed : wanted;
+    if (!isOver && !(enough && tallies.rounds >= look)) continue;
     const estimates = new Estimates(statistics, tallies, layout);
     const standard = budget.left > (1 - FOR_AMPLE) * all ? AMPLE : CONVERGED;
-    if (isOver || (wanted && estimates.meet(standard, wanted))) return estimates;
+    if (isOver || (enough && estimates.meet(standard, enough))) return estimates;
     look *= NEXT_LOOK;
     budget.spend(
       chains.length *

@@ -22,6 +22,8 @@ export interface Spread extends Mixing {
   readonly range: readonly [number, number];
   /** Why the error may be too small: the chains disagree, have had too few draws, or have never moved; or modes are too close in weight. */
   readonly doubt?: "disputed" | "short" | "frozen" | "contested";
+  /** Whether the chains are so slow that even this error is too large to pass without a word. */
+  readonly isRough?: boolean;
 }
 
 /** What chains tally: for each value of some variables, the sum of the conditionals that it was drawn from. */

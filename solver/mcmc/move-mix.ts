@@ -43,6 +43,8 @@ export interface Patience {
 
 /** The least share of the work that the sweep gets, as only it gives estimates. */
 const LEAST_SWEEP = 0.08;
+/** Where a round would take more steps than this, that share grows up to a half, so that a budget still buys some rounds. */
+const LONG_ROUND = 5e6;
 /** The share that goes evenly to all moves that succeed, since the statistics do not show all that a chain must forget. */
 const EVEN_SHARE = 0.15;
 /** That share is smaller for a move that succeeds less than once in so many sweeps' worth of work. */
@@ -72,8 +74,10 @@ export class MoveMix<Walker> {
     return steps >= this.patience.steps || this.#sweep.tries >= this.patience.rounds;
   }
 
-  /** Whether the moves get more work than the sweep. */
+  /** Whether the moves do more for the statistics than the sweep does. */
   isNeeded = false;
+  /** About the work of a round, in sweeps. */
+  sweepsPerRound = 1;
 
   /** One round: a sweep, and then the moves. If it `isTuning`, their rates are then fitted to all rounds so far. */
   round(
@@ -118,14 +122,22 @@ export class MoveMix<Walker> {
     const even = achieved.map(({ successes, steps }) =>
       Math.min(1, (RARE * successes * sweep) / (1 + steps)),
     );
-    const sweepShare = Math.max(LEAST_SWEEP, (1 - EVEN_SHARE) * ownShare);
-    this.isNeeded = sweepShare < 0.5;
+    const sweepShare = Math.max(
+      LEAST_SWEEP,
+      Math.min(0.5, sweep / LONG_ROUND),
+      (1 - EVEN_SHARE) * ownShare,
+    );
+    const scale = Math.min(1, (1 - sweepShare) / (1 - (1 - EVEN_SHARE) * ownShare));
+    this.isNeeded = ownShare < 0.5;
+    this.sweepsPerRound = (1 - EVEN_SHARE) / sweepShare;
     achieved.forEach(({ tries, steps }, m) => {
       const earned = (1 - EVEN_SHARE) * shares[m] + (EVEN_SHARE * even[m]) / Math.max(1, sum(even));
       // In sweeps: all moves together start with the work of one, and their trial fades as they use it.
       const trial = patience / (moves.length * (patience + (moves.length * steps) / sweep));
       const price = (moves[m].price + steps) / (1 + tries);
-      this.rates[m] = ((earned / sweepShare + trial) * sweep) / price;
+      const rate = (((scale * earned) / sweepShare + trial) * sweep) / price;
+      // A price may be far too low, so no move is tried often before it has been measured.
+      this.rates[m] = Math.min(rate, 1 + 4 * tries);
     });
     // The first rounds, in which a chain is still drifting, count for ever less.
     const kept = 1 - 2 / (3 + this.#sweep.tries);

@@ -32,13 +32,13 @@ export const JUDGE: Reader<Judged> = {
     const { chosen, rivals, isTrusted, isFinished, isWide } = verdict;
     const meanBy = ({ finding, isExact }: Witness): ReturnType<typeof meanOf> =>
       meanOf(finding, isExact, places);
-    const { range, doubt, ...own } = meanBy(chosen);
+    const { range, doubt, isRough, ...own } = meanBy(chosen);
     const marginal = { ...own, method: chosen.method };
     const doubting = (cause: Doubt["cause"], others: Doubt["others"]): Judged => ({
       ...marginal,
       doubt: { cause, job, others },
     });
-    if (isTrusted) return marginal;
+    if (isTrusted) return isRough ? doubting("rough", []) : marginal;
     if (range && doubt) {
       return doubting(doubt, [
         [doubt === "contested" ? "one mode" : "one chain", range[0]],
@@ -46,7 +46,8 @@ export const JUDGE: Reader<Judged> = {
       ]);
     }
     // Chains that converged and are still not trusted have a log Z outside the certified interval.
-    if (range) return chosen.finding.converged ? doubting("refuted", []) : marginal;
+    if (range && chosen.finding.converged) return doubting("refuted", []);
+    if (range) return isRough ? doubting("rough", []) : marginal;
     if (rivals.length === 0) return doubting(isFinished ? "unchecked" : "unfinished", []);
     const judged = doubting(
       isWide ? "wide" : "differ",
@@ -61,13 +62,18 @@ export const JUDGE: Reader<Judged> = {
 
   choose(lifted, other) {
     const { doubt, error } = other;
-    if (lifted.error === 0 || !doubt) return lifted.error === 0 ? lifted : other;
+    if (lifted.error === 0 || !doubt || doubt.cause === "rough")
+      return lifted.error === 0 ? lifted : other;
+    if (doubt.cause === "refuted" && !lifted.doubt) return lifted;
     // Both answers are inexact, and `other` is in doubt. If it comes from long chains, it still wins where the lifted
     // answer is far from it or is in doubt too, as its error shows how unsure it is.
-    const isApart = Math.abs(lifted.probability - other.probability) > EVIDENCE.agreement;
+    const distance = Math.abs(lifted.probability - other.probability);
+    const isApart = distance > EVIDENCE.agreement;
     // Chains on a whole part start from the lifted answer, so moving away from it counts against it, even in a short
-    // run.
-    if (isApart && doubt.job.sampler) return other;
+    // run, and even by a share of a small probability.
+    const isOff =
+      distance > EVIDENCE.smallShare * other.probability + EVIDENCE.errors * (error ?? 0);
+    if (doubt.job.sampler && (isApart || isOff || doubt.cause !== "short")) return other;
     return error !== null && doubt.cause !== "short" && (isApart || lifted.doubt) ? other : lifted;
   },
 };
@@ -99,6 +105,8 @@ const WARNINGS = {
     `the model is near a transition, where its modes are too close in weight to tell, so ${atoms} may be anywhere between theirs: ${example}`,
   short: ({ atoms, example }: WarningParts) =>
     `the chains are too short to tell whether they have mixed, so ${atoms} may be further off than their errors say: ${example}`,
+  rough: ({ atoms, example }: WarningParts) =>
+    `hard or heavy formulas make the chains slow, so ${atoms} may be off by a few times their errors, which are large: ${example}`,
   frozen: ({ atoms, example }: WarningParts) =>
     `hard formulas have held every chain at one world, which may not be the only one, so ${atoms} may be off by any amount: ${example}`,
   refuted: ({ atoms, interval, example }: WarningParts) =>

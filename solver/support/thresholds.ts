@@ -210,12 +210,14 @@ export const SAMPLING = {
   /** The sampler accepts a part up to this price even if less budget is left. */
   alwaysAffordable: 2e8,
   /** Shares of what is left at each stage. The last stage is log Z. */
-  starts: 0.3,
+  starts: 0.2,
   findingModes: 0.25,
   settling: 0.25,
   weighingModes: 0.4,
   marginals: 0.6,
   marginalsAlone: 0.9,
+  /** Without a time limit, chains that need moves and are still rough at the end of their share get this much of it again. */
+  overtime: 0.8,
   /** Where worlds are wanted: the share for finding out how far apart they must be. */
   beforeDraws: 0.4,
   /** Learning's share for fitting the weights. The rest goes to the fitted model's modes and log Z. */

@@ -171,4 +171,17 @@ slowTest("the bundle of the solving commands answers, and refuses flags, as the 
   }
 });
 
+test("sample prints worlds, and writes a file that learn reads", () => {
+  const cwd = folder({ "m.mln": "p = 3\nS(p)\nC(p)\nW S(x) => C(x)\n", "e.db": "S(Anna)\n" });
+  const asked = "sample m.mln --param W=40 --evidence e.db --count 12";
+  const { worlds, methods } = JSON.parse(succeeds(`${asked} --json --out w.db`, cwd).stdout);
+  assert.equal([worlds.length, methods], [12, ["exact"]]);
+  assert.ok(worlds.every((world) => world.includes("C(Anna)") && !world.includes("S(Anna)")));
+  assert.is(readFile(cwd, "w.db").match(/^S\(Anna\)$/gm).length, 12);
+  assert.ok(JSON.parse(succeeds("learn m.mln --data w.db --json", cwd).stdout).weights.W > 2);
+  assert.match(succeeds(asked, cwd).stdout, /world 10: .*C\(Anna\).*\n… and 2 more worlds/);
+  rejects("sample m.mln --param W=1 --count 0", cwd, /count must be a whole number/);
+  rejects(`${asked} --out e.db`, cwd, /e\.db/);
+});
+
 test.run();

@@ -46,7 +46,7 @@ export const STRUCTURES = {
     truth: { "E(x,y)": together(n, () => 1) },
   }),
 
-  "entity resolution": (n = 40, keyed = 8) => {
+  "entity resolution": (n = 40, keyed = Math.min(8, n >> 1)) => {
     // A class has a keyed members and b others. The table holds the weight of all partitions of such a set.
     const weight = (a, b) => Math.exp(0.8 * a * (a - 1) - 0.4 * (a + b) * (a + b - 1));
     const plain = setsOf(n - keyed, (b) => weight(0, b));
@@ -223,16 +223,16 @@ export const STRUCTURES = {
     truth: { "F(x,y)": 2 / n / (1 + Math.exp(-1)) },
   }),
 
-  "a count over triples": (n = 12) => {
+  "a count over triples": (n = 12, keyed = n >> 2) => {
     const hits = meanOver(
       upTo(2),
-      (k) => choose(3, k) * choose(n - 3, 2 - k) * Math.exp(k),
+      (k) => choose(keyed, k) * choose(n - keyed, 2 - k) * Math.exp(k),
       (k) => k,
     );
     return {
       text: `t = ${n}; *K(t); P(t, t, t); EXIST=2 z P(x, y, z).; 1 K(z) ^ P(x, y, z)`,
-      evidence: members(3),
-      truth: { "P(x,y,R0)": hits / 3 },
+      evidence: members(keyed),
+      truth: { "P(x,y,R0)": hits / keyed },
     };
   },
 };

@@ -18,6 +18,8 @@ export interface Relation {
   readonly rows: Matrix;
   /** Of a binary relation: the transpose, which for a symmetric one is `rows` itself. Its diagonal is empty. */
   readonly columns: Matrix;
+  /** Whether it is a list of facts about pairs, whose rows are mostly far shorter than those of an open relation. */
+  readonly isSparse: boolean;
 }
 
 /** Hands out room in the arrays of a world. */
@@ -28,11 +30,11 @@ export class BitLayout {
 
   constructor(readonly sizes: readonly number[]) {}
 
-  relation(types: readonly number[], isSymmetric = false): Relation {
+  relation(types: readonly number[], isSymmetric = false, isOpen = true): Relation {
     const [first = 1, second] = types.map((type) => this.sizes[type]);
     const rows = second === undefined ? this.#matrix(1, first) : this.#matrix(first, second);
     const columns = second === undefined || isSymmetric ? rows : this.#matrix(second, first);
-    return { id: this.#relations++, types, rows, columns };
+    return { id: this.#relations++, types, rows, columns, isSparse: !isOpen && types.length === 2 };
   }
 
   #matrix(rows: number, columns: number): Matrix {

@@ -1,14 +1,12 @@
 import { sum } from "../../support/numeric.js";
-import type { Bits } from "./bits.js";
 import { CountChange } from "./count-change.js";
 import type { DyadKind } from "./dyads.js";
+import { type ChangeTerm, FixedInfluences, worthRemembering } from "./fixed-influences.js";
 import type { Matcher } from "./matcher.js";
 import type { RelationalModel } from "./model.js";
 import type { State } from "./state.js";
 
 const STEPS_PER_FACTOR = 20;
-/** The most counts of matches that one field remembers. */
-const MOST_REMEMBERED = 1e7;
 export const STEPS_PER_VISIT = 50;
 
 /** A model's weights, by the place of a count. A hard formula has minus the penalty. */
@@ -20,34 +18,14 @@ export interface Weighted {
   readonly entries: Float64Array;
 }
 
-/** A matcher that reads only evidence. It counts once for each dyad, whose entry is NaN until then. */
-class Remembered {
-  readonly fixedCost = 2;
-  readonly #known: Float64Array;
-
-  /** `sizes` are those of the types of a dyad's individuals. */
-  constructor(
-    private readonly matcher: Matcher,
-    private readonly sizes: readonly number[],
-  ) {
-    this.#known = new Float64Array(sizes.reduce((product, size) => product * size, 1)).fill(NaN);
-  }
-
-  count(bits: Bits, at: Int32Array): number {
-    const { sizes } = this;
-    const dyad = sizes.length === 2 ? at[0] * sizes[1] + at[1] : sizes.length * at[0];
-    if (Number.isNaN(this.#known[dyad])) this.#known[dyad] = this.matcher.count(bits, at);
-    return this.#known[dyad];
-  }
-}
-
 /**
  * The change statistics of one kind of dyad. It scores the configurations of the dyad at `state.at`, and changes it. The
  * score is each matcher's count times its gains, plus that of the count factors and ground factors that the dyad touches.
  */
 export class Field {
   readonly #kind: DyadKind;
-  readonly #matchers: readonly (Matcher | Remembered)[];
+  readonly #matchers: readonly Matcher[];
+  readonly #fixed: FixedInfluences | undefined;
   /** The last count of each matcher. One more entry is always 1, and stands for the influences that are constant. */
   readonly #matches: Float64Array;
   /** By matcher and configuration: the score of a match, relative to the first configuration. */
@@ -66,11 +44,15 @@ export class Field {
   ) {
     const { model, weights } = weighting;
     const { atoms, types, configs } = (this.#kind = model.kinds[k]);
-    const terms = influences.flatMap(({ matcher, gains }) =>
+    const all = influences.flatMap(({ matcher, gains }) =>
       [...gains]
         .filter(([, own]) => own.some((gain) => gain !== own[0]))
-        .map(([feature, own]) => ({ matcher, feature, gains: own })),
+        .map(([feature, own]): ChangeTerm => ({ matcher, feature, gains: own })),
     );
+    const sizes = types.map((type) => model.sizes[type]);
+    const fixed = new Set(worthRemembering(model, all, sizes));
+    const terms = all.filter((term) => !fixed.has(term));
+    this.#fixed = fixed.size > 0 ? new FixedInfluences([...fixed], sizes, weights) : undefined;
     const varying = [...new Set(terms.map(({ matcher }) => matcher))].filter(
       (own) => !own.isConstant,
     );
@@ -89,14 +71,7 @@ export class Field {
       });
     }
 
-    const fixed = varying.filter(
-      ({ hasLoop, relations }) => hasLoop && relations.every((own) => model.isEvidence(own)),
-    );
-    const sizes = types.map((type) => model.sizes[type]);
-    const fits = sizes.reduce((product, size) => product * size, fixed.length) <= MOST_REMEMBERED;
-    this.#matchers = varying.map((own) =>
-      fits && fixed.includes(own) ? new Remembered(own, sizes) : own,
-    );
+    this.#matchers = varying;
     this.#counts = model.shifts[k].flatMap((own, c) =>
       own.length > 0
         ? new CountChange(model.countFactors[c], own, configs.length, model.sizes)
@@ -120,6 +95,7 @@ export class Field {
   logOdds({ bits, at }: State): number {
     const matchers = this.#matchers;
     let total = this.#gains[2 * matchers.length + 1];
+    if (this.#fixed) total += this.#fixed.lookUp(bits, at).scores[1];
     for (let m = 0; m < matchers.length; m++) {
       total += (this.#matches[m] = matchers[m].count(bits, at)) * this.#gains[2 * m + 1];
     }
@@ -133,9 +109,10 @@ export class Field {
     const { length } = this.#kind.configs;
     const matches = this.#matches;
     const gains = this.#gains;
+    const fixed = this.#fixed?.last.scores;
     scores[0] = 0;
     for (let i = 1; i < length; i++) {
-      let score = 0;
+      let score = fixed ? fixed[i] : 0;
       for (let m = 0; m < matches.length; m++) score += matches[m] * gains[m * length + i];
       scores[i] = score;
     }
@@ -151,6 +128,7 @@ export class Field {
       this.#matches[m] = matchers[m].count(state.bits, state.at);
     }
     state.bits.work += this.#steps;
+    this.#fixed?.lookUp(state.bits, state.at);
     for (let c = 0; c < this.#counts.length; c++) this.#counts[c].measure(state, from);
     if (!this.#factors) return;
     this.#factors.clear();
@@ -169,6 +147,7 @@ export class Field {
       counts[features[t]] +=
         matches[matchers[t]] * (gains[t * length + to] - gains[t * length + from]);
     }
+    this.#fixed?.commit(counts, from, to);
     for (let c = 0; c < this.#counts.length; c++) this.#counts[c].commit(state, from, to);
     if (factors) model.ground.addCounts(values, counts, factors, -1);
     state.write(this.#kind, this.#kind.configs[from], this.#kind.configs[to]);

@@ -8,6 +8,9 @@ const [STRETCHES, LONGEST_STRETCH] = [12, 16];
 /** This share of the β values is spread without regard to the last run, in case that missed something. */
 const EVEN_SHARE = 0.25;
 
+/** A formula that costs fewer nats than this blocks no sweep. */
+const MELTED = 1;
+
 export interface Integral {
   readonly logZ: number;
   readonly error: number;
@@ -52,8 +55,14 @@ export class Integration {
     const [down, up] = [betas.map(() => 0), betas.map(() => 0)];
     const measure = (values: number[], i: number): boolean => {
       gibbs.beta = betas[i];
-      chain.advance(budget);
-      values[i] = gibbs.score - gibbs.logBase;
+      // While even the tightest formula is light, sweeps mix well by themselves, and get the work of the moves.
+      const isMelted = betas[i] * this.#tightest < MELTED;
+      const rounds = isMelted ? Math.max(1, Math.round(chain.moves.sweepsPerRound)) : 1;
+      for (let round = 0; round < rounds; round++) {
+        if (isMelted) chain.sweep(budget);
+        else chain.advance(budget);
+        values[i] += (gibbs.score - gibbs.logBase) / rounds;
+      }
       return !budget.isUp;
     };
     const order = range(betas.length);
@@ -86,6 +95,15 @@ export class Integration {
       floor: base.copies.error,
       sweeps: betas.length - 1,
     };
+  }
+
+  /** The largest weight of a formula that joins dyads, or its penalty. Infinity if none is hard or heavy. */
+  get #tightest(): number {
+    const { isTight, model, heaviest, soft } = this.chain.gibbs.scoring;
+    if (model.hasPenalties) return heaviest;
+    return isTight
+      ? maximum(soft.map((weight, f) => (model.isJoining[f] ? Math.abs(weight) : 0)))
+      : Infinity;
   }
 
   /** Values of β at equal thermodynamic length √(Δβ Δf) in the last run. Large weights need more of them near 0. */

@@ -1,6 +1,6 @@
-import { range } from "../../support/numeric.js";
+import { range, sum } from "../../support/numeric.js";
 import { type Bits, lowestBit, popcount, type Relation } from "./bits.js";
-import type { RelationAtom, Monomial } from "./monomials.js";
+import type { Monomial, RelationAtom } from "./monomials.js";
 
 /** The place in `at` that always holds 0, for the row or column that a relation lacks. */
 export const NOBODY = 7;
@@ -194,10 +194,12 @@ export class Matcher {
               args.every((other) => other === variable || bound.includes(other)),
           )
           .map((literal) => new Row(literal, variable));
-      // The variable with the most rows has the fewest candidates.
+      // The variable with the most rows has the fewest candidates, and a row of facts counts double.
+      const narrowness = (variable: number): number =>
+        sum(rowsFor(variable).map(({ relation }) => (relation.isSparse ? 2 : 1)));
       const variable = range(bound.length < anchors + listed ? anchors + listed : types.length)
         .filter((one) => !bound.includes(one))
-        .sort((a, b) => rowsFor(b).length - rowsFor(a).length || sizes[types[a]] - sizes[types[b]])
+        .sort((a, b) => narrowness(b) - narrowness(a) || sizes[types[a]] - sizes[types[b]])
         .at(0);
       if (variable === undefined) return undefined;
       const rows = rowsFor(variable);

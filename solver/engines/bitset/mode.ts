@@ -17,6 +17,7 @@ const ALIKE = { deviations: 4, share: 0.1 };
 /** A lag above `nats` that keeps `share` of its size when the pass is made longer indicates a phase transition. */
 const STUBBORN = { nats: 10, share: 0.7 };
 
+const LEAST_BURN_IN = 3;
 /** The sweeps of a fresh chain before its base distribution is fitted. */
 const FRESH_SWEEPS = 6;
 /** A pass of no more than so many autocorrelation times may miss a part of its mode. */
@@ -61,11 +62,11 @@ export class Mode {
     this.budget = budget.safeFor(Infinity);
     this.cost = sweepCost(scoring.model, start);
     this.pilot = Chain.from(start, scoring, moves, budget, random);
-    this.watch(budget);
+    this.watch(budget, { leastRounds: LEAST_BURN_IN });
   }
 
   /** Runs the pilot chain further, to measure the mode's score, densities and cost and see if it has come to rest. */
-  watch(budget: Budget, options?: BurnInOptions): void {
+  watch(budget: Budget, options: BurnInOptions): void {
     const { pilot } = this;
     const { window, isAtRest, cost } = burnIn([pilot], budget, options);
     const [score, ...densities] = range(1 + pilot.densities().length).map((i) => {

@@ -71,8 +71,8 @@ export class RelationalModel {
     const layout = new BitLayout(sizes);
     const hard = [...patterns].flatMap(([f, own]) => (theory.features[f].hard ? own : []));
     const symmetric = new Set(hard.map(symmetricSlice));
-    this.relations = slices.all.map(({ types, index }) =>
-      layout.relation(types, symmetric.has(index)),
+    this.relations = slices.all.map(({ types, index, isOpen }) =>
+      layout.relation(types, symmetric.has(index), isOpen),
     );
     const defined = definitions.map((f) => predicatesOf(theory.features[f])[0]);
     const open = slices.all.filter(

@@ -93,8 +93,10 @@ export function weighModes(
   let modes = found
     .filter((mode) => Math.max(mode.enclosure().lower, mode.enclosure().upper) >= floor)
     .sort((a, b) => b.weight.logZ - a.weight.logZ);
+  // Under hard formulas a quick pass seldom finds its way back to a feasible world, where a longer one may.
+  const mayReturn = found[0].pilot.state.model.hasPenalties;
   const isOpen = ({ estimate, isStubborn, isLost }: Mode): boolean => {
-    if (isStubborn && (isLost || modes.length > 1)) return false;
+    if (isStubborn && ((isLost && !mayReturn) || modes.length > 1)) return false;
     return (
       !estimate ||
       modes.length > 1 ||

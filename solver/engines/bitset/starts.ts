@@ -51,7 +51,12 @@ export function startsOf(
   lifted: LiftedModel | undefined,
   budget: Budget,
 ): Start[] {
-  const optima = (lifted && unlessUnsupported(() => blockOptima(lifted, weights, budget))) ?? [];
+  // Under hard formulas the search may go on for long and find nothing, so there it keeps to its allowance.
+  const mayFindNone = model.hasPenalties;
+  const within = mayFindNone ? budget.until(() => budget.isSpent) : budget;
+  const optima =
+    (lifted && unlessUnsupported(() => blockOptima(lifted, weights, within, { mayFindNone }))) ??
+    [];
   if (!lifted || optima.length === 0)
     return [...identityStart(model), ...[0, 0.5, 1].map(evenStart)];
   const best = optima[0].value.score;

@@ -54,7 +54,7 @@ function searcher(lifted: LiftedModel, { maxIterations }: Settings): Searcher {
   familiesOf(lifted);
 
   return (weights, budget) => {
-    const best = blockOptima(lifted, weights, budget, maxIterations).at(0);
+    const best = blockOptima(lifted, weights, budget, { maxRounds: maxIterations }).at(0);
     if (!best) return undefined;
 
     const beliefs = beliefsOf(best.model, factors);

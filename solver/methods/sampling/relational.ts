@@ -20,6 +20,8 @@ import { type Finding, randomFor, type Route, type Settings } from "../method.js
 import { CONTESTED, mixtureOf, type Sampled } from "./mixture.js";
 
 const CHAINS = 8;
+/** Under hard or heavy formulas, a probability is rough past this error, or past this share of itself if that is more than `least`. */
+const ROUGH = { error: 0.008, share: 0.04, least: 1e-4 };
 /** Up to so many orbits, each gets a control variate. More are mostly single atoms, which gain little. */
 const MOST_CONTROLLED = 2000;
 /** A conditional probability below this is that of breaking a hard formula. */
@@ -124,6 +126,7 @@ function chainsIn(mode: Mode, found: readonly Mode[], budget: Budget): Chain[] {
 
 function estimate(chains: readonly Chain[], budget: Budget, settings: Settings): Estimates {
   const { atoms } = chains[0].state.model.places;
+  const mayOverrun = isSlow(chains) && !budget.isTimed && !settings.draws;
   return runChains(chains, budget, {
     layout: {
       sizes: new Int32Array(atoms.length).fill(2),
@@ -132,6 +135,9 @@ function estimate(chains: readonly Chain[], budget: Budget, settings: Settings):
     },
     mostRounds: settings.maxIterations,
     wanted: wantedError(settings, budget),
+    overtime: mayOverrun
+      ? { steps: SAMPLING.overtime * budget.left, needed: roughError }
+      : undefined,
   });
 }
 
@@ -145,6 +151,15 @@ function wantedError(
   const scale = isTimed ? GOOD_ENOUGH.underTime : 1;
   return (p, drawn) =>
     Math.min(scale * GOOD_ENOUGH.error, scale * GOOD_ENOUGH.share * p + 1.5 / drawn);
+}
+
+/** Whether hard or heavy formulas leave the mixing to the moves. */
+function isSlow([{ gibbs, moves }]: readonly Chain[]): boolean {
+  return gibbs.scoring.isTight && moves.isNeeded;
+}
+
+function roughError(probability: number): number {
+  return Math.min(ROUGH.error, Math.max(ROUGH.least, ROUGH.share * probability));
 }
 
 function findingOf(
@@ -165,7 +180,10 @@ function findingOf(
       typeof places[place] === "number" ? [] : trueValue(places[place].place),
     );
     if (own.length === 0) return { ...overall, error: 0, range: [0, 0] };
-    return isFrozen ? { ...spreadAt(own), doubt: "frozen" } : spreadAt(own);
+    const found = spreadAt(own);
+    const mean = sum(own.map((place) => marginals[place])) / own.length;
+    const isRough = isSlow(runs[0].chains) && found.error > roughError(mean);
+    return { ...found, isRough, doubt: isFrozen ? "frozen" : found.doubt };
   };
   const spreads = places.map((_, place) => spread([place]));
   const mixing = worstOf([overall, ...spreads]);

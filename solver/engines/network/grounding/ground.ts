@@ -80,7 +80,7 @@ export function planGrounding(
 export function ground(grounding: Grounding, budget: Budget): GroundBatch[] {
   const { theory, batches, size, room, keepsCounts } = grounding;
   const done = { groundings: 0, literals: 0, steps: 0 };
-  budget.report({ stage: "grounding" });
+  if (size.groundings > 0) budget.report({ stage: "grounding" });
   return batches.map(({ batch, joins }) => {
     const builder = new NetworkBuilder(budget);
     const gates: Gate[] = [];

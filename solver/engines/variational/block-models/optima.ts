@@ -4,7 +4,7 @@ import type { LiftedModel } from "../lifting/lift.js";
 import { scoreTable } from "../polytope/regions.js";
 import { bestFirst } from "./block-model.js";
 import { blockModels } from "./family.js";
-import { type Found, localOptima } from "./search.js";
+import { type Found, localOptima, type SearchLimits } from "./search.js";
 import { schemesOf } from "./typing.js";
 
 export const familiesOf = memoize((lifted: LiftedModel) =>
@@ -16,10 +16,12 @@ export function blockOptima(
   lifted: LiftedModel,
   weights: readonly number[],
   budget: Budget,
-  maxRounds?: number,
+  limits?: SearchLimits,
 ): Found[] {
   const scores = lifted.factors.map((factor) => scoreTable(factor, weights));
   return bestFirst(
-    familiesOf(lifted).flatMap((family) => localOptima(family, scores, budget, maxRounds)),
+    familiesOf(lifted).flatMap((family) =>
+      limits?.mayFindNone && budget.isUp ? [] : localOptima(family, scores, budget, limits),
+    ),
   );
 }

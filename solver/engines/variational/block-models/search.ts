@@ -23,18 +23,25 @@ export interface Found {
   readonly settled: boolean;
 }
 
+export interface SearchLimits {
+  readonly maxRounds?: number;
+  /** Whether the search ends with its budget even if no start has been feasible. */
+  readonly mayFindNone?: boolean;
+}
+
 /** The feasible ends of local search from several starts, the best first. The seed is fixed, so every run gives the same. */
 export function localOptima(
   family: Family,
   scores: readonly (readonly number[])[],
   budget: Budget,
-  maxRounds = ROUNDS,
+  { maxRounds = ROUNDS, mayFindNone = false }: SearchLimits = {},
 ): Found[] {
   const random = fixedSequence();
   const points = startingPoints(() => new BlockModel(family, scores), random);
   function climbFrom(model: BlockModel, rounds: number, mostWork: number): Found {
     const before = model.work;
-    const end = climb(model, random, rounds, before + mostWork);
+    const affordable = mayFindNone ? budget.left / STEPS_PER_WORK : Infinity;
+    const end = climb(model, random, rounds, before + Math.min(mostWork, affordable));
     budget.spend(STEPS_PER_WORK * (model.work - before));
     return end;
   }
@@ -61,7 +68,7 @@ export function localOptima(
   for (const model of points) {
     found.push(...[climbFrom(model, maxRounds, BUDGET)].filter(isFeasible));
     work += model.work;
-    if (found.length > 0 && budget.isUp) break;
+    if ((found.length > 0 || mayFindNone) && budget.isUp) break;
     if (++starts < FEWEST_STARTS) continue;
     if (
       found.length > 0

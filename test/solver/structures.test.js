@@ -1,0 +1,64 @@
+// Hard and heavy structures, which freeze single atoms, against closed forms.
+import { parseModel, query } from "lifted-trw";
+import { test } from "uvu";
+import * as assert from "uvu/assert";
+import { SAMPLERS } from "../support/engines.js";
+import { close } from "../support/helpers.js";
+import { doubtsOf } from "../support/populations.js";
+import { linesOf, STRUCTURES } from "../support/structures.js";
+import { slowTest, some } from "../support/thorough.js";
+
+const ON_RELATIONS = SAMPLERS["running chains on relations"];
+
+/** The answer of `query`, with the one probability that is known. */
+async function ask({ text, evidence, truth }, options, table) {
+  const [[key, p]] = Object.entries(truth);
+  const answer = await query(
+    parseModel(linesOf(text)),
+    { evidence, marginals: [key], ...options },
+    table,
+  );
+  return { ...answer, p, found: answer.marginals[key], error: answer.errors[key] };
+}
+
+test("the closed forms are the exact probabilities of small domains", async () => {
+  for (const [name, make] of Object.entries(STRUCTURES)) {
+    // Those of heavy formulas leave out the worlds that break them.
+    const model = make(name.includes("known links") ? 7 : 4);
+    const { p, found, methods } = await ask(model);
+    assert.equal(methods, ["exact"], name);
+    close(found, p, 1e-3, name);
+  }
+});
+
+test("chains cross each structure, and their errors cover its closed form", async () => {
+  for (const [name, make] of some(Object.entries(STRUCTURES))) {
+    const { p, found, error } = await ask(make(10), { steps: 3e8 }, ON_RELATIONS);
+    close(found, p, 0.001 + 4 * error, name);
+    assert.ok(error < 0.05, `${name}: ± ${error}`);
+  }
+});
+
+slowTest(
+  "at full size, query answers by chains that have converged, where other methods agree on a wrong value",
+  async () => {
+    for (const name of ["two camps", "a heavy equivalence", "a permutation and its inverse"]) {
+      const answer = await ask(STRUCTURES[name]());
+      assert.equal([answer.methods, doubtsOf(answer)], [["sampling"], []], name);
+      close(answer.found, answer.p, Math.min(0.02, 0.1 * answer.p), name);
+      assert.ok(answer.rHat <= 1.05 && answer.ess >= 100, name);
+    }
+  },
+);
+
+test("with too little work to mix, query warns and does not fall back on methods that share a blind spot", async () => {
+  const answer = await ask(STRUCTURES["two camps"](), { steps: 5e7 });
+  assert.is(doubtsOf(answer).length, 1);
+});
+
+test("a count that every flip breaks costs no tables, however large it is", async () => {
+  const answer = await ask(STRUCTURES["a fixed number of edges"](300, 2000), { steps: 1e8 });
+  close(answer.found, answer.p, 0.02 * answer.p);
+});
+
+test.run();
