@@ -15,6 +15,7 @@ import {
 } from "../solver/index.js";
 import { type Flags, number, optimizerOptions, text, texts } from "./arguments.js";
 import { explained } from "./explain.js";
+import { mixingFacts } from "./marginals.js";
 import { align, print, printJson, tell, warn } from "./output.js";
 import { questionOf } from "./question.js";
 
@@ -75,7 +76,9 @@ function summary({
   weights,
   errors,
   logLikelihood,
+  logLikelihoodError: error,
   iterations,
+  ...mixing
 }: Omit<Learned, "model">): string {
   const kind =
     method === "exact" || method === "pseudo" || method === "sampling" ? method : "lower";
@@ -89,9 +92,10 @@ function summary({
     ["method", method],
     [
       "log-likelihood",
-      `${formatLogZ(logLikelihood, kind, kind === "sampling" ? 4 : undefined)} (${meaning})`,
+      `${formatLogZ(logLikelihood, kind, kind === "sampling" ? 4 : undefined)}${error ? ` ± ${Number(error.toPrecision(2))}` : ""} (${meaning})`,
     ],
     ["iterations", String(iterations)],
+    ...mixingFacts(mixing),
   ];
   const rows = Object.entries(weights).map(([name, weight]) => [
     weight

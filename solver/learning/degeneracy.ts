@@ -38,7 +38,8 @@ export function checkModes(
       );
     }
   }
-  return { logLikelihood, error, runsTo };
+  // No probability is above 1, though a rough log Z can make it seem so.
+  return { logLikelihood: Math.min(0, logLikelihood), error, runsTo };
 }
 
 /** A count in some worlds of the model, beside that in the data. */

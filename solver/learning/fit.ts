@@ -41,6 +41,8 @@ export interface Fit {
   readonly objective: number;
   readonly converged: boolean;
   readonly iterations: number;
+  /** The standard error of a sampled log-likelihood. */
+  readonly logLikelihoodError?: number;
   /** Of the chains, in a fit by sampling. */
   readonly mixing?: Mixing;
   /** A warning, if worlds like the data are not where the fitted model's mass is. */

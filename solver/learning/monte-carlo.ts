@@ -163,6 +163,7 @@ export function fitBySampling(
     objective: logLikelihood - (precision * dot(point, point)) / 2,
     converged: converged && warnings.length === 0,
     degeneracy,
+    logLikelihoodError: error,
     iterations: steps,
     mixing: here.moments.mixing(),
     diagnose: () => ({

@@ -25,6 +25,8 @@ const AT_REST = 1.3;
 const [FIRST_LOOK, NEXT_LOOK] = [32, 1.4];
 /** Within this share of their budget, chains that have converged go on until they have mixed amply. */
 const FOR_AMPLE = 0.15;
+/** Nor do they stop before so many steps, which take no time and give rare jumps between modes a chance. */
+const LEAST_STEPS = 5e6;
 /** The most batches that a chain keeps: of its statistics, and of its tallies, which may hold so many numbers in all. */
 const CAPACITY = { statistics: 512, tallies: 128, numbers: 4e6 };
 /** The steps of judging one kept number: among the statistics, which are ranked, and among the tallies. */
@@ -34,6 +36,9 @@ const MOST_WATCHED = 24;
 /** Draws that are this many autocorrelation times apart are correlated by about 0.02. */
 const APART = 2;
 const THINNING = 10;
+
+/** What keeping one round of one chain costs, however little the chain does. */
+const STEPS_PER_ROUND = 400;
 
 const NO_TALLY: TallyLayout = { sizes: new Int32Array(0) };
 
@@ -82,6 +87,8 @@ export function burnIn(
 
 export interface RunPlan {
   readonly layout?: TallyLayout;
+  /** Chains that took long to come to rest may be as slow to leave it, so they do not stop before so many rounds. */
+  readonly leastRounds?: number;
   readonly mostRounds?: number;
   /** With it, the chains stop once they have converged and their errors are that small. */
   readonly wanted?: WantedError;
@@ -95,21 +102,32 @@ export interface RunPlan {
 export function runChains(
   chains: readonly MarkovChain[],
   budget: Budget,
-  { layout = NO_TALLY, mostRounds = Infinity, wanted, overtime, keepsAll }: RunPlan,
+  {
+    layout = NO_TALLY,
+    leastRounds = 0,
+    mostRounds = Infinity,
+    wanted,
+    overtime,
+    keepsAll,
+  }: RunPlan,
 ): Estimates {
   const watched = chains[0].statistics().length;
   const places = sum(layout.sizes) * (layout.hasControls ? 2 : 1);
   const room = Math.min(CAPACITY.tallies, CAPACITY.numbers / (chains.length * places));
   const statistics = new Trace(chains.length, watched, keepsAll ? Infinity : CAPACITY.statistics);
   const tallies = new Trace(chains.length, places, 2 * Math.max(2, Math.floor(room / 2)));
-  const [safe, all] = [budget.safeFor(Infinity), budget.left];
+  const [safe, all, first] = [budget.safeFor(Infinity), budget.left, budget.spent];
   const longest = overtime ? budget.allow(all + overtime.steps) : budget;
-  for (let look = FIRST_LOOK, isLate = false; ;) {
+  for (let look = Math.max(FIRST_LOOK, leastRounds), isLate = false; ;) {
     round(chains, safe, statistics, tallies);
     budget.report({ done: 1 - budget.left / all });
     if (budget.isSpent && !isLate) [isLate, look] = [true, tallies.rounds];
     const isOver = longest.isSpent || tallies.rounds >= mostRounds;
-    const enough = isLate ? overtime?.needed : wanted;
+    const enough = isLate
+      ? overtime?.needed
+      : budget.spent - first < LEAST_STEPS
+        ? undefined
+        : wanted;
     if (!isOver && !(enough && tallies.rounds >= look)) continue;
     const estimates = new Estimates(statistics, tallies, layout);
     const standard = budget.left > (1 - FOR_AMPLE) * all ? AMPLE : CONVERGED;
@@ -133,6 +151,7 @@ function round(
     chain.advance(budget, tallies?.open[c]);
     addInto(statistics.open[c], chain.statistics());
   });
+  budget.spend(STEPS_PER_ROUND * chains.length);
   statistics.endRound();
   tallies?.endRound();
 }

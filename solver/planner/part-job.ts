@@ -61,6 +61,7 @@ export class PartJob extends PieceJob {
   override get refusal(): UnsupportedError | undefined {
     const sampling = this.#ownSampler?.refusal;
     if (!sampling || this.hasLiftedMethods) return this.#groundingRefusal ?? super.refusal;
+    if (this.network) return sampling;
     return new UnsupportedError(
       `${this.name} is too large to ground, and ${sampling.message}; try more --time, a smaller --domain, or a lifted method`,
     );

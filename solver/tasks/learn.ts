@@ -57,6 +57,8 @@ export interface Learned extends Partial<Mixing> {
   readonly errors?: Params;
   /** Without the prior: exact under `exact`, an estimate under `sampling`, the pseudo-log-likelihood under `pseudo`, and otherwise a lower bound. */
   readonly logLikelihood: number;
+  /** Under `sampling`: the standard error of that. */
+  readonly logLikelihoodError?: number;
   readonly converged: boolean;
   readonly iterations: number;
   /** Weights that have no finite optimum. Their values are where the search stopped. */
@@ -133,7 +135,7 @@ export async function learn(
     settings: await toSettings({ ...options, method: undefined }, budget),
   };
   const best = options.method ? namedFit(task, options.method, options) : bestFit(task, options);
-  const { method, point, logLikelihood, converged, iterations } = best;
+  const { method, point, logLikelihood, logLikelihoodError, converged, iterations } = best;
   const values: Params = {
     ...pinned,
     ...Object.fromEntries(names.map((name, i) => [name, point[i] + 0])),
@@ -148,6 +150,7 @@ export async function learn(
       ),
     }),
     logLikelihood,
+    ...(logLikelihoodError !== undefined && { logLikelihoodError }),
     converged: converged && runaway.length === 0,
     iterations,
     ...best.mixing,

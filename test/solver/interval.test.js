@@ -72,7 +72,7 @@ test("the same holds against lifted counting at n = 100 and n = 10^6", async () 
   assert.ok(compared > portion(55));
 });
 
-test("at n = 100 both bounds reach those of a separate prototype, to 0.05 nats", async () => {
+slowTest("at n = 100 both bounds reach those of a separate prototype, to 0.05 nats", async () => {
   // Model, W, the prototype's lower bound, exact log Z, and the prototype's pair bound.
   const rows = [
     ["friends-smokers", -2, -6561.93, -6553.927137571, -6552.03],
@@ -93,7 +93,7 @@ test("at n = 100 both bounds reach those of a separate prototype, to 0.05 nats",
   }
 });
 
-test("pair stays tight where it needs hundreds of variance cuts", async () => {
+slowTest("pair stays tight where it needs hundreds of variance cuts", async () => {
   for (const [domain, W] of [
     [1e4, 1],
     [1e5, 0.1],

@@ -28,7 +28,8 @@ function agree(sampled, exact) {
     close(sampled.weights[name], exact.weights[name], 0.15 * error, name);
     close(sampled.errors[name], error, 0.15 * error, name);
   }
-  close(sampled.logLikelihood, exact.logLikelihood, 1);
+  close(sampled.logLikelihood, exact.logLikelihood, Math.min(1, 4 * sampled.logLikelihoodError));
+  assert.ok(sampled.rHat < 1.05 && sampled.ess > 100);
 }
 
 test("exact learning has the standard errors of a coin, and none for weights that cannot be told apart", async () => {
@@ -88,6 +89,35 @@ test("an undirected edge is one variable of the pseudo-likelihood, which is then
   close(logLikelihood, total.value, 1e-9);
   close(Math.hypot(total.Edge, total.Triangle), 0, 1e-4);
   assert.is(warnings, undefined);
+});
+
+test("under a count too, a flip of an edge is one variable of the pseudo-likelihood", async () => {
+  const model = parseModel(
+    `${GRAPH}\nEdge/2 E(x, y)\nLeaf EXIST=1 y E(x, y)\nShared/2 E(x, y) ^ EXIST z (E(x, z) ^ E(y, z))`,
+  );
+  const edges = [...SIX, [6, 7], [8, 9], [9, 10], [5, 11]];
+  const { weights, logLikelihood } = await learn(model, graphOf(edges), {
+    method: "pseudo",
+    domain: 14,
+  });
+  function scoreOf(own) {
+    const partners = (x) => own.flatMap(([a, b]) => (a === x ? b : b === x ? a : []));
+    const leaves = Array.from({ length: 14 }, (_, x) => x).filter((x) => partners(x).length === 1);
+    const shared = own.filter(([x, y]) => partners(x).some((z) => partners(y).includes(z)));
+    return (
+      weights.Edge * own.length + weights.Leaf * leaves.length + weights.Shared * shared.length
+    );
+  }
+  const terms = pairsOf(14).map(([x, y]) => {
+    const others = edges.filter((edge) => !(edge.includes(x) && edge.includes(y)));
+    const flipped = others.length < edges.length ? others : [...edges, [x, y]];
+    return -Math.log1p(Math.exp(scoreOf(flipped) - scoreOf(edges)));
+  });
+  close(
+    logLikelihood,
+    terms.reduce((a, b) => a + b),
+    1e-9,
+  );
 });
 
 test("opposite atoms of two predicates are one variable too", async () => {

@@ -90,7 +90,7 @@ test("exact, query, bounds and an exported file agree with brute force, and sing
   assert.ok(compared > portion(1500), `${compared} marginals`);
 });
 
-test("sampled marginals lie within four reported errors", async () => {
+slowTest("sampled marginals lie within four reported errors", async () => {
   let [within, all] = [0, 0];
   for (const { label, model, evidence, truth } of cases(25)) {
     if (truth.logZ === -Infinity) continue;

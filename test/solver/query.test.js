@@ -82,30 +82,33 @@ test("a relaxation's optimum does not stand in for the one mode that has the mas
   assert.ok(answer.marginals["On(x,y)"] > 0.999);
 });
 
-test("an orbit's marginal is its mean over the orbit, under every method on the network", async () => {
-  const matching = "p = 18\nMate(p, p!)\n!Mate(x, x).\nMate(x, y) => Mate(y, x).";
-  for (const text of [matching, `${matching}\nS(p)\n0.5 Mate(x, y) ^ S(x) => S(y)`]) {
-    for (const method of ["sampling", "mean-field", "wmb"]) {
-      close(
-        (await solve(text, { method, steps: 2e7 })).marginals["Mate(x,y)"],
-        1 / 17,
-        1e-9,
-        method,
-      );
+slowTest(
+  "an orbit's marginal is its mean over the orbit, under every method on the network",
+  async () => {
+    const matching = "p = 18\nMate(p, p!)\n!Mate(x, x).\nMate(x, y) => Mate(y, x).";
+    for (const text of [matching, `${matching}\nS(p)\n0.5 Mate(x, y) ^ S(x) => S(y)`]) {
+      for (const method of ["sampling", "mean-field", "wmb"]) {
+        close(
+          (await solve(text, { method, steps: 2e7 })).marginals["Mate(x,y)"],
+          1 / 17,
+          1e-9,
+          method,
+        );
+      }
+      close((await query(parseModel(text), { steps: 2e7 })).marginals["Mate(x,y)"], 1 / 17, 1e-9);
     }
-    close((await query(parseModel(text), { steps: 2e7 })).marginals["Mate(x,y)"], 1 / 17, 1e-9);
-  }
-  // Named individuals with the same evidence are an orbit too.
-  const evidence = "T(A)\nT(B)\nT(C)";
-  const { marginals } = await solve(`${matching}\n*T(p)\n0.4 Mate(x, y) ^ T(x) ^ T(y)`, {
-    evidence,
-    method: "mean-field",
-    steps: 2e7,
-    byName: true,
-  });
-  close(marginals["Mate(A,B)"], marginals["Mate(C,A)"], 0);
-  close(2 * marginals["Mate(A,B)"] + 15 * marginals["Mate(A,x)"], 1, 1e-9);
-});
+    // Named individuals with the same evidence are an orbit too.
+    const evidence = "T(A)\nT(B)\nT(C)";
+    const { marginals } = await solve(`${matching}\n*T(p)\n0.4 Mate(x, y) ^ T(x) ^ T(y)`, {
+      evidence,
+      method: "mean-field",
+      steps: 2e7,
+      byName: true,
+    });
+    close(marginals["Mate(A,B)"], marginals["Mate(C,A)"], 0);
+    close(2 * marginals["Mate(A,B)"] + 15 * marginals["Mate(A,x)"], 1, 1e-9);
+  },
+);
 
 test("each of many components gets its own method", async () => {
   // Every third is a clique that no elimination can take. The others are hard, but within reach.

@@ -43,15 +43,18 @@ slowTest(
   },
 );
 
-test("individuals move between the classes of an equivalence, which no single pair can do", () => {
-  const found = sampleRelations(
-    "p = 12\nE(p, p)\nE(x, x).\nE(x, y) => E(y, x).\nE(x, y) ^ E(y, z) => E(x, z).",
-    { steps: 1.5e8 },
-  );
-  // The Bell numbers of 11 and 12.
-  close(found.at("E(x,y)").p, 678570 / 4213597, 0.01);
-  close(found.logZ, Math.log(4213597), Math.min(1, 4 * found.logZError));
-});
+slowTest(
+  "individuals move between the classes of an equivalence, which no single pair can do",
+  () => {
+    const found = sampleRelations(
+      "p = 12\nE(p, p)\nE(x, x).\nE(x, y) => E(y, x).\nE(x, y) ^ E(y, z) => E(x, z).",
+      { steps: 6e8 },
+    );
+    // The Bell numbers of 11 and 12.
+    close(found.at("E(x,y)").p, 678570 / 4213597, 0.01);
+    close(found.logZ, Math.log(4213597), Math.min(1, 4 * found.logZError));
+  },
+);
 
 test("two modes of like weight are mixed, and told of if their weights are unsure", () => {
   const found = sampleRelations("p = 30\nS(p)\n0.1 S(x) <=> S(y)\n0.03 S(x)", { steps: 1e8 });
@@ -102,7 +105,7 @@ slowTest(
   },
 );
 
-test("past the sampler's size, query says that it falls back", async () => {
+slowTest("past the sampler's size, query says that it falls back", async () => {
   const { warnings, marginals } = await query(bundled("ppi"), {
     domain: 1e6,
     params: { Edge: -15, Chain: 0, Triangle: -1 },

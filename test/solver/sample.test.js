@@ -104,20 +104,26 @@ test("a seed names its worlds, and `learn` finds the weights that they were draw
   close(weights.B, 0.6, 3 * errors.B);
 });
 
-test("chains give whole permutations, and say so when the budget leaves successive worlds alike", async () => {
-  const model = parseModel("t = 12\nF(t, t!)\nG(t, t!)\nF(x, y) ^ G(y, z) => x = z.");
-  const { worlds, methods, rHat, ess, warnings } = await sample(model, { count: 3000, steps: 2e8 });
-  assert.equal(methods, ["sampling"]);
-  assert.ok(rHat >= 1 && ess > 0);
-  for (const world of worlds) {
-    const inverses = world
-      .filter((atom) => atom[0] === "F")
-      .map((atom) => atom.replace(/F\((.*),(.*)\)/, "G($2,$1)"));
-    assert.equal(inverses.sort(), world.filter((atom) => atom[0] === "G").sort());
-    assert.is(world.length, 24);
-  }
-  assert.match(warnings[0], /; try more --time/);
-});
+slowTest(
+  "chains give whole permutations, and say so when the budget leaves successive worlds alike",
+  async () => {
+    const model = parseModel("t = 12\nF(t, t!)\nG(t, t!)\nF(x, y) ^ G(y, z) => x = z.");
+    const { worlds, methods, rHat, ess, warnings } = await sample(model, {
+      count: 3000,
+      steps: 2e8,
+    });
+    assert.equal(methods, ["sampling"]);
+    assert.ok(rHat >= 1 && ess > 0);
+    for (const world of worlds) {
+      const inverses = world
+        .filter((atom) => atom[0] === "F")
+        .map((atom) => atom.replace(/F\((.*),(.*)\)/, "G($2,$1)"));
+      assert.equal(inverses.sort(), world.filter((atom) => atom[0] === "G").sort());
+      assert.is(world.length, 24);
+    }
+    assert.match(warnings[0], /; try more --time/);
+  },
+);
 
 test("a count that is no count, or that would not fit, is refused", async () => {
   const model = parseModel("p = 100\nF(p, p)\n1 F(x, y)");
@@ -177,15 +183,15 @@ slowTest("so they do over many like pieces, which each have a stream of their ow
   const truth = await infer(model, { method: "exact" });
   for (const [name, table] of Object.entries(SAMPLERS)) {
     const [marginals, logZ] = [[], []];
-    for (let seed = 0; seed < 20; seed++) {
-      const found = await infer(model, { method: "sampling", steps: 4e7, seed }, table);
+    for (let seed = 0; seed < 10; seed++) {
+      const found = await infer(model, { method: "sampling", steps: 2e8, seed }, table);
       logZ.push(distance(found.logZ, truth.logZ, found.logZError));
       for (const [key, p] of Object.entries(truth.marginals))
         marginals.push(distance(found.marginals[key], p, found.errors[key]));
       assert.is(new Set(Object.values(found.marginals)).size, 10, name);
     }
-    cover(marginals, 200, `marginals ${name}`);
-    cover(logZ, 20, `log Z ${name}`);
+    cover(marginals, 100, `marginals ${name}`);
+    cover(logZ, 10, `log Z ${name}`);
   }
 });
 

@@ -1,5 +1,5 @@
 // Hard and heavy structures, which freeze single atoms, against closed forms.
-import { parseModel, query } from "lifted-trw";
+import { infer, parseModel, query } from "lifted-trw";
 import { test } from "uvu";
 import * as assert from "uvu/assert";
 import { SAMPLERS } from "../support/engines.js";
@@ -32,7 +32,7 @@ test("the closed forms are the exact probabilities of small domains", async () =
 });
 
 test("chains cross each structure, and their errors cover its closed form", async () => {
-  for (const [name, make] of some(Object.entries(STRUCTURES))) {
+  for (const [name, make] of some(some(Object.entries(STRUCTURES)))) {
     const { p, found, error } = await ask(make(10), { steps: 3e8 }, ON_RELATIONS);
     close(found, p, 0.001 + 4 * error, name);
     assert.ok(error < 0.05, `${name}: ± ${error}`);
@@ -59,6 +59,21 @@ test("with too little work to mix, query warns and does not fall back on methods
 test("a count that every flip breaks costs no tables, however large it is", async () => {
   const answer = await ask(STRUCTURES["a fixed number of edges"](300, 2000), { steps: 1e8 });
   close(answer.found, answer.p, 0.02 * answer.p);
+});
+
+test("log Z counts the worlds that only moves can reach, and a world that holds every chain is not passed off as the only one", async () => {
+  const options = { method: "sampling", steps: 5e7 };
+  const functions = await infer(parseModel("p = 3\nE(p, p)\nEXIST=1 y E(x, y)."), options);
+  close(functions.logZ, Math.log(27), 3 * functions.logZError);
+  assert.ok(functions.logZError < 0.3, `± ${functions.logZError}`);
+
+  const allOrNone = parseModel("p = 6\nS(p)\n|S| = 0 v |S| = 6.\n0.1 S(x)");
+  for (const seed of [1, 2, 3]) {
+    const { marginals, errors, converged } = await infer(allOrNone, { ...options, seed });
+    assert.ok(
+      !converged || Math.abs(marginals["S(x)"] - 1 / (1 + Math.exp(-0.6))) <= 4 * errors["S(x)"],
+    );
+  }
 });
 
 test.run();

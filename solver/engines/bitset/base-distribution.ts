@@ -29,8 +29,10 @@ export class BaseDistribution {
   constructor(state: State, unrest: readonly number[], labels: Labels) {
     const { kinds, sizes, places } = state.model;
     this.#state = state;
+    // What a hard formula holds still in a sweep may well change by a move, so it is not taken as frozen.
     this.isFrozen = kinds.map(
-      ({ types }, k) => types.length === 1 && unrest[k] < FROZEN * sizes[types[0]],
+      ({ types }, k) =>
+        types.length === 1 && unrest[k] < FROZEN * sizes[types[0]] && !state.model.isPenalised(k),
     );
     const traits = places.blockAt.map((blocks, type) => {
       const frozen = kinds.filter(({ types }, k) => this.isFrozen[k] && types[0] === type);

@@ -18,6 +18,8 @@ const ALIKE = { deviations: 4, share: 0.1 };
 const STUBBORN = { nats: 10, share: 0.7 };
 
 const LEAST_BURN_IN = 3;
+/** A start is used again if a sweep there costs at most so many rounds of the mode. */
+const DEARER = 4;
 /** The sweeps of a fresh chain before its base distribution is fitted. */
 const FRESH_SWEEPS = 6;
 /** A pass of no more than so many autocorrelation times may miss a part of its mode. */
@@ -43,8 +45,8 @@ export class Mode {
   /** The way back from the base distribution led elsewhere. */
   isLost = false;
   readonly pilot: Chain;
-  /** The pilots of other starts that have led here too. */
-  readonly companions: Chain[] = [];
+  /** The modes of other starts that have turned out to be this one. */
+  readonly companions: Mode[] = [];
   private readonly budget: Budget;
   #score: MeanAndDeviation | undefined;
   #densities: MeanAndDeviation[] = [];
@@ -78,10 +80,17 @@ export class Mode {
     this.cost = Math.max(budget.isUp ? this.cost : 0, cost);
   }
 
-  /** A new chain from its start. If that finds no feasible world, it begins at the pilot's. */
-  freshChain(budget: Budget): Chain {
-    const { gibbs, moves } = this.pilot;
-    const chain = Chain.from(this.start, gibbs.scoring, moves, budget, gibbs.random);
+  /**
+   * The ith new chain. They take turns among all the starts that have led here, unless those are far dearer to burn in. One
+   * that finds no feasible world begins at the pilot's.
+   */
+  freshChain(i: number, budget: Budget): Chain {
+    const { gibbs, moves, state } = this.pilot;
+    const others = this.companions
+      .map(({ start }) => start)
+      .filter((start) => sweepCost(state.model, start) <= DEARER * this.cost);
+    const start = [...others, this.start][i % (others.length + 1)];
+    const chain = Chain.from(start, gibbs.scoring, moves, budget, gibbs.random);
     return chain.state.isFeasible ? chain : this.pilot.fork();
   }
 
@@ -141,12 +150,17 @@ export class Mode {
 
   /**
    * Whether two modes have the same densities. Hard formulas can confine a chain with hidden labels to a small part of
-   * its mode. So there a mode with labels and one without compete, until their estimates of log Z are seen to agree.
+   * its mode. So there a mode with labels and one without compete, until the one without is the surer, and no lower.
    */
   resembles(other: Mode): boolean {
     const areRivals = this.hasLabels !== other.hasLabels && this.pilot.state.model.hasPenalties;
     const [a, b] = [this.estimate, other.estimate];
-    const agree = a && b && Math.abs(a.logZ - b.logZ) <= a.error + b.error;
+    const [plain, labelled] = this.hasLabels ? [b, a] : [a, b];
+    const agree =
+      plain &&
+      labelled &&
+      plain.error <= labelled.error &&
+      labelled.logZ - plain.logZ <= plain.error + labelled.error;
     return (!areRivals || agree === true) && this.#hasDensities(other.#densities);
   }
 

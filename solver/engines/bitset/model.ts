@@ -198,6 +198,19 @@ export class RelationalModel {
     );
   }
 
+  /** Whether a hard formula joins the dyads of a kind to others. */
+  isPenalised(k: number): boolean {
+    const { influences, atoms } = this.kinds[k];
+    return (
+      influences.some(({ gains }) => this.hard.some((f) => gains.has(f))) ||
+      this.countFactors.some(
+        ({ rules }, c) => this.shifts[k][c].length > 0 && rules.some(({ isHard }) => isHard),
+      ) ||
+      (atoms.some(({ relation }) => this.ground.touches(relation)) &&
+        hasHardEntries(this.ground.network))
+    );
+  }
+
   hasPins({ atoms }: DyadKind): boolean {
     return atoms.some(({ relation }) => this.pins[relation.id]);
   }

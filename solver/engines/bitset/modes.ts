@@ -62,7 +62,9 @@ export function findModes(
     if (!hasRunAway && mode.pilot.state.isFeasible) modes.push(mode);
   });
   if (modes.length > 0) return settled(distinct(modes), all.share(SAMPLING.settling));
-  throw new UnsupportedError("sampling found no world that satisfies the hard formulas");
+  throw new UnsupportedError(
+    "sampling found no world that satisfies the hard formulas, of which there may be none",
+  );
 }
 
 /**
@@ -142,7 +144,7 @@ function distinct(modes: readonly Mode[]): Mode[] {
     else {
       const isSurer = (mode.estimate?.error ?? Infinity) < (kept[m].estimate?.error ?? Infinity);
       const [staying, joining] = isSurer ? [mode, kept[m]] : [kept[m], mode];
-      staying.companions.push(joining.pilot, ...joining.companions);
+      staying.companions.push(joining, ...joining.companions);
       kept[m] = staying;
     }
   }

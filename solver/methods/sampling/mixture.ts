@@ -20,9 +20,11 @@ export function mixtureOf(all: readonly Sampled[]): Pick<Estimates, "marginals" 
   /** Of each mode. One that repeats an earlier one has 0. */
   shares: Float64Array;
 } {
-  // Two starts that have led to the same marginals have found one mode, which must not count twice.
-  const modes = all.filter(
-    ({ estimates }, m) => !all.slice(0, m).some((other) => areAlike(estimates, other.estimates)),
+  // Two starts that have led to the same marginals have found one mode, which must not count twice. Of its two estimates,
+  // the one with the higher lower end is kept.
+  const ranked = all.toSorted((a, b) => b.logZ - 2 * b.error - (a.logZ - 2 * a.error));
+  const modes = ranked.filter(
+    ({ estimates }, m) => !ranked.slice(0, m).some((other) => areAlike(estimates, other.estimates)),
   );
   const logs = Float64Array.from(modes, ({ logZ }) => logZ);
   const weights = softmax(logs);

@@ -68,7 +68,7 @@ export function relationalRoute(movesOf: typeof movesFor): Route<Population> {
 /** The chains of one mode, what they have found, and the mode's log Z. */
 interface ModeRun extends Sampled {
   readonly chains: readonly Chain[];
-  /** Whether hard formulas have held its chains at one world, which no other start has led to. */
+  /** Whether hard formulas have held its chains at one world. */
   readonly isFrozen: boolean;
 }
 
@@ -87,11 +87,12 @@ function sampleModes(found: readonly Mode[], budget: Budget, settings: Settings)
   const sampling = budget.share(draws ? SAMPLING.beforeDraws : share);
   const runs = modes.map((mode, i) => {
     const own = sampling.share(1 / (modes.length - i));
-    const chains = chainsIn(mode, found, own);
-    const estimates = estimate(chains, own, settings);
+    const { chains, rounds } = chainsIn(mode, found, own);
+    const estimates = estimate(chains, rounds, own, settings);
     mode.autocorrelation = estimates.autocorrelation;
-    const isAlone = mode.companions.length === 0 && chains[0].state.model.hasPenalties;
-    const isFrozen = isAlone && estimates.marginals.every((p) => Math.min(p, 1 - p) < NEVER);
+    const isFrozen =
+      chains[0].state.model.hasPenalties &&
+      estimates.marginals.every((p) => Math.min(p, 1 - p) < NEVER);
     return { chains, estimates, isFrozen };
   });
   budget.report({ stage: "estimating log Z" });
@@ -106,25 +107,37 @@ function sampleModes(found: readonly Mode[], budget: Budget, settings: Settings)
  * Burnt-in chains of one mode, from starts as far apart as there are: the pilots of all the starts that have led there,
  * and fresh ones. A chain that strays into another known mode is replaced. One that finds a new mode stays, and shows in R̂.
  */
-function chainsIn(mode: Mode, found: readonly Mode[], budget: Budget): Chain[] {
+function chainsIn(
+  mode: Mode,
+  found: readonly Mode[],
+  budget: Budget,
+): { chains: Chain[]; rounds: number } {
   const isRoomy =
     budget.left / mode.cost >= ALL_CHAINS.rounds &&
     (budget.isTimed || mode.cost <= ALL_CHAINS.cost);
   const count = isRoomy ? CHAINS : CHAINS / 2;
-  const pilots = [mode.pilot, ...mode.companions].slice(0, count);
+  const pilots = [mode, ...mode.companions].slice(0, count / 2).map(({ pilot }) => pilot);
   const burning = budget.share(SAMPLING.burnIn);
-  const fresh = range(count - pilots.length).map(() =>
-    mode.freshChain(burning.share(1 / count).safeFor(Infinity)),
+  const fresh = range(count - pilots.length).map((i) =>
+    mode.freshChain(i, burning.share(1 / count).safeFor(Infinity)),
   );
   const chains = [...pilots, ...fresh];
-  burnIn(chains, burning);
+  const { rounds } = burnIn(chains, burning);
   const hasStrayed = (chain: Chain): boolean =>
     !mode.holds(chain) && found.some((other) => !other.resembles(mode) && other.holds(chain));
   const home = chains.find((chain) => !hasStrayed(chain));
-  return chains.map((chain) => (home && hasStrayed(chain) ? home.fork() : chain));
+  return {
+    chains: chains.map((chain) => (home && hasStrayed(chain) ? home.fork() : chain)),
+    rounds,
+  };
 }
 
-function estimate(chains: readonly Chain[], budget: Budget, settings: Settings): Estimates {
+function estimate(
+  chains: readonly Chain[],
+  burntIn: number,
+  budget: Budget,
+  settings: Settings,
+): Estimates {
   const { atoms } = chains[0].state.model.places;
   const mayOverrun = isSlow(chains) && !budget.isTimed && !settings.draws;
   return runChains(chains, budget, {
@@ -133,6 +146,7 @@ function estimate(chains: readonly Chain[], budget: Budget, settings: Settings):
       atoms: atoms.flatMap((own) => [0, own]),
       hasControls: atoms.length <= MOST_CONTROLLED,
     },
+    leastRounds: 2 * burntIn,
     mostRounds: settings.maxIterations,
     wanted: wantedError(settings, budget),
     overtime: mayOverrun
