@@ -11,7 +11,10 @@ export interface Mixing {
   readonly ess: number;
 }
 
-/** Chains have converged at the R̂ past which Stan warns, with the effective size that it asks of one chain. */
+/**
+ * The standard for convergence. Stan warns above this R̂, and asks for this effective size from each chain; here it is for
+ * all together.
+ */
 export const CONVERGED: Mixing = { rHat: 1.05, ess: 100 };
 /** What the paper recommends. Chains go on to this where that is cheap. */
 export const AMPLE: Mixing = { rHat: 1.01, ess: 400 };
@@ -86,7 +89,7 @@ function rHatOf(chains: Draws): number {
   return pooled > 0 ? Math.sqrt(pooled / Math.max(within, least)) : 1;
 }
 
-/** The draws over their autocorrelation time, which is summed by Geyer's (1992) initial monotone sequence. */
+/** The number of draws divided by their autocorrelation time, which is estimated by Geyer's (1992) initial monotone sequence. */
 function effectiveSize(chains: Draws): number {
   const { length } = chains[0];
   const count = chains.length * length;

@@ -9,8 +9,8 @@ export interface MarkovChain {
   /** One round of its moves. It adds the conditionals that it draws from to the tally. */
   advance(budget: Budget, tally?: Float64Array): void;
   /**
-   * Lets it adapt its moves in the next round. That changes what it samples, so it is done only while burning in. Returns
-   * whether it wants to burn in further even if it seems at rest.
+   * Lets the chain adapt its moves in the next round. Adapting can bias the draws, so it is done only during burn-in. Returns
+   * whether the chain needs more burn-in for its tuning, even if its statistics have stopped drifting.
    */
   tune(): boolean;
   /** The numbers by which its mixing is judged, such as the counts of the formulas in its world. */
@@ -23,7 +23,7 @@ const FIRST_WINDOW = 6;
 const AT_REST = 1.3;
 /** The estimates are first looked at after so many rounds, and then whenever those have grown by this factor. */
 const [FIRST_LOOK, NEXT_LOOK] = [32, 1.4];
-/** Within this share of their budget, chains that have converged go on until they have mixed amply. */
+/** Until they have spent this share of their budget, chains must meet the stricter standard `AMPLE` to stop. */
 const FOR_AMPLE = 0.15;
 /** The most batches that a chain keeps: of its statistics, and of its tallies, which may hold so many numbers in all. */
 const CAPACITY = { statistics: 512, tallies: 128, numbers: 4e6 };
@@ -138,8 +138,9 @@ function round(
 }
 
 /**
- * Takes worlds from chains in turn, so far apart that they are as good as independent. If the budget does not pay for
- * that, they are taken closer together, and are `worth` only a share of their number.
+ * Takes worlds from the chains in turn, with enough rounds between them that they are nearly independent. If the budget is
+ * too small for that, they are taken closer together. `worth` estimates the number of independent worlds as a share of
+ * `count`.
  */
 export function thin<Chain extends MarkovChain, World>(
   chains: readonly Chain[],

@@ -22,7 +22,7 @@ export interface Spread extends Mixing {
   readonly range: readonly [number, number];
   /** Why the error may be too small: the chains disagree, have had too few draws, or have never moved; or modes are too close in weight. */
   readonly doubt?: "disputed" | "short" | "frozen" | "contested";
-  /** Whether the chains are so slow that even this error is too large to pass without a word. */
+  /** Whether hard or heavy formulas slow the chains, and the error is large enough to need a warning. */
   readonly isRough?: boolean;
 }
 
@@ -33,8 +33,9 @@ export interface TallyLayout {
   /** By place: how many atoms it is the mean of, if not 1. A place with none is not reported. */
   readonly atoms?: readonly number[];
   /**
-   * Whether the tally goes on with a second number for each place: the sum, over the same visits, of the atom's value less
-   * its conditional probability. That has the mean 0, and so serves as a control variate.
+   * Whether the tally has a second number for each place: the sum, over the same visits, of the atom's value minus its
+   * conditional probability. Its expectation is 0, so a multiple of it can be subtracted from an estimate to cancel noise.
+   * Such a number is called a control variate.
    */
   readonly hasControls?: boolean;
 }
@@ -166,8 +167,9 @@ export class Estimates {
   }
 
   /**
-   * A world that has too many true atoms by chance also has skewed conditionals. Regression on the control variate takes
-   * that part of the error away (Dellaportas and Kontoyiannis, 2012), which is most of it where atoms interact weakly.
+   * The regression slope of a place's estimate on its control variate (Dellaportas and Kontoyiannis, 2012). If a world has
+   * too many true atoms by chance, its conditionals are off too. Subtracting slope × control removes that part of the error,
+   * which is most of it where atoms interact weakly.
    */
   #slopeAt(place: number): number {
     const [deviations, controls] = [
@@ -193,8 +195,8 @@ export class Estimates {
   }
 
   /**
-   * The control variate of so many rounds. Where visits are left to chance, their total weight varies about the number of
-   * atoms. That has nothing to do with the world, and is taken out.
+   * The mean control variate over `rounds` rounds. A sweep that skips dyads at random gives its visits a total weight that
+   * varies around the number of atoms. That noise does not depend on the world, so it is taken out.
    */
   #controlIn(sums: Float64Array, place: number, rounds = this.tallies.batchSize): number {
     const [p, expected] = [this.#plain[place], rounds * this.#atomsAt(place)];
@@ -219,7 +221,10 @@ export class Estimates {
     );
   }
 
-  /** How far a batch is from the overall mean. A marginal is a ratio of two sums, which is made linear about that mean. */
+  /**
+   * How far a batch is from the overall mean. A marginal is a ratio of two sums, so this uses its linear approximation at
+   * that mean.
+   */
   #deviation(sums: Float64Array, places: readonly number[]): number {
     let total = 0;
     for (const place of places) {

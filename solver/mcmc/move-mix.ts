@@ -27,14 +27,17 @@ interface Achievement {
   tries: number;
   steps: number;
   successes: number;
-  /** For each statistic, its squared falls and then its squared rises; and the steps that they took. All fade with time. */
+  /**
+   * For each statistic, the sum of its squared falls and then that of its squared rises. Older rounds count for less, here
+   * and in `recentSteps`.
+   */
   readonly jumps: number[];
   recentSteps: number;
 }
 
-/** How long the moves get to prove themselves. */
+/** How much work is spent on finding out which moves are useful. */
 export interface Patience {
-  /** Moves that all fail get half as much work as the sweep once they have had the work of so many sweeps. */
+  /** If no move ever succeeds, their trial work per round is halved once they have together used the work of so many sweeps. */
   readonly sweeps: number;
   /** The tuning goes on for so many steps, or so many rounds. */
   readonly steps: number;
@@ -45,15 +48,19 @@ export interface Patience {
 const LEAST_SWEEP = 0.08;
 /** Where a round would take more steps than this, that share grows up to a half, so that a budget still buys some rounds. */
 const LONG_ROUND = 5e6;
-/** The share that goes evenly to all moves that succeed, since the statistics do not show all that a chain must forget. */
+/**
+ * This share of the work is divided evenly among the moves that succeed, since a move may help in ways that no statistic
+ * shows.
+ */
 const EVEN_SHARE = 0.15;
 /** That share is smaller for a move that succeeds less than once in so many sweeps' worth of work. */
 const RARE = 10;
 
 /**
- * Shares a chain's work among its sweep and its moves, by what they achieve. Each statistic gives its part of the work to
- * those that move it furthest for their work: by their expected squared jumps (Pasarica and Gelman, 2010). A move that
- * never succeeds is tried ever less. Once the tuning ends the numbers of tries are fixed, so the chain's target is unchanged.
+ * Divides a chain's work among its Gibbs sweep and its moves. Each statistic has an equal part of the work to give out. It
+ * gives it in proportion to the squared changes that each move makes in it per step of work (Pasarica and Gelman, 2010). A
+ * move that never succeeds is tried less and less. After tuning, the rates are fixed, so the chain samples the right
+ * distribution.
  */
 export class MoveMix<Walker> {
   /** By move: the mean number of tries in a round. */
@@ -132,7 +139,8 @@ export class MoveMix<Walker> {
     this.sweepsPerRound = (1 - EVEN_SHARE) / sweepShare;
     achieved.forEach(({ tries, steps }, m) => {
       const earned = (1 - EVEN_SHARE) * shares[m] + (EVEN_SHARE * even[m]) / Math.max(1, sum(even));
-      // In sweeps: all moves together start with the work of one, and their trial fades as they use it.
+      // `trial` is work that a move gets without having earned it, measured in sweeps. At first all moves together get one
+      // sweep's worth, and a move gets less the more it has used.
       const trial = patience / (moves.length * (patience + (moves.length * steps) / sweep));
       const price = (moves[m].price + steps) / (1 + tries);
       const rate = (((scale * earned) / sweepShare + trial) * sweep) / price;
@@ -153,8 +161,8 @@ function noAchievement(): Achievement {
 }
 
 /**
- * The mean, over the statistics that anything moves, of each one's share in the squared jumps for a step. A chain that has
- * come to rest falls as much as it rises, so only the lesser of the two counts, and a drift from its start does not.
+ * For the sweep and each move, its share of the squared jumps per step of work, averaged over the statistics that change at
+ * all. Only the smaller of the falls and the rises counts, so that a one-way drift from the starting world earns nothing.
  */
 function sharesByJumps(all: readonly Achievement[]): number[] {
   const votes = all.map(() => 0);

@@ -13,7 +13,10 @@ export interface DrawnWorlds {
   readonly trials: readonly Witness[];
 }
 
-/** The worlds that a job holds: exact ones if all its pieces have those, and else its own or those of its pieces. */
+/**
+ * The worlds that a job has drawn. Those put together from its pieces are used if all are exact, or if the job has none of
+ * its own.
+ */
 export function drawsOf(job: PartJob, count: number, random: Random): DrawnWorlds | undefined {
   const below = job.parts ? ofParts(job, count, random) : ofComponents(job, count, random);
   const own = job.held.at(0);

@@ -50,7 +50,7 @@ export async function sample(
 
   const settings = { ...question.settings, draws: count };
   const job = pursue({ ...question, settings }, DRAWS);
-  // Pieces have the streams from 0 on, so this one is for the atoms that are in none.
+  // The pieces use the random streams numbered from 0. Stream −1 draws the atoms that belong to no piece.
   const found = drawsOf(job, count, seededRandom(settings.seed, -1));
   if (!found) throw refusalOf(job);
   const worlds = found.worlds.map((atoms) => new NamedWorld(theory, atoms.sort(byAtom)));

@@ -10,7 +10,7 @@ import type { Scoring } from "./scoring.js";
 import { drawState, expectationsOf, type Start } from "./starts.js";
 import type { State } from "./state.js";
 
-/** Where a hard or heavy formula joins dyads, and elsewhere. */
+/** How long the moves are tuned: `tight` applies if a hard or heavy formula joins dyads, and `loose` otherwise. */
 const PATIENCE = {
   tight: { sweeps: 60, steps: 1.5e8, rounds: 1500 },
   loose: { sweeps: 0.2, steps: 1e7, rounds: 100 },
@@ -24,7 +24,7 @@ const STEPS_PER_STATISTIC = 80;
 
 export type RelationalMoves = MoveMix<Edit>;
 
-/** Moves that have not been tried yet. Chains share them, and so what each learns of them. */
+/** A new, untuned mix of moves. Several chains may share it, so that what one learns about the moves serves them all. */
 export function movesUnder({ isTight }: Scoring, moves: readonly Move<Edit>[]): RelationalMoves {
   return new MoveMix(moves, isTight ? PATIENCE.tight : PATIENCE.loose);
 }
@@ -44,8 +44,9 @@ export class Chain implements MarkovChain, Movable {
   }
 
   /**
-   * A chain from a start. If that breaks a hard formula it is annealed. Where that fails, it takes a world from a search of
-   * the ground network, or else is annealed ever more slowly while the budget lasts.
+   * Makes a chain from a start. If its first world breaks a hard formula, the chain is annealed. If that fails, a world is
+   * sought by a search of the ground network. If that fails too, annealing is repeated ever more slowly while the budget
+   * lasts.
    */
   static from(
     start: Start,
@@ -76,7 +77,10 @@ export class Chain implements MarkovChain, Movable {
     return new Chain(this.gibbs.fork(branchOf(this.gibbs.random)), this.moves);
   }
 
-  /** Raises the cost of a violation from about one nat, and then stays cold, until the world is feasible. */
+  /**
+   * Raises the cost of a violation gradually from about one nat, and then holds it high. It stops once no hard formula is
+   * broken.
+   */
   #anneal(sweeps: number, budget: Budget): void {
     const { gibbs, state } = this;
     const moves = movesUnder(gibbs.scoring, this.moves.moves);

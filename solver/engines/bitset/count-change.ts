@@ -5,11 +5,14 @@ import type { State } from "./state.js";
 
 const STEPS = { influence: 10, touched: 30, rule: 15 };
 
-/** What a change of one dyad does to a count factor. It costs what it touches: the outer individuals whose totals it shifts. */
+/**
+ * Works out how a change of one dyad changes a count factor. The outer individuals are those that the formula's free
+ * variables stand for. Only those whose totals the dyad affects are visited.
+ */
 export class CountChange {
   /** The touched choices of outer individuals, each as x × size + y, with their numbers. */
   readonly #touched = new Map<number, number>();
-  /** By touched choice, configuration and total: what the dyad adds to the total. `measure` then adds what all else does. */
+  /** By touched choice, configuration and total: first what the dyad adds to the total, and after `measure` the whole total. */
   #totals: Float64Array = new Float64Array(0);
   readonly #own: Float64Array;
   readonly #outer = newAssignment();

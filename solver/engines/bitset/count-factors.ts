@@ -1,4 +1,5 @@
-// Counts as factors on bits: for each choice of at most two outer individuals, a function of a few totals.
+// Formulas that count, such as EXIST=2 y E(x, y). The free variables, here x, are called outer, and there are at most two. For
+// each choice of individuals for them, the formula is a function of a few totals, here the number of y with E(x, y).
 import { isWithin, stepsAcross, type Window } from "../../logic/counts.js";
 import type { Theory } from "../../logic/theory/theory.js";
 import { getOrCreate, groupBy } from "../../support/collections.js";
@@ -24,11 +25,11 @@ export class CountFactor {
   readonly width: number;
   /** The monomials of the totals. Their coefficients are by total. */
   readonly terms: readonly CountTerm[];
-  /** Over pairs: atoms without which no rule depends on its counts, so that only the pairs that have them matter. */
+  /** For two outer variables: atoms that must be true for any rule to depend on its totals. Pairs that lack one are skipped. */
   readonly guards: readonly RelationAtom[];
   /**
-   * How many running totals it keeps in a state, from `offset` on. Those of pairs would take memory for all pairs, so they
-   * are counted from two rows when they are needed.
+   * How many running totals it keeps in a state, from `offset` on. With two outer variables it keeps none, since that would
+   * take memory for every pair. Those totals are counted afresh when they are needed.
    */
   readonly kept: number;
   readonly #parts: readonly { matcher: Matcher; coefficients: [total: number, number][] }[];
@@ -137,8 +138,8 @@ function guardsOf({ isHard, pattern: { types, atoms, truth } }: FeaturePattern):
 }
 
 /**
- * Whether a soft formula holds; or how badly a hard one is broken, which is the least change of the totals that would mend
- * it. That leads a chain towards a count that it is far from.
+ * For a soft formula, 1 if it holds and 0 if not. For a hard one, 0 if it holds, and otherwise the least change of the totals
+ * that would make it hold. A penalty that grows with this distance leads a chain towards the allowed totals.
  */
 export function valueOf({ isHard, tests, truth }: CountRule, totals: Float64Array): number {
   let config = 0;

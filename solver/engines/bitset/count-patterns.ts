@@ -23,11 +23,14 @@ import type { SliceAtom, Slices } from "./slices.js";
 export interface CountTest extends Window {
   /** The first variables of each pattern are the outer ones, and the count runs over its others. */
   readonly cases: readonly { readonly amount: number; readonly pattern: Pattern }[];
-  /** If it just says that an atom about the outer variables is true. */
+  /** Set if the test is only whether this atom about the outer variables is true. */
   readonly atom?: SliceAtom;
 }
 
-/** The groundings of such a formula in which the same outer variables are equal. There are at most two of those. */
+/**
+ * The groundings of a formula with counts in which the same outer (free) variables are equal. It has at most two outer
+ * variables.
+ */
 export interface CountPattern extends TruthTable<CountTest> {
   readonly types: readonly number[];
 }

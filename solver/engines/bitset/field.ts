@@ -9,7 +9,7 @@ import type { State } from "./state.js";
 const STEPS_PER_FACTOR = 20;
 export const STEPS_PER_VISIT = 50;
 
-/** A model's weights, by the place of a count. A hard formula has minus the penalty. */
+/** A model's weights, in the order of a state's counts. A hard formula has a large negative weight for each violation. */
 export interface Weighted {
   readonly model: RelationalModel;
   readonly weights: Float64Array;

@@ -80,7 +80,10 @@ export class GroundFactors {
   /** The entries at which a hard count is broken, with its gate. */
   readonly #brokenCounts = new Map<number, number>();
 
-  /** `features` are the places of its own among all. Broken hard formulas are counted at the place `violations`. */
+  /**
+   * `features` gives the index in a state's counts of each grounded feature. Broken hard formulas are counted at index
+   * `violations`.
+   */
   constructor(
     grounding: Grounding,
     private readonly features: readonly number[],
@@ -206,7 +209,10 @@ export class GroundFactors {
     this.addCounts(world, counts, range(factorCount(this.network)), 1);
   }
 
-  /** A hard count is broken once for each step that it is off, which leads a chain towards it. These are all but the first. */
+  /**
+   * A hard count that is off by d has d violations, which leads a chain towards it. The factor's table has one of them, and
+   * this returns the other d − 1.
+   */
   #excess(world: World, entry: number): number {
     const gate = this.#brokenCounts.size > 0 ? this.#brokenCounts.get(entry) : undefined;
     if (gate === undefined) return 0;

@@ -102,7 +102,7 @@ export class Mode {
     return { logZ: (lower + upper) / 2, error: Math.abs(upper - lower) / 2 };
   }
 
-  /** Rough ends for its log Z, from one world. */
+  /** Rough lower and upper limits for its log Z, from one world. */
   readonly enclosure = once(() => {
     const { lower, upper } = this.#path.enclosure;
     const noise = ALIKE.deviations * (1 + (this.#score?.deviation ?? 0));
@@ -168,7 +168,8 @@ export class Mode {
       old !== undefined && found.lag > STUBBORN.nats && found.lag > STUBBORN.share * old.lag;
     const { chain } = this.#path;
     this.isLost = !chain.state.isFeasible || !this.holds(chain);
-    // A pass that began elsewhere would agree with its own way back, and so hide that both are wrong.
+    // The chain has ended outside this mode. A next pass from there would measure the wrong mode without showing it, so start
+    // anew.
     if (this.isLost) this.#integration = undefined;
   }
 

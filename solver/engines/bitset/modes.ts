@@ -66,8 +66,9 @@ export function findModes(
 }
 
 /**
- * A pilot that is slow may only seem to be in a mode of its own. So where moves do the mixing, pilots that are apart run on
- * for ever longer, before any work goes into weighing them.
+ * The first chain of a mode is its pilot. Two slow pilots may seem to be in different modes when they are in the same one. So
+ * if mixing depends on the moves, the pilots run for doubling lengths, and modes that become alike are merged before they are
+ * weighed.
  */
 function settled(found: Mode[], budget: Budget): Mode[] {
   let modes = found;

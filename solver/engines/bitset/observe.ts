@@ -38,7 +38,8 @@ export function observe(state: State, tally: Float64Array, random: Random): void
   for (const [f, place] of observed) {
     const [feature, holds] = [theory.features[f], worldOf(state, random)];
     const defined = predicatesOf(feature)[0];
-    // With its atom taken as true, a definition holds just where the formula does.
+    // A queried formula F is stored as the definition Q <=> F, with a new atom Q. If Q is taken as true, this holds exactly
+    // when F does.
     const world = overMembers(theory, feature, constantsOf(theory, feature), (atom, positive) => {
       state.bits.work += 200;
       return (atom.predicate === defined || holds(atom)) === positive;
@@ -49,8 +50,8 @@ export function observe(state: State, tally: Float64Array, random: Random): void
 }
 
 /**
- * The true unobserved atoms of a state, with its interchangeable individuals renamed at random. A mode stands for all its
- * copies under renaming, and a chain may never reach the others.
+ * The true unobserved atoms of a state, after a random renaming of its interchangeable individuals. Renamed worlds are
+ * equally probable, but a chain may never reach them by itself.
  */
 export function drawnAtoms(state: State, random: Random): MemberAtom[] {
   const { theory, plan, relations } = state.model;

@@ -6,7 +6,10 @@ import { Matcher } from "./matcher.js";
 import type { RelationalModel } from "./model.js";
 import type { State } from "./state.js";
 
-/** A violation costs this much more than any change of one dyad can gain, so a feasible world stays so. */
+/**
+ * A violation costs at least this much more than a change of one dyad can gain, so a sweep all but never breaks a hard
+ * formula.
+ */
 const MARGIN = 50;
 /** From this weight on, a formula that joins dyads can block a sweep nearly as a hard one does. */
 export const HEAVY = 1;
@@ -33,7 +36,8 @@ export class Scoring implements Weighted {
   ) {
     this.weights = Float64Array.from(model.isJoining, (_, f) => soft[f] ?? 0);
     this.penalty = MARGIN + 2 * reachOf(model, this.weights);
-    // One broken count can excuse a whole row of other violations, which would trap a chain that is annealed. So it costs more.
+    // Breaking one hard count could mend a whole row of other violations, and annealing would then get stuck there. So a broken
+    // count costs as much as a whole row of them.
     const counted = model.hard.filter((f) => model.plan.counts.has(f));
     const hasOthers = model.terms.some(({ coefficients }) =>
       model.hard.some((f) => coefficients.has(f)),

@@ -99,8 +99,8 @@ export class NetworkChains {
   }
 
   /**
-   * Gives each chain swaps between modes that it has found itself. Were they shared, all chains would agree
-   * on the few that had been found, however many more there are.
+   * Gives each chain swaps between the modes that it has found itself. If the chains shared their modes they would agree with
+   * each other, and R̂ could not show that more modes are missing.
    */
   findModes(budget: Budget, mostRounds: number): void {
     const modes = this.#walkers.map((): World[] => []);

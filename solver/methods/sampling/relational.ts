@@ -20,7 +20,7 @@ import { type Finding, randomFor, type Route, type Settings } from "../method.js
 import { CONTESTED, mixtureOf, type Sampled } from "./mixture.js";
 
 const CHAINS = 8;
-/** Under hard or heavy formulas, a probability is rough past this error, or past this share of itself if that is more than `least`. */
+/** Under hard or heavy formulas, a probability p is called rough if its error exceeds min(error, max(least, share × p)). */
 const ROUGH = { error: 0.008, share: 0.04, least: 1e-4 };
 /** Up to so many orbits, each gets a control variate. More are mostly single atoms, which gain little. */
 const MOST_CONTROLLED = 2000;
@@ -141,7 +141,10 @@ function estimate(chains: readonly Chain[], budget: Budget, settings: Settings):
   });
 }
 
-/** Under a time limit, chains go on to the end, unless log Z is wanted too and has far more use for the time. */
+/**
+ * The error at which chains may stop. Under a time limit they use all their time, unless log Z is wanted too and needs it
+ * more.
+ */
 function wantedError(
   { draws, ignoresLogZ }: Settings,
   { isTimed }: Budget,
@@ -153,7 +156,7 @@ function wantedError(
     Math.min(scale * GOOD_ENOUGH.error, scale * GOOD_ENOUGH.share * p + 1.5 / drawn);
 }
 
-/** Whether hard or heavy formulas leave the mixing to the moves. */
+/** Whether the model has hard or heavy formulas, and the moves do more for mixing than the Gibbs sweeps do. */
 function isSlow([{ gibbs, moves }]: readonly Chain[]): boolean {
   return gibbs.scoring.isTight && moves.isNeeded;
 }

@@ -64,7 +64,10 @@ export class AtomMatrix {
   }
 }
 
-/** The open slices about one individual or two, but for those of the kinds that Gibbs sampling draws exactly. */
+/**
+ * The matrices that moves work on. These are the open slices about one or two individuals whose dyads some formula joins to
+ * others.
+ */
 export function matricesOf(model: RelationalModel): AtomMatrix[] {
   const { plan, relations, kinds, sizes } = model;
   const isDrawn = new Set(kinds.flatMap(({ atoms }) => atoms.map(({ relation }) => relation)));

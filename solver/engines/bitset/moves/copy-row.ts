@@ -6,7 +6,10 @@ import type { Edit } from "./edit.js";
 /** The share of the proposals that empty the individual's row in place of copying another. */
 const EMPTYING = 0.15;
 
-/** What some predicates say of an individual of one type: lines of pairs, and atoms about it alone. */
+/**
+ * The atoms of some predicates that mention one individual: its rows and columns of the relations, and the atoms about it
+ * alone.
+ */
 export class Profile {
   readonly #size: number;
   /** Each is the individual's row of a relation, or its column. `isSquare` if the others are of its own type. */
@@ -43,8 +46,9 @@ export class Profile {
   }
 
   /**
-   * Makes a random individual a twin of another: it gets the same links to all others, and random ones to that one. So it
-   * joins another class of an equivalence, or takes the next rank. Some proposals instead take all its links away.
+   * Copies to a random individual the links of another, the donor. The links between the two are drawn at random. This can
+   * move an individual into another equivalence class, or next to the donor in a ranking. Some proposals instead remove all
+   * its links.
    */
   copy(edit: Edit): boolean {
     const { random, state } = edit;

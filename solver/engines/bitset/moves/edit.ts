@@ -25,8 +25,8 @@ interface Home {
 }
 
 /**
- * A change of several sites, which is then kept or undone. The state's counts follow every step, so a move needs no formula
- * of its own for what it gains. A move begins an edit, sets sites or stages atoms, and lets the edit `decide`.
+ * A change of several sites, which is then kept or undone. The state's counts are updated at every step, so a move need not
+ * work out its own change of score. A move calls `begin`, then `set` or `stage` and `applyStaged`, and last `decide`.
  */
 export class Edit {
   readonly state: State;
@@ -43,7 +43,10 @@ export class Edit {
   readonly #counts: Float64Array;
   readonly #running: Float64Array;
   readonly #start = { logBase: 0, violations: 0, score: 0 };
-  /** The most that one step has cost, both in all and by the formulas that join dyads. */
+  /**
+   * The largest cost of one step so far. A step's cost is the smaller of two falls: of the whole score, and of the score of
+   * the formulas that join dyads.
+   */
   #steepest = 0;
 
   constructor(readonly gibbs: DyadGibbs) {
@@ -205,14 +208,15 @@ export class Edit {
   decide(logRatio: number): boolean {
     const [{ beta, score, logBase }, start] = [this.gibbs, this.#start];
     const gain = beta * (score - start.score) + (1 - beta) * (logBase - start.logBase);
-    // The penalty outweighs any change of one dyad, but not every change of many.
+    // The penalty for a violation exceeds what one dyad can gain, but many dyads together may gain more. So at β = 1 an edit
+    // that adds violations is always rejected.
     const breaksMore = beta === 1 && this.state.violations > start.violations;
     if (!breaksMore && Math.log(this.random()) < gain + logRatio) return this.hasCrossed;
     this.undo();
     return false;
   }
 
-  /** Whether the world has changed, by a way on which formulas that join dyads would have stopped a Gibbs sweep. */
+  /** Whether the edit has changed the world, and one of its steps was so costly that a Gibbs sweep would hardly have taken it. */
   get hasCrossed(): boolean {
     if (this.#steepest < BARRIER || this.#sites.length < 2) return false;
     const seen = new Set<number>();

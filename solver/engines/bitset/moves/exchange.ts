@@ -38,7 +38,11 @@ export function switchEnds(edit: Edit, matrix: AtomMatrix): boolean {
 
 type Link = readonly [row: number, column: number];
 
-/** Proposes to replace some links by others. Each old link was picked among those of its row, and so would each new one be. */
+/**
+ * Proposes to replace some links by others. Each old link was picked uniformly among the links of its row, and the reverse
+ * move would pick the new ones in the same way. So the Hastings ratio is the product of those rows' degrees before, over that
+ * after.
+ */
 function relink(
   edit: Edit,
   matrix: AtomMatrix,
@@ -57,7 +61,8 @@ function relink(
   for (const link of old) edit.stage(matrix.atom(...link), 0, true);
   for (const link of fresh) edit.stage(matrix.atom(...link), 1, true);
   if (!edit.applyStaged()) return false;
-  // Tied atoms may have undone a part of it, and then there is no way back.
+  // Hard rules can tie atoms together, so one staged flip may have undone another. The move then has no reverse, and is
+  // rejected.
   const isWhole = are(old, 0) && are(fresh, 1);
   return edit.decide(isWhole ? Math.log(before / choices(fresh)) : -Infinity);
 }

@@ -1,19 +1,19 @@
-// The move for any structure that no other move knows: leave the worlds that hard and heavy formulas allow, and come back.
+// A general move. The chain may break hard and heavy formulas for a while, and keeps the result only if it mends them again.
 import { cartesian, getOrCreate } from "../../../support/collections.js";
 import { range } from "../../../support/numeric.js";
 import { below, pick } from "../../../support/random.js";
 import { type Edit, GROUND, type Site } from "./edit.js";
 
-/** The weight of a violation during an excursion is between these, evenly on a log scale. */
+/** During an excursion, the cost of one violation is drawn between these two, uniformly on a log scale. */
 const [SOFTEST, HARDEST] = [0.7, 7];
-/** The most excursions from one block, and the steps of one for each site, after which it is given up. */
+/** A block gets at most so many excursions. Each is undone if it has not returned after so many steps for each site. */
 const [MOST_EXCURSIONS, STEPS_PER_SITE] = [24, 10];
 
 /**
- * Runs a Metropolis chain on a block of sites, under weights in which the hard and heavy formulas are light, until their
- * counts are as they were. Among the worlds with those counts the two sets of weights agree, and a reversible chain that is
- * watched only within a set keeps its distribution there. So the result needs no further test. The block must be chosen
- * without a look at the world.
+ * Runs a Metropolis chain on a block of sites, with smaller weights for the hard and heavy formulas. It stops when the counts
+ * of those formulas are back at their first values. Among the worlds with these counts, the smaller weights give the same
+ * relative probabilities as the true ones. A path there and its reverse are balanced, so the result needs no further
+ * acceptance test. The choice of the block must not depend on the current world.
  */
 export function excursions(edit: Edit, block: readonly Site[]): boolean {
   const { random, state, gibbs } = edit;
@@ -73,7 +73,10 @@ export function blockAmong(edit: Edit, chosen: readonly number[], count: number)
   });
 }
 
-/** The sites of up to so many atoms that ground formulas connect to a random one of some variables. */
+/**
+ * Starts at a random one of `variables`, and `count` times adds a random neighbour of a variable reached so far. Returns
+ * their sites.
+ */
 export function blockAround(edit: Edit, variables: readonly number[], count: number): Site[] {
   const { random, state } = edit;
   const { ground } = state.model;

@@ -12,7 +12,7 @@ import { resampleRow, rowTypeOf } from "./resample-row.js";
 import { splitOrMerge } from "./split-merge.js";
 import { swapIndividuals, swappedSets } from "./swap.js";
 
-/** The individuals among whom excursions are made, and the ground atoms. */
+/** The sizes of the blocks for excursions: in individuals for `blockAmong`, and in added ground atoms for `blockAround`. */
 const [AMONG, AROUND] = [
   [2, 3, 5, 8],
   [4, 16, 64],
@@ -21,8 +21,8 @@ const [AMONG, AROUND] = [
 const SITE = 300;
 
 /**
- * Every move that could help on a model, beside Gibbs sweeps. None is chosen for a kind of formula: all are tried while the
- * chains burn in, and each then gets work by what it has achieved.
+ * Lists the moves that could help Gibbs sweeps on a model. The list does not depend on what the formulas mean. All moves are
+ * tried during burn-in, and the useful ones then get more of the work.
  */
 export function movesFor(model: RelationalModel): Move<Edit>[] {
   const [matrices, joined] = [matricesOf(model), joinedKinds(model)];

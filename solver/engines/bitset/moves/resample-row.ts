@@ -48,7 +48,7 @@ export function resampleRow(edit: Edit, { type, own, pairs }: RowType, heavy: nu
   const links = linksOf(state.model, type, member, pairs, random);
   const fields = scoring.partialFields(heavy);
   const chances = new Float64Array(maximum(pairs.map((k) => kinds[k].configs.length)));
-  // Under tight formulas the first true links force the rest, so half of the proposals are biased towards empty dyads.
+  // Under hard or heavy formulas the first true links force the rest, so half of the proposals are biased towards empty dyads.
   const reluctance = scoring.isTight && random() < 0.5 ? random() * Math.log(1 + links.length) : 0;
   let logRatio = 0;
 

@@ -8,9 +8,10 @@ import type { Edit } from "./edit.js";
 const CERTAIN = 100;
 
 /**
- * Picks two individuals, and merges their classes or splits the one that they share. An individual's class is itself with
- * those that it links to. A split deals the others out in a random order, each by how much it likes those on either side
- * (Dahl, 2003). This moves groups that evidence or heavy weights hold together.
+ * Picks two individuals. If they are linked it splits their class, and otherwise it merges their two classes. The class of an
+ * individual is itself and all that it links to. A split takes the other members in a random order, and puts each on one
+ * side, with a chance that grows with the score of its links to that side (Dahl, 2003). This moves whole groups that evidence
+ * or heavy weights hold together.
  */
 export function splitOrMerge(edit: Edit, matrix: AtomMatrix, type: number): boolean {
   const { random, state } = edit;
@@ -65,7 +66,10 @@ export function splitOrMerge(edit: Edit, matrix: AtomMatrix, type: number): bool
   return edit.decide(split ? -split.logChance : deal((z) => Number(second.includes(z))).logChance);
 }
 
-/** What the links between two individuals gain, apart from the hard and heavy formulas that join them to others. */
+/**
+ * The score that the links between two individuals add. It leaves out hard and heavy formulas that involve a third
+ * individual.
+ */
 function affinity(edit: Edit, matrix: AtomMatrix, a: number, b: number): number {
   const { state, gibbs } = edit;
   const site = edit.siteOf(matrix.atom(a, b));

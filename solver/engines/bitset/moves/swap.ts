@@ -47,7 +47,10 @@ export function swapIndividuals(edit: Edit, type: number, sides: readonly Sides[
   return edit.applyStaged() && edit.decide(0);
 }
 
-/** The sets of arguments of one type to swap in: each alone, each two, each predicate's, and all. */
+/**
+ * Lists the sets of arguments of one type in which individuals may be swapped: each argument alone, each pair, and all
+ * together. If there are many arguments, only the two of one predicate are paired.
+ */
 export function swappedSets(matrices: readonly AtomMatrix[], type: number): Sides[][] {
   const predicates = [...groupBy(matrices, ({ predicate }) => predicate).values()];
   const byPredicate = predicates.map((slices) => {
@@ -69,7 +72,7 @@ export function swappedSets(matrices: readonly AtomMatrix[], type: number): Side
   return [...single, ...paired, ...(single.length > 2 ? [single.flat()] : [])].map(joined);
 }
 
-/** With one entry for each matrix. */
+/** Merges the entries that are about the same matrix. */
 function joined(sides: readonly Sides[]): Sides[] {
   return [...groupBy(sides, ({ matrix }) => matrix)].map(([matrix, own]) => ({
     matrix,

@@ -15,9 +15,9 @@ export interface Gate {
 }
 
 /**
- * The counts and long subformulas of a network, kept as they are for chains. Each has a running total, which follows the
- * variables in a world. A chain never draws a gate's variable: it changes an atom, and the gates above it follow.
- * A gate comes after those that are among its parts.
+ * The counts and long subformulas of a network, in the form that chains use. Each is a gate with a running total, which is
+ * stored in the world after its variables. A chain never draws a gate's variable. It changes an atom, and the gates that
+ * depend on that atom are updated. In the list, a gate comes after every gate that it depends on.
  */
 export class Gates {
   /** By variable: its literals in gates, as indices into `#literals`. */
