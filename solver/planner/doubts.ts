@@ -62,8 +62,9 @@ export const JUDGE: Reader<Judged> = {
 
   choose(lifted, other) {
     const { doubt, error } = other;
-    if (lifted.error === 0 || !doubt || doubt.cause === "rough")
+    if (lifted.error === 0 || !doubt || doubt.cause === "rough") {
       return lifted.error === 0 ? lifted : other;
+    }
     if (doubt.cause === "refuted" && !lifted.doubt) return lifted;
     // Both answers are inexact, and `other` is in doubt. If it comes from long chains, it still wins where the lifted
     // answer is far from it or is in doubt too, as its error shows how unsure it is.

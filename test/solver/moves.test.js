@@ -186,8 +186,9 @@ test("each move leaves the true distribution as it is, and changes some worlds",
     "swap",
     "switch",
   ]);
-  for (const [name, count] of changed)
+  for (const [name, count] of changed) {
     assert.ok(count > portion(500), `${name} changed ${count} worlds`);
+  }
 });
 
 test("moves get work where they cross barriers, whether a formula is hard or heavy, and elsewhere hardly any", () => {

@@ -25,14 +25,16 @@ const satisfiable = (count, options) =>
     .filter(({ truth }) => truth.logZ > -Infinity);
 
 test("drawn worlds pass a chi-squared test, by elimination and by the chains of each engine", async () => {
-  for (const [seed, { model }] of satisfiable(portion(30), () => ({})).entries()) {
+  for (const [seed, { model, truth }] of satisfiable(portion(30), () => ({})).entries()) {
     const probabilities = distributionOf(model);
     for (const [name, table] of [["exact", undefined], ...Object.entries(SAMPLERS)]) {
       const options = { evidence: model.evidence, count: 1500, seed };
       const { worlds, methods, warnings } = await sample(parseModel(model.text), options, table);
       assert.equal(methods, [table ? "sampling" : "exact"]);
-      assert.not.ok(
-        warnings.some((warning) => /; try /.test(warning)),
+      // Chains cannot tell a world that hard formulas force from one that holds them, and then they say so.
+      const isForced = Object.values(truth.marginals).every((p) => [0, 0.5, 1].includes(p));
+      assert.ok(
+        isForced || !warnings.some((warning) => /; try /.test(warning)),
         `${name} at seed ${seed}`,
       );
       fitsDistribution(
@@ -127,8 +129,9 @@ slowTest(
 
 test("a count that is no count, or that would not fit, is refused", async () => {
   const model = parseModel("p = 100\nF(p, p)\n1 F(x, y)");
-  for (const count of [0, 2.5, "3"])
+  for (const count of [0, 2.5, "3"]) {
     await refuses(() => sample(model, { count }), /count must be a whole number/);
+  }
   await refuses(
     () => sample(model, { count: 1e6 }),
     /at most [\d,]+ worlds of 10,000 unobserved atoms/,
@@ -164,8 +167,9 @@ slowTest(
         };
         const found = await infer(parseModel(model.text), options, table);
         logZ.push(distance(found.logZ, truth.logZ, found.logZError));
-        for (const key of model.atoms)
+        for (const key of model.atoms) {
           marginals.push(distance(found.marginals[key], truth.marginals[key], found.errors[key]));
+        }
       }
       cover(marginals, 200, `marginals ${name}`);
       cover(logZ, 40, `log Z ${name}`);
@@ -186,8 +190,9 @@ slowTest("so they do over many like pieces, which each have a stream of their ow
     for (let seed = 0; seed < 10; seed++) {
       const found = await infer(model, { method: "sampling", steps: 2e8, seed }, table);
       logZ.push(distance(found.logZ, truth.logZ, found.logZError));
-      for (const [key, p] of Object.entries(truth.marginals))
+      for (const [key, p] of Object.entries(truth.marginals)) {
         marginals.push(distance(found.marginals[key], p, found.errors[key]));
+      }
       assert.is(new Set(Object.values(found.marginals)).size, 10, name);
     }
     cover(marginals, 100, `marginals ${name}`);

@@ -64,8 +64,9 @@ export const STRUCTURES = {
         ),
       );
     const table = [plain];
-    for (let a = 1; a <= keyed; a++)
+    for (let a = 1; a <= keyed; a++) {
       table[a] = upTo(n - keyed).map((b) => sumOver(a, b, table, () => 1));
+    }
     const joined = sumOver(keyed, n - keyed, table, (i) => i / (keyed - 1));
     return {
       text: `t = ${n}; *K(t); ${SAME}; 10 ${TRANSITIVE}; 0.8 K(x) ^ K(y) ^ x != y ^ E(x, y); -0.4 E(x, y) ^ x != y`,
@@ -156,8 +157,9 @@ export const STRUCTURES = {
 
   "a ranking with ties": (n = 16) => {
     const orders = [1];
-    for (let m = 1; m <= n; m++)
+    for (let m = 1; m <= n; m++) {
       orders[m] = total(upTo(m - 1).map((k) => choose(m, k + 1) * orders[m - 1 - k]));
+    }
     return {
       text: `t = ${n}; L(t, t); L(x, y) v L(y, x).; 9 L(x, y) ^ L(y, z) => L(x, z)`,
       truth: { "L(x,y)": (1 + orders[n - 1] / orders[n]) / 2 },

@@ -325,8 +325,9 @@ export class DyadGibbs {
     if (drawn !== old) this.assign(variable, drawn);
     for (let value = 0; this.#tally && value < size; value++) {
       const place = model.valuePlaces[model.ground.valueStart[variable] + value];
-      if (place >= 0)
+      if (place >= 0) {
         addTo(this.#tally, model.places, place, chances[value], Number(value === old));
+      }
     }
     bits.work += STEPS_PER_VISIT + 15 * size * factors.length;
   }

@@ -23,7 +23,7 @@ const DEARER = 4;
 /** The sweeps of a fresh chain before its base distribution is fitted. */
 const FRESH_SWEEPS = 6;
 /** A pass of no more than so many autocorrelation times may miss a part of its mode. */
-const MEMORIES = 3;
+const MEMORIES = 5;
 /** An integration is abandoned once it costs this many times the expected work of its sweeps one way. */
 const RUNAWAY = 12;
 
@@ -101,7 +101,14 @@ export class Mode {
   get estimate(): Integral | undefined {
     const found = this.#integral;
     const unseen = Math.min(1, (MEMORIES * this.autocorrelation) / (found?.sweeps ?? 1));
-    return found && { ...found, error: Math.hypot(found.error, unseen) };
+    // Mass can only be missed, so the estimate is raised by half its variance, as for the log of any mean.
+    return (
+      found && {
+        ...found,
+        logZ: found.logZ + unseen ** 2 / 2,
+        error: Math.hypot(found.error, unseen),
+      }
+    );
   }
 
   /** Its log Z for weighing it against others. */

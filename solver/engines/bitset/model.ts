@@ -155,8 +155,9 @@ export class RelationalModel {
     this.valuePlaces = this.#placesOfValues();
 
     this.blank = new Bits(layout);
-    for (const [type, x] of named)
+    for (const [type, x] of named) {
       this.blank.set(lookUp(this.#singletons, `${type} ${x}`), x, 0, 1);
+    }
     this.#observe();
   }
 

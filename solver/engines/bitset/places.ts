@@ -86,6 +86,7 @@ export function addTo(
 ): void {
   tally[2 * place] += weight * (1 - chance);
   tally[2 * place + 1] += weight * chance;
-  if (tally.length > 2 * atoms.length)
+  if (tally.length > 2 * atoms.length) {
     tally[2 * (atoms.length + place) + 1] += weight * (value - chance);
+  }
 }

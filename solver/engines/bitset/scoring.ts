@@ -44,8 +44,9 @@ export class Scoring implements Weighted {
     );
     const row = maximum(model.kinds.flatMap(({ types }) => types.map((type) => model.sizes[type])));
     this.heaviest = this.penalty * (counted.length > 0 && hasOthers ? row : 1);
-    for (const f of model.hard)
+    for (const f of model.hard) {
       this.weights[f] = -(counted.includes(f) ? this.heaviest : this.penalty);
+    }
     this.joining = this.weights.map((weight, f) => (model.isJoining[f] ? weight : 0));
     this.isTight =
       model.hasPenalties ||

@@ -57,8 +57,9 @@ export function startsOf(
   const optima =
     (lifted && unlessUnsupported(() => blockOptima(lifted, weights, within, { mayFindNone }))) ??
     [];
-  if (!lifted || optima.length === 0)
+  if (!lifted || optima.length === 0) {
     return [...identityStart(model), ...[0, 0.5, 1].map(evenStart)];
+  }
   const best = optima[0].value.score;
   const merit = ({ value, model }: (typeof optima)[number]): number =>
     value.score - NATS_PER_LABEL * maximum(model.family.blocks.map(({ labels }) => labels));

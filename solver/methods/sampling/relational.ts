@@ -92,6 +92,7 @@ function sampleModes(found: readonly Mode[], budget: Budget, settings: Settings)
     mode.autocorrelation = estimates.autocorrelation;
     const isFrozen =
       chains[0].state.model.hasPenalties &&
+      estimates.marginals.length > 0 &&
       estimates.marginals.every((p) => Math.min(p, 1 - p) < NEVER);
     return { chains, estimates, isFrozen };
   });

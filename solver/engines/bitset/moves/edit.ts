@@ -122,8 +122,9 @@ export class Edit {
     if (site.k !== GROUND) {
       const kind = state.model.kinds[site.k];
       const pinned = state.model.pins.length > 0 ? state.pinned(kind) : 0;
-      if (gibbs.base?.isFrozen[site.k] || (kind.configs[from] ^ kind.configs[to]) & pinned)
+      if (gibbs.base?.isFrozen[site.k] || (kind.configs[from] ^ kind.configs[to]) & pinned) {
         return false;
+      }
     }
     const { weights, joining } = gibbs.scoring;
     const [score, joined] = [dot(state.counts, weights), dot(state.counts, joining)];
@@ -168,8 +169,9 @@ export class Edit {
   /** Sets the staged atoms. Returns false, with nothing changed, if a hard rule within a dyad or the evidence forbids it. */
   applyStaged(): boolean {
     const { kinds } = this.state.model;
-    for (const { k, config } of this.#staged.values())
+    for (const { k, config } of this.#staged.values()) {
       if (kinds[k].indexOf[config] < 0) return false;
+    }
     for (const site of this.#staged.values()) {
       if (this.set(site, kinds[site.k].indexOf[site.config])) continue;
       this.undo();

@@ -12,8 +12,9 @@ export function needsHelpers({ root }: Feature, open: readonly boolean[]): boole
   let isLong = false;
 
   function shapeOf(node: FormulaNode, positive: boolean): GroundShape {
-    if ("args" in node)
+    if ("args" in node) {
       return node.kind === "atom" && open[node.predicate] ? "literal" : "constant";
+    }
     if (node.kind === "not") return shapeOf(node.body, !positive);
     const parts = "parts" in node ? node.parts : [node.body];
     const shapes = parts
