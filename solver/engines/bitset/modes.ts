@@ -14,6 +14,8 @@ import { sweepCost } from "./sweep-cost.js";
 /** The sweeps each way of a first estimate of log Z, and by how much each further one grows. */
 const [FIRST_PASS, GROWTH] = [12, 3];
 const [SHORTEST_PASS, LONGEST_WATCH] = [6, 400];
+/** A first pass is made up to so many sweeps long, as far as that takes no more steps than this. */
+const CHEAP_PASS = { sweeps: 72, steps: 1.5e6 };
 const NEAR_FLOOR = 1.05;
 /** A mode is dropped once its log Z is below another's by this many standard errors of each, plus this many nats. */
 const OUT = { errors: 4, nats: 12 };
@@ -107,7 +109,11 @@ export function weighModes(
     );
   };
   for (
-    let sweeps = Math.max(FIRST_PASS, GROWTH * (modes[0].estimate?.sweeps ?? 0));
+    let sweeps = Math.max(
+      FIRST_PASS,
+      Math.min(CHEAP_PASS.sweeps, CHEAP_PASS.steps / modes[0].cost),
+      GROWTH * (modes[0].estimate?.sweeps ?? 0),
+    );
     ;
     sweeps *= GROWTH
   ) {
