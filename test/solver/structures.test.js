@@ -34,7 +34,7 @@ test("the closed forms are the exact probabilities of small domains", async () =
 test("chains cross nine structures in ten, and on none are they further off than their errors without a warning", async () => {
   const [cases, missed] = [some(some(Object.entries(STRUCTURES))), []];
   for (const [name, make] of cases) {
-    const answer = await ask(make(10), { steps: 3e8 }, ON_RELATIONS);
+    const answer = await ask(make(10), { steps: 5e8 }, ON_RELATIONS);
     const { p, found, error } = answer;
     if (Math.abs(found - p) <= 0.001 + 4 * error && error < 0.05) continue;
     assert.ok(doubtsOf(answer).length > 0, `${name}: ${found} ± ${error}, for ${p}`);

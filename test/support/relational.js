@@ -6,7 +6,7 @@ import { Scoring } from "../../dist/solver/engines/bitset/scoring.js";
 import { evenStart } from "../../dist/solver/engines/bitset/starts.js";
 import { formOf } from "../../dist/solver/engines/engine.js";
 import { atomOfKey } from "../../dist/solver/logic/theory/keys.js";
-import { relationalRoute } from "../../dist/solver/methods/sampling/relational.js";
+import { onRelations } from "../../dist/solver/methods/sampling/relational.js";
 import { Budget } from "../../dist/solver/support/budget.js";
 import { seededRandom } from "../../dist/solver/support/random.js";
 import { questionOf } from "../../dist/solver/tasks/question.js";
@@ -16,9 +16,8 @@ export function sampleRelations(text, options) {
   const { model, weights, settings, budget } = questionOf(parseModel(text), options, {
     defines: true,
   });
-  const route = relationalRoute(movesFor);
-  const { pieces, locate } = model.view(route.on.compile);
-  const finding = route.prepare(pieces[0].form, settings)(weights, budget, {});
+  const { pieces, locate } = model.view(onRelations.on.compile);
+  const finding = onRelations.prepare(pieces[0].form, settings)(weights, budget, {});
   function at(key) {
     const placed = locate(atomOfKey(model.theory, key));
     if (typeof placed === "number") return { p: placed, error: 0 };
@@ -27,10 +26,10 @@ export function sampleRelations(text, options) {
   return { ...finding, at };
 }
 
-/** A chain on the relations of a model, from a random world, with only the moves that pass a test. */
-export function chainOn(text, { evidence, seed = 1, isKept = () => true } = {}) {
+/** A chain on the relations of a model, from a random world. */
+export function chainOn(text, { evidence, seed = 1 } = {}) {
   const { model: part, weights } = questionOf(parseModel(text), { evidence });
   const scoring = new Scoring(formOf(part, BITSET).model, weights);
-  const moves = movesUnder(scoring, movesFor(scoring.model).filter(isKept));
+  const moves = movesUnder(scoring, movesFor(scoring.model));
   return Chain.from(evenStart(0.5), scoring, moves, Budget.of({}, 1e6), seededRandom(seed));
 }

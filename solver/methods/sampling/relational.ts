@@ -37,33 +37,28 @@ const GOOD_ENOUGH = { error: 2e-3, share: 6e-3, underTime: 0.06 };
 const GOOD_LOG_Z = { nats: 0.2, share: 5e-4 };
 
 /** Chains on relations of bits, whose work and memory grow with the atoms, and not with the ground formulas. */
-export const onRelations = relationalRoute(movesFor);
-
-/** The route whose chains choose among the given moves, beside their sweeps. */
-export function relationalRoute(movesOf: typeof movesFor): Route<Population> {
-  return {
-    on: BITSET,
-    name: "running chains on relations",
-    gives: ["logZ", "marginals", "draws"],
-    isAnytime: true,
-    price: ({ model }) =>
-      (model.hasPenalties ? SAMPLING.sweepsUnderHard : SAMPLING.leastSweeps) *
-      sweepCost(model, evenStart(0)),
-    prepare({ model, orbits }, settings) {
-      const moves = movesOf(model);
-      return (weights, budget, { otherwise = 0 }) => {
-        const [random, thinning] = [randomFor(settings), thinningBudget(budget)];
-        budget.report({ stage: "finding modes" });
-        const scoring = new Scoring(model, weights);
-        const starts = startsOf(scoring, orbits(), budget.share(SAMPLING.starts));
-        const affordable = Math.max(SAMPLING.alwaysAffordable, otherwise);
-        const found = findModes(scoring, starts, moves, budget, random, affordable);
-        const runs = sampleModes(found, budget, settings);
-        return findingOf({ model, orbits }, runs, settings.draws ?? 0, thinning, random);
-      };
-    },
-  };
-}
+export const onRelations: Route<Population> = {
+  on: BITSET,
+  name: "running chains on relations",
+  gives: ["logZ", "marginals", "draws"],
+  isAnytime: true,
+  price: ({ model }) =>
+    (model.hasPenalties ? SAMPLING.sweepsUnderHard : SAMPLING.leastSweeps) *
+    sweepCost(model, evenStart(0)),
+  prepare({ model, orbits }, settings) {
+    const moves = movesFor(model);
+    return (weights, budget, { otherwise = 0 }) => {
+      const [random, thinning] = [randomFor(settings), thinningBudget(budget)];
+      budget.report({ stage: "finding modes" });
+      const scoring = new Scoring(model, weights);
+      const starts = startsOf(scoring, orbits(), budget.share(SAMPLING.starts));
+      const affordable = Math.max(SAMPLING.alwaysAffordable, otherwise);
+      const found = findModes(scoring, starts, moves, budget, random, affordable);
+      const runs = sampleModes(found, budget, settings);
+      return findingOf({ model, orbits }, runs, settings.draws ?? 0, thinning, random);
+    };
+  },
+};
 
 /** The chains of one mode, what they have found, and the mode's log Z. */
 interface ModeRun extends Sampled {
