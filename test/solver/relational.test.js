@@ -114,4 +114,13 @@ slowTest("past the sampler's size, query says that it falls back", async () => {
   close(marginals["R(x,y)"] / Math.exp(-15), 1, 0.01);
 });
 
+slowTest(
+  "chains keep the even split of a bipartite mode, which other starts find lopsided",
+  async () => {
+    const found = await infer(bundled("lovers-smokers"), { method: "sampling", params: { W: 4 } });
+    assert.ok(found.converged);
+    close(found.marginals["Loves(x,y)"], 0.502, 0.005);
+  },
+);
+
 test.run();

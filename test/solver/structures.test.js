@@ -66,7 +66,7 @@ test("a count that every flip breaks costs no tables, however large it is", asyn
 });
 
 test("log Z counts the worlds that only moves can reach, and a world that holds every chain is not passed off as the only one", async () => {
-  const options = { method: "sampling", steps: 5e7 };
+  const options = { method: "sampling", steps: 1e8 };
   const functions = await infer(parseModel("p = 3\nE(p, p)\nEXIST=1 y E(x, y)."), options);
   close(functions.logZ, Math.log(27), 3 * functions.logZError);
   assert.ok(functions.logZError < 0.3, `± ${functions.logZError}`);

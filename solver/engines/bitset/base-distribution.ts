@@ -1,9 +1,12 @@
 import { getOrCreate, groupBy } from "../../support/collections.js";
 import { logFactorial, logSumExp, range, sum } from "../../support/numeric.js";
+import type { RelationalModel } from "./model.js";
 import type { State } from "./state.js";
 
 /** An individual's own dyads are frozen if a sweep changes fewer than this share of them. */
 const FROZEN = 0.02;
+/** Fewer individuals may stand still by chance, in a pattern that has little of the mass. They are never taken as frozen. */
+const LEAST_FROZEN = 12;
 /** Past MOST_BLOCKS in a type, classes ignore blocks. Past MOST_CLASSES, they go by hidden labels alone. */
 const [MOST_BLOCKS, MOST_CLASSES] = [8, 64];
 
@@ -27,13 +30,9 @@ export class BaseDistribution {
 
   /** Fits the tables to a state. `unrest` has, by kind, how many dyads the chain's last sweep was expected to change. */
   constructor(state: State, unrest: readonly number[], labels: Labels) {
-    const { kinds, sizes, places } = state.model;
+    const { kinds, places } = state.model;
     this.#state = state;
-    // What a hard formula holds still in a sweep may well change by a move, so it is not taken as frozen.
-    this.isFrozen = kinds.map(
-      ({ types }, k) =>
-        types.length === 1 && unrest[k] < FROZEN * sizes[types[0]] && !state.model.isPenalised(k),
-    );
+    this.isFrozen = frozenKinds(state.model, unrest);
     const traits = places.blockAt.map((blocks, type) => {
       const frozen = kinds.filter(({ types }, k) => this.isFrozen[k] && types[0] === type);
       return [...blocks].map((block, x) => {
@@ -228,6 +227,17 @@ export class BaseDistribution {
     });
     return total;
   }
+}
+
+/** By kind: whether individuals keep their own dyads. What a hard formula holds still in a sweep may well change by a move. */
+export function frozenKinds(model: RelationalModel, unrest: readonly number[]): boolean[] {
+  return model.kinds.map(
+    ({ types }, k) =>
+      types.length === 1 &&
+      model.sizes[types[0]] >= LEAST_FROZEN &&
+      unrest[k] < FROZEN * model.sizes[types[0]] &&
+      !model.isPenalised(k),
+  );
 }
 
 /** Equal keys get one number, in order of appearance. */

@@ -4,7 +4,7 @@ import type { Budget } from "../../support/budget.js";
 import { once } from "../../support/collections.js";
 import { range } from "../../support/numeric.js";
 import type { Random } from "../../support/random.js";
-import { BaseDistribution } from "./base-distribution.js";
+import { BaseDistribution, frozenKinds } from "./base-distribution.js";
 import { Chain, type RelationalMoves, movesUnder } from "./chain.js";
 import { dyadCount } from "./dyads.js";
 import { type Integral, Integration } from "./integration.js";
@@ -86,7 +86,7 @@ export class Mode {
    */
   freshChain(i: number, budget: Budget): Chain {
     const { gibbs, moves, state } = this.pilot;
-    const others = this.companions
+    const others = this.dispersed
       .map(({ start }) => start)
       .filter((start) => sweepCost(state.model, start) <= DEARER * this.cost);
     const start = [...others, this.start][i % (others.length + 1)];
@@ -146,9 +146,32 @@ export class Mode {
     ));
   }
 
+  /**
+   * Lets the next pass begin at another world of the pilot's. Hard formulas can hold a pass in the corner where its base
+   * distribution was fitted, and every further pass from there would agree with it.
+   */
+  refit(): void {
+    if (this.hasLabels || !this.pilot.state.model.hasPenalties) return;
+    for (let i = 0; i < FRESH_SWEEPS; i++) this.pilot.advance(this.budget);
+    this.#integration = undefined;
+  }
+
   /** Whether a chain's current densities are those of this mode. */
   holds(chain: Chain): boolean {
     return this.#hasDensities(chain.densities().map((mean) => ({ mean, deviation: 0 })));
+  }
+
+  /**
+   * The companions whose starts its chains may take. Where individuals keep their labels or their own atoms, other starts
+   * find those in lopsided numbers, which never even out. Such a mode keeps to its own start, which has the best numbers.
+   */
+  get dispersed(): readonly Mode[] {
+    const { state, gibbs } = this.pilot;
+    const { kinds, hasPenalties } = state.model;
+    const frozen = frozenKinds(state.model, gibbs.unrest);
+    const hasClasses =
+      this.hasLabels || kinds.some(({ configs }, k) => frozen[k] && configs.length > 1);
+    return hasClasses && !hasPenalties ? [] : this.companions;
   }
 
   get hasLabels(): boolean {

@@ -128,6 +128,7 @@ export function weighModes(
       ? affordable
       : Math.min(sweeps, Math.max(affordable, SCHEDULE.instant / due[0].cost));
     if (length < SHORTEST_PASS) return modes;
+    if (modes.length === 1 && last > 0) modes[0].refit();
     for (const mode of due) {
       mode.integrate(length, mode.estimate ? budget : budget.safeFor(SCHEDULE.firstAnswer));
     }

@@ -112,7 +112,7 @@ function chainsIn(
     budget.left / mode.cost >= ALL_CHAINS.rounds &&
     (budget.isTimed || mode.cost <= ALL_CHAINS.cost);
   const count = isRoomy ? CHAINS : CHAINS / 2;
-  const pilots = [mode, ...mode.companions].slice(0, count / 2).map(({ pilot }) => pilot);
+  const pilots = [mode, ...mode.dispersed].slice(0, count / 2).map(({ pilot }) => pilot);
   const burning = budget.share(SAMPLING.burnIn);
   const fresh = range(count - pilots.length).map((i) =>
     mode.freshChain(i, burning.share(1 / count).safeFor(Infinity)),

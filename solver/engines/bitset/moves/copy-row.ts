@@ -5,6 +5,8 @@ import type { Edit } from "./edit.js";
 
 /** The share of the proposals that empty the individual's row in place of copying another. */
 const EMPTYING = 0.15;
+/** The share of the copies in which the two are linked as the donor is to itself. In the others their links are random. */
+const LINKED_ALIKE = 0.6;
 
 /**
  * The atoms of some predicates that mention one individual: its rows and columns of the relations, and the atoms about it
@@ -17,6 +19,7 @@ export class Profile {
     relation: Relation;
     isRow: boolean;
     isSquare: boolean;
+    diagonal?: Relation;
     length: number;
   }[];
   readonly #own: readonly Relation[];
@@ -27,12 +30,12 @@ export class Profile {
     sizes: readonly number[],
   ) {
     this.#size = sizes[type];
-    this.#lines = matrices.flatMap(({ relation, rowType, columnType, height, width }) => {
+    this.#lines = matrices.flatMap(({ relation, diagonal, rowType, columnType, height, width }) => {
       const isSquare = rowType === columnType;
       const hasColumn = rowType !== undefined && columnType === type && !isSymmetric(relation);
       return [
-        ...(rowType === type ? [{ relation, isRow: true, isSquare, length: width }] : []),
-        ...(hasColumn ? [{ relation, isRow: false, isSquare, length: height }] : []),
+        ...(rowType === type ? [{ relation, diagonal, isRow: true, isSquare, length: width }] : []),
+        ...(hasColumn ? [{ relation, diagonal, isRow: false, isSquare, length: height }] : []),
       ];
     });
     this.#own = matrices.flatMap(({ relation, diagonal, rowType, columnType }) => {
@@ -56,13 +59,15 @@ export class Profile {
     const x = edit.pickMember(this.type);
     const donor =
       random() < EMPTYING ? undefined : (x + 1 + below(this.#size - 1, random)) % this.#size;
+    const isAlike = random() < LINKED_ALIKE;
     edit.begin();
-    for (const { relation, isRow, isSquare, length } of this.#lines) {
+    for (const { relation, diagonal, isRow, isSquare, length } of this.#lines) {
       const matrix = isRow ? relation.rows : relation.columns;
       for (let other = 0; other < length; other++) {
         if (isSquare && other === x) continue;
         let value = donor === undefined ? 0 : bits.at(matrix, donor, other);
-        if (isSquare && other === donor) value = below(2, random);
+        if (diagonal && other === donor)
+          value = isAlike ? bits.get(diagonal, donor, 0) : below(2, random);
         if (value === bits.at(matrix, x, other)) continue;
         edit.stage(isRow ? [relation, x, other] : [relation, other, x], value);
       }
@@ -80,21 +85,25 @@ export class Profile {
 
   /** The probability that a proposal gives x its present profile. Emptying keeps the atoms about x alone. */
   #chanceOf(bits: Bits, x: number, keepsOwn: boolean): number {
-    const lines = this.#lines.map(({ relation, isRow, isSquare }) => {
-      return { matrix: isRow ? relation.rows : relation.columns, isSquare };
+    const lines = this.#lines.map(({ relation, diagonal, isRow, isSquare }) => {
+      return { matrix: isRow ? relation.rows : relation.columns, diagonal, isSquare };
     });
-    let twins = 0;
+    const links = 2 ** lines.filter(({ isSquare }) => isSquare).length;
+    let copying = 0;
     for (let y = 0; y < this.#size; y++) {
       const isTwin =
         y !== x &&
         lines.every(({ matrix, isSquare }) => bits.areRowsAlike(matrix, x, y, isSquare)) &&
         this.#own.every((own) => bits.get(own, x, 0) === bits.get(own, y, 0));
-      twins += Number(isTwin);
+      if (!isTwin) continue;
+      const isAlike = lines.every(
+        ({ matrix, diagonal }) => !diagonal || bits.at(matrix, x, y) === bits.get(diagonal, y, 0),
+      );
+      copying += (isAlike ? LINKED_ALIKE : 0) + (1 - LINKED_ALIKE) / links;
     }
     bits.work += 15 * this.#size;
-    const links = 2 ** lines.filter(({ isSquare }) => isSquare).length;
     const isEmpty =
       keepsOwn && lines.every(({ matrix }) => bits.counts[matrix.firstCount + x] === 0);
-    return ((1 - EMPTYING) * twins) / (this.#size - 1) / links + (isEmpty ? EMPTYING : 0);
+    return ((1 - EMPTYING) * copying) / (this.#size - 1) + (isEmpty ? EMPTYING : 0);
   }
 }
