@@ -66,8 +66,9 @@ export class Profile {
       for (let other = 0; other < length; other++) {
         if (isSquare && other === x) continue;
         let value = donor === undefined ? 0 : bits.at(matrix, donor, other);
-        if (diagonal && other === donor)
+        if (diagonal && other === donor) {
           value = isAlike ? bits.get(diagonal, donor, 0) : below(2, random);
+        }
         if (value === bits.at(matrix, x, other)) continue;
         edit.stage(isRow ? [relation, x, other] : [relation, other, x], value);
       }
